@@ -1,0 +1,1 @@
+"""Reconstructs simple and complex structural variants from paired-end sequencing."""

@@ -1,0 +1,1 @@
+"""The signals that propose junctions. None of them decides anything."""

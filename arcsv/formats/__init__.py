@@ -1,0 +1,1 @@
+"""Files as views of calls. Knows nothing of reads or likelihoods."""

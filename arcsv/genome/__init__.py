@@ -1,0 +1,1 @@
+"""Regions, junctions, rearrangements and calls. Knows nothing of files or reads."""

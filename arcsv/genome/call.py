@@ -1,0 +1,103 @@
+"""A variant with a sample's genotype and the evidence for it. Every output is a view of these."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from arcsv.genome.variant import Variant
+
+AMBIGUOUS_BELOW = 10  # structure quality at which the runner-up has one chance in ten
+
+
+class Filter(StrEnum):
+    LOW_QUALITY = "LowQual"
+    LOW_SUPPORT = "LowSupport"
+    PAIRS_ONLY = "PairsOnly"
+    HIGH_DEPTH = "HighDepth"
+    UNRESOLVED = "Unresolved"
+    MODEL = "Model"
+
+
+FILTER_DESCRIPTIONS = {
+    Filter.LOW_QUALITY: "The reads fit a genome without this variant nearly as well",
+    Filter.LOW_SUPPORT: "A junction has far fewer fragments than its genotype predicts",
+    Filter.PAIRS_ONLY: "No read crosses a junction, and the pairs alone are not convincing",
+    Filter.HIGH_DEPTH: "The flanks are much deeper than the sample, as in a collapsed repeat",
+    Filter.UNRESOLVED: "A supported junction that fits no haplotype of its locus",
+    Filter.MODEL: "The learned filter gives it too low a probability",
+}
+
+
+class Support(NamedTuple):
+    """The fragments that favour one junction. Each counts once."""
+
+    split: int = 0  # a read crosses the junction
+    pairs: int = 0  # the junction lies between the reads
+
+
+@dataclass(frozen=True, slots=True)
+class Genotype:
+    copies: int | None  # of the variant; None if there is no genotype
+    ploidy: int = 2
+    fraction: float | None = None  # the allele fraction, where it is not copies / ploidy
+    quality: int | None = None  # phred: that the number of copies is wrong
+    likelihoods: tuple[int, ...] = ()  # phred, for 0 to `ploidy` copies; the best is 0
+    reference_fragments: int | None = None
+    variant_fragments: int | None = None
+    reason: str = ""  # why there is no genotype
+
+    @property
+    def allele_fraction(self) -> float | None:
+        if self.fraction is not None or self.copies is None:
+            return self.fraction
+        return self.copies / self.ploidy
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """One event. Values are None, or empty, where the source of the call does not give them."""
+
+    id: str
+    variant: Variant
+    genotype: Genotype = Genotype(None)
+    filters: tuple[str, ...] = ()  # empty for a passing call
+    quality: int | None = None  # phred: that there is no variant here
+    structure_quality: int | None = None  # phred: that the variant has another structure
+    support: tuple[Support, ...] = ()  # one for each of the variant's junctions
+    score_vs_reference: float | None = None  # log-likelihood ratios of the locus's genotype
+    score_vs_next: float | None = None
+    runner_up: tuple[str, ...] = ()  # its haplotypes, in this call's letters if they share them
+    paths: int | None = None  # haplotypes considered at the locus
+    unused_breakpoints: int | None = None  # candidates at the locus that the genotype leaves out
+    depth_ratio: float | None = None  # of the lost or gained blocks to the flanks
+    mapping_quality: float | None = None  # mean, of the fragments at the locus
+    probability: float | None = None  # from a learned filter
+
+    @property
+    def passed(self) -> bool:
+        return not self.filters
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether the reads fit the runner-up's structure about as well."""
+        return self.structure_quality is not None and self.structure_quality < AMBIGUOUS_BELOW
+
+
+@dataclass(frozen=True, slots=True)
+class UnusableLocus:
+    """A record that was to be genotyped but defines no variant. It keeps its place in outputs."""
+
+    id: str
+    contig: str
+    position: int
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class CallSet:
+    """One sample's calls, with what a file of them needs in its header."""
+
+    sample: str
+    contigs: dict[str, int]  # lengths in the order of the alignments; empty if unknown
+    calls: tuple[Call, ...]
+    unusable: tuple[UnusableLocus, ...] = ()

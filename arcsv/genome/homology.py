@@ -1,0 +1,99 @@
+"""One spelling for a junction that homology lets us write in many ways."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from arcsv.genome.junction import Insertion, Junction, Side
+from arcsv.genome.sequence import Genome, reverse_complement, shared_prefix
+
+_FIRST_LOOK = 32  # most homology is shorter, so one small fetch settles it
+MAX_HOMOLOGY = 8192  # bounds the work in satellite arrays
+
+
+def normalize(junction: Junction, genome: Genome) -> Junction:
+    """The canonical reading at its leftmost position, with its slack measured."""
+    junction = junction.canonical()
+    if not junction.precise:
+        return junction
+    if junction.kind == "INS" and junction.jump < 0:
+        junction = _absorb_target_site(junction, genome)
+    if junction.kind == "INS" and junction.jump == 0:
+        return _left_align_insertion(junction, genome)
+    junction = _trim_inserted(_trim_inserted(junction, genome).flipped(), genome).canonical()
+    if junction.inserted.length:
+        shortened_to_insertion = junction.kind == "INS" and junction.jump <= 0
+        return normalize(junction, genome) if shortened_to_insertion else junction
+    exit_, entry = junction.ends
+    back = _run(lambda n: shared_prefix(exit_.kept(genome, n), entry.lost(genome, n)))
+    forth = _run(lambda n: shared_prefix(exit_.lost(genome, n), entry.kept(genome, n)))
+    if junction.kind == "INV":  # its ends approach each other, and must not pass
+        most = junction.span.length // 2
+        back, forth = (
+            (back, min(forth, most)) if exit_.side is Side.LEFT else (min(back, most), forth)
+        )
+    junction = replace(junction, slack=(back, forth))
+    return junction.slid(-back if exit_.side is Side.LEFT else forth)
+
+
+def align_ends(junctions: Sequence[Junction]) -> tuple[Junction, ...]:
+    """Slide the junctions of one event so that they share breakpoints wherever they can."""
+    placed = list(junctions)
+    for index, junction in enumerate(placed):
+        if junction.inserted.length or not junction.homology:
+            continue
+        others = [end.position for j in placed[:index] + placed[index + 1 :] for end in j.ends]
+        shifts = [(junction.exit.position - other) * junction.exit.side for other in others]
+        shifts += [(other - junction.entry.position) * junction.entry.side for other in others]
+        possible = [shift for shift in shifts if -junction.slack[0] <= shift <= junction.slack[1]]
+        if possible:
+            placed[index] = junction.slid(max(possible, key=lambda s: (possible.count(s), -abs(s))))
+    return tuple(placed)
+
+
+def _run(matches: Callable[[int], int]) -> int:
+    """The length of a match, found with ever longer looks."""
+    look = _FIRST_LOOK
+    while (length := matches(look)) == look and look < MAX_HOMOLOGY:
+        look *= 4
+    return length
+
+
+def _absorb_target_site(junction: Junction, genome: Genome) -> Junction:
+    """Count the bases that stand on both sides of an insertion as part of it."""
+    repeated, inserted = junction.entry.kept(genome, -junction.jump), junction.inserted
+    if inserted.complete:
+        inserted = replace(inserted, head=inserted.bases + repeated, tail="")
+    else:
+        inserted = replace(inserted, tail=inserted.tail + repeated)
+    return Junction(junction.exit, junction.entry.advanced(junction.jump), inserted)
+
+
+def _left_align_insertion(junction: Junction, genome: Genome) -> Junction:
+    exit_, entry, inserted = junction.exit, junction.entry, junction.inserted
+    if inserted.complete:
+        bases, flipped = inserted.bases, reverse_complement(inserted.bases)
+        back = _run(lambda n: shared_prefix(k := exit_.kept(genome, n), flipped + k))
+        forth = _run(lambda n: shared_prefix(k := entry.kept(genome, n), bases + k))
+        moved = genome.fetch(exit_.contig, exit_.position - back, exit_.position)
+        inserted = replace(inserted, head=(moved + bases)[: len(bases)], tail="")
+    else:
+        head, tail = inserted.head, inserted.tail
+        back = shared_prefix(exit_.kept(genome, len(tail)), reverse_complement(tail))
+        forth = shared_prefix(entry.kept(genome, len(head)), head)
+        kept = len(tail) - back
+        inserted = replace(inserted, head=tail[kept:] + head, tail=tail[:kept])
+    return Junction(exit_.advanced(-back), entry.advanced(back), inserted, (0, back + forth))
+
+
+def _trim_inserted(junction: Junction, genome: Genome) -> Junction:
+    """Give the exit the first inserted bases, if the reference goes on with them anyway."""
+    inserted = junction.inserted
+    if not inserted.head:
+        return junction
+    count = shared_prefix(inserted.head, junction.exit.lost(genome, len(inserted.head)))
+    if junction.kind in ("DEL", "INS") and junction.jump >= 0:
+        count = min(count, junction.jump)
+    rest = replace(inserted, head=inserted.head[count:])
+    return Junction(
+        junction.exit.advanced(count), junction.entry, rest if rest.length else Insertion()
+    )

@@ -1,0 +1,157 @@
+"""Junctions: places where a haplotype leaves the reference and enters it somewhere else."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Literal, NamedTuple
+
+from arcsv.genome.region import Region
+from arcsv.genome.sequence import Genome, reverse_complement
+
+JunctionKind = Literal["DEL", "DUP", "INS", "INV", "TRA"]
+
+
+class Side(IntEnum):
+    """Where the joined sequence lies, seen from the breakend. The value is that direction."""
+
+    LEFT = -1
+    RIGHT = 1
+
+    @property
+    def opposite(self) -> "Side":
+        return Side.RIGHT if self is Side.LEFT else Side.LEFT
+
+
+class Breakend(NamedTuple):
+    contig: str
+    position: int  # between two bases: the number of bases to its left
+    side: Side
+    uncertainty: int = 0  # the true position is within this many bases; 0 if read to the base
+
+    def advanced(self, bases: int) -> "Breakend":
+        """The breakend with that many more bases kept."""
+        return Breakend(self.contig, self.position - self.side * bases, self.side, self.uncertainty)
+
+    def kept(self, genome: Genome, bases: int) -> str:
+        """The joined sequence, read away from the breakend."""
+        if self.side is Side.RIGHT:
+            return genome.fetch(self.contig, self.position, self.position + bases)
+        return reverse_complement(genome.fetch(self.contig, self.position - bases, self.position))
+
+    def lost(self, genome: Genome, bases: int) -> str:
+        """What the reference goes on with, read away from the breakend."""
+        return Breakend(self.contig, self.position, self.side.opposite).kept(genome, bases)
+
+    def near(self, other: "Breakend", slack: int) -> bool:
+        return (
+            self.contig == other.contig
+            and self.side is other.side
+            and abs(self.position - other.position) <= slack + self.uncertainty + other.uncertainty
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Insertion:
+    """Bases between the two ends of a junction: `head`, `gap` unknown ones, then `tail`."""
+
+    head: str = ""
+    gap: int = 0
+    tail: str = ""
+    open_ended: bool = False  # nothing spans it, so its length is only a lower bound
+    source: Region | None = None  # where in the reference it was copied from, if known
+    source_inverted: bool = False
+
+    @property
+    def length(self) -> int:
+        return len(self.head) + self.gap + len(self.tail)
+
+    @property
+    def complete(self) -> bool:
+        return not self.gap and not self.open_ended
+
+    @property
+    def bases(self) -> str:
+        return self.head + "N" * self.gap + self.tail
+
+    def flipped(self) -> "Insertion":
+        if self == NOTHING:
+            return self
+        head, tail = reverse_complement(self.tail), reverse_complement(self.head)
+        if self.complete:
+            head, tail = head + tail, ""
+        inverted = self.source is not None and not self.source_inverted
+        return replace(self, head=head, tail=tail, source_inverted=inverted)
+
+
+NOTHING = Insertion()
+
+
+@dataclass(frozen=True, slots=True)
+class Junction:
+    """The haplotype runs up to `exit`, through `inserted`, and on from `entry`.
+
+    A deletion of [x, y) exits at (x, LEFT) and enters at (y, RIGHT). Its tandem duplication
+    exits at (y, LEFT) and enters at (x, RIGHT).
+    """
+
+    exit: Breakend
+    entry: Breakend
+    inserted: Insertion = NOTHING
+    slack: tuple[int, int] = (0, 0)  # how far it can slide back and forth and spell the same
+
+    @property
+    def ends(self) -> tuple[Breakend, Breakend]:
+        return self.exit, self.entry
+
+    @property
+    def homology(self) -> int:
+        """Microhomology, or the target-site duplication of an insertion."""
+        return sum(self.slack)
+
+    @property
+    def precise(self) -> bool:
+        return not self.exit.uncertainty and not self.entry.uncertainty
+
+    @property
+    def jump(self) -> int:
+        """Reference bases skipped, or repeated if negative, when the strand stays the same."""
+        return (self.entry.position - self.exit.position) * self.entry.side
+
+    @property
+    def span(self) -> Region:
+        """The reference between the ends. For ends on two contigs, only the exit's position."""
+        here = self.exit.position
+        there = self.entry.position if self.entry.contig == self.exit.contig else here
+        return Region(self.exit.contig, min(here, there), max(here, there))
+
+    @property
+    def kind(self) -> JunctionKind:
+        """What the junction would be if it stood alone."""
+        if self.exit.contig != self.entry.contig:
+            return "TRA"
+        if self.exit.side is self.entry.side:
+            return "INV"
+        if self.inserted.open_ended or self.inserted.length >= abs(self.jump):
+            return "INS"
+        return "DEL" if self.jump > 0 else "DUP"
+
+    def flipped(self) -> "Junction":
+        """The same junction, read along the other strand."""
+        return Junction(self.entry, self.exit, self.inserted.flipped(), self.slack[::-1])
+
+    def canonical(self) -> "Junction":
+        """The one of its two readings by which junctions are compared."""
+        if self.exit.contig == self.entry.contig and self.exit.side is not self.entry.side:
+            return self if self.exit.side is Side.LEFT else self.flipped()
+        return self if self.exit <= self.entry else self.flipped()
+
+    def slid(self, bases: int) -> "Junction":
+        """Moved along the haplotype within its slack. Only for junctions that insert nothing."""
+        slack = self.slack[0] + bases, self.slack[1] - bases
+        return Junction(self.exit.advanced(bases), self.entry.advanced(-bases), NOTHING, slack)
+
+    def near(self, other: "Junction", slack: int) -> bool:
+        """Whether the two join the same places, in either reading."""
+        return any(
+            self.exit.near(exit_, slack) and self.entry.near(entry, slack)
+            for exit_, entry in (other.ends, other.ends[::-1])
+        )

@@ -1,0 +1,80 @@
+"""Stretches of the reference, 0-based and half-open."""
+
+import difflib
+import re
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass
+
+from arcsv.errors import ArcsvError
+
+_COORDINATES = re.compile(r"(.+):\s*(\d[\d,_]{0,24})\s*(?:(-|\u2013|\.\.)\s*(\d[\d,_]{0,24})?)?")
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Region:
+    contig: str
+    start: int
+    end: int
+
+    @property
+    def length(self) -> int:
+        return self.end - self.start
+
+    def padded(self, margin: int) -> "Region":
+        """Wider on both sides. It may pass the contig's end, where the reference reads as N."""
+        return Region(self.contig, max(0, self.start - margin), self.end + margin)
+
+    def overlaps(self, other: "Region") -> bool:
+        return self.contig == other.contig and self.start < other.end and other.start < self.end
+
+    def holds(self, contig: str, position: int) -> bool:
+        return self.contig == contig and self.start <= position < self.end
+
+    def __str__(self) -> str:
+        """As users type it: 1-based and inclusive."""
+        return f"{self.contig}:{self.start + 1}-{self.end}"
+
+
+def merge_regions(regions: Iterable[Region], gap: int = 0) -> list[Region]:
+    """The sorted union, in which regions at most `gap` apart are one."""
+    merged: list[Region] = []
+    for region in sorted(regions):
+        if merged and merged[-1].contig == region.contig and region.start <= merged[-1].end + gap:
+            merged[-1] = Region(region.contig, merged[-1].start, max(merged[-1].end, region.end))
+        else:
+            merged.append(region)
+    return merged
+
+
+def match_contig(name: str, known: Container[str]) -> str | None:
+    """The known spelling of a contig, with or without the `chr` prefix."""
+    mitochondrial = ("chrM", "MT") if name in ("chrM", "MT") else ()
+    spellings = (name, f"chr{name}", name.removeprefix("chr"), *mitochondrial)
+    return next((spelling for spelling in spellings if spelling in known), None)
+
+
+def parse_region(text: str, lengths: Mapping[str, int], *, zero_based: bool = False) -> Region:
+    """Read `contig`, `contig:start` (to the contig's end) or `contig:start-end`."""
+    text = text.strip()
+    # A whole name comes first, because names such as HLA-A*01:01 look like coordinates.
+    if contig := match_contig(text, lengths):
+        return Region(contig, 0, lengths[contig])
+    parts = _COORDINATES.fullmatch(text)
+    contig = match_contig(parts[1], lengths) if parts else None
+    if parts is None or contig is None:
+        close = difflib.get_close_matches(text.rpartition(":")[0] or text, lengths, n=1, cutoff=0)
+        raise ArcsvError(
+            f"region '{text}' is not on a known contig, or is not written as contig:start-end. "
+            f"Write it like {close[0] if close else 'chr1'}:1,000-2,000."
+        )
+    length = lengths[contig]
+    start = max(0, int(re.sub("[,_]", "", parts[2])) - (not zero_based))
+    end = int(re.sub("[,_]", "", parts[4])) if parts[4] else length
+    if start >= length:
+        raise ArcsvError(
+            f"region '{text}' starts past the end of {contig}, which has {length:,} bases. "
+            "Check that the coordinates are for this build."
+        )
+    if end <= start:
+        raise ArcsvError(f"region '{text}' ends before it starts. Put the smaller position first.")
+    return Region(contig, start, min(end, length))

@@ -1,0 +1,1 @@
+"""The likelihood and prior that choose a genotype, and the calls that follow from it."""
