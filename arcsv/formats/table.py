@@ -1,0 +1,81 @@
+"""`arcsv_out.tab`: one row for each event."""
+
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+
+from arcsv.errors import ArcsvError
+from arcsv.formats.atomic import atomic_write
+from arcsv.formats.table_cells import COLUMNS, FORMAT_VERSION, MISSING, call_cells, unusable_cells
+from arcsv.formats.table_rows import Row, parse_row, read_rows
+from arcsv.formats.text import one_line
+from arcsv.genome.call import Call, CallSet, UnusableLocus
+
+TABLE_NAME = "arcsv_out.tab"
+
+
+def write_table(
+    path: Path, calls: CallSet, extra: Mapping[str, Sequence[str]] = MappingProxyType({})
+) -> None:
+    """The calls in their order, then unusable loci. `extra` adds columns, a value for each call."""
+    rows = [call_cells(call) for call in calls.calls]
+    for column, values in extra.items():
+        for row, value in zip(rows, values, strict=True):
+            row[column] = value
+    rows += map(unusable_cells, calls.unusable)
+    shared = {"sample": calls.sample, "format_version": FORMAT_VERSION}
+    write_rows(path, [*dict.fromkeys([*COLUMNS, *extra])], (row | shared for row in rows))
+
+
+def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
+    with atomic_write(path) as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(map(one_line, columns))
+        for row in rows:
+            cells = (row.get(column) for column in columns)
+            writer.writerow(MISSING if c in (None, "") else one_line(str(c)) for c in cells)
+
+
+def read_table(path: Path) -> CallSet:
+    """Our table, the original ARC-SV's, or one with only its five defining columns.
+
+    A table does not hold the lengths of contigs, so `contigs` is empty.
+    """
+    _, rows = read_rows(path)
+    return call_set(sample_of(path, rows), {}, map(checked_row, rows))
+
+
+def read_extra_columns(path: Path) -> dict[str, list[str]]:
+    """The columns that are not ours, as `write_table` takes them: a value for each call."""
+    columns, rows = read_rows(path)
+    return {
+        column: [row.cells.get(column, MISSING) for row in rows if not row.unusable]
+        for column in columns
+        if column not in COLUMNS
+    }
+
+
+def checked_row(row: Row) -> Call | UnusableLocus:
+    try:
+        return parse_row(row)
+    except ArcsvError as error:
+        raise ArcsvError(f"{row.place}: {error}. Correct the row or remove it.") from error
+
+
+def sample_of(path: Path, rows: Iterable[Row]) -> str:
+    """As the rows name it, or else after the file or the run's folder."""
+    named = dict.fromkeys(row.cells["sample"] for row in rows if row.cells.get("sample"))
+    return "+".join(named) or sample_from_name(path)
+
+
+def sample_from_name(path: Path) -> str:
+    stem = Path(path.name.removesuffix(".gz")).stem
+    return path.absolute().parent.name or stem if stem == Path(TABLE_NAME).stem else stem
+
+
+def call_set(sample: str, contigs: dict[str, int], loci: Iterable[Call | UnusableLocus]) -> CallSet:
+    listed = list(loci)
+    calls = tuple(locus for locus in listed if isinstance(locus, Call))
+    unusable = tuple(locus for locus in listed if isinstance(locus, UnusableLocus))
+    return CallSet(sample, contigs, calls, unusable)

@@ -1,0 +1,147 @@
+"""A call as the cells of one row of the table."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from arcsv.formats.notation import spell_variant
+from arcsv.genome.blocks import blocks_of
+from arcsv.genome.call import Call, Genotype, Support, UnusableLocus
+from arcsv.genome.classes import SIMPLE_CLASSES, affected_length, class_of, is_complex, size_of
+from arcsv.genome.junction import Breakend, Junction
+from arcsv.genome.variant import JunctionSet, Variant
+
+FORMAT_VERSION = 1
+MISSING = "NA"
+UNUSABLE = "Unusable"  # the filter of a locus that defines no variant
+
+ORIGINAL_COLUMNS = (
+    *("chrom", "minbp", "maxbp", "id", "svtype", "complextype", "num_sv", "bp", "bp_uncertainty"),
+    *("reference", "rearrangement", "len_affected", "filter", "sv_bp", "sv_bp_uncertainty"),
+    *("gt", "af", "inslen", "sr_support", "pe_support", "score_vs_ref", "score_vs_next"),
+    *("rearrangement_next", "num_paths"),
+)
+COLUMNS = (
+    *ORIGINAL_COLUMNS,
+    *("sample", "class", "size", "quality", "structure_quality", "ambiguous"),
+    *("copies", "ploidy", "gq", "pl", "ref_fragments", "alt_fragments", "reason"),
+    *("depth_ratio", "mapping_quality", "unused_breakpoints", "probability"),
+    *("junction_support", "junctions", "format_version"),
+)
+
+
+class _Entry(NamedTuple):
+    """What the original ARC-SV lists in `svtype`: a simple variant, or one junction."""
+
+    svtype: str
+    positions: tuple[int, ...]
+    widths: tuple[int, ...]
+
+
+def call_cells(call: Call) -> dict[str, object]:
+    """Cells by column. None and the empty string stand for a missing value."""
+    support = call.support
+    if support and class_of(call.variant) in SIMPLE_CLASSES:
+        support = (Support(*map(sum, zip(*support, strict=True))),)
+    return {
+        **_variant_cells(call.variant),
+        **_genotype_cells(call.genotype),
+        "id": call.id,
+        "filter": ";".join(call.filters) or "PASS",
+        "sr_support": _joined(entry.split for entry in support),
+        "pe_support": _joined(entry.pairs for entry in support),
+        "score_vs_ref": decimal(call.score_vs_reference, 2),
+        "score_vs_next": decimal(call.score_vs_next, 2),
+        "rearrangement_next": "/".join(call.runner_up),
+        "num_paths": call.paths,
+        "quality": call.quality,
+        "structure_quality": call.structure_quality,
+        "ambiguous": "yes" if call.ambiguous else "no",
+        "depth_ratio": decimal(call.depth_ratio, 3),
+        "mapping_quality": decimal(call.mapping_quality, 2),
+        "unused_breakpoints": call.unused_breakpoints,
+        "probability": decimal(call.probability, 4),
+        "junction_support": _joined(f"{split}+{pairs}" for split, pairs in call.support),
+    }
+
+
+def unusable_cells(locus: UnusableLocus) -> dict[str, object]:
+    return {
+        "chrom": locus.contig,
+        "minbp": locus.position,
+        "maxbp": locus.position,
+        "id": locus.id,
+        "len_affected": 0,
+        "filter": UNUSABLE,
+        "reason": locus.reason,
+    }
+
+
+def decimal(value: float | None, places: int) -> str | None:
+    return None if value is None else f"{value:.{places}f}"
+
+
+def _variant_cells(variant: Variant) -> dict[str, object]:
+    name = class_of(variant)
+    entries = _entries(variant)
+    cells: dict[str, object] = {
+        "chrom": variant.span.contig,
+        "svtype": _joined(entry.svtype for entry in entries),
+        "complextype": name if is_complex(variant) else None,
+        "num_sv": len(entries),
+        "len_affected": affected_length(variant),
+        "sv_bp": ";".join(_joined(entry.positions) for entry in entries),
+        "sv_bp_uncertainty": ";".join(_joined(entry.widths) for entry in entries),
+        "class": name,
+        "size": size_of(variant),
+        "junctions": spell_variant(variant),
+    }
+    if isinstance(variant, JunctionSet):
+        span, width = variant.span, entries[0].widths[0]
+        ends = {"minbp": span.start, "maxbp": span.end}
+        return cells | ends | {"bp": entries[0].positions[0], "bp_uncertainty": width}
+    blocks = blocks_of(variant)
+    return cells | {
+        "minbp": blocks.bounds[1],
+        "maxbp": blocks.bounds[-2],
+        "bp": _joined(blocks.bounds),
+        "bp_uncertainty": _joined(blocks.widths),
+        "reference": blocks.reference,
+        "rearrangement": blocks.rearrangement,
+        "inslen": _joined(insertion.length for insertion in blocks.inserted),
+    }
+
+
+def _entries(variant: Variant) -> list[_Entry]:
+    name = class_of(variant)
+    if isinstance(variant, JunctionSet) or name not in SIMPLE_CLASSES:
+        return [
+            _Entry("BND", tuple(e.position for e in j.ends), tuple(_width(j, e) for e in j.ends))
+            for j in variant.junctions
+        ]
+    blocks = blocks_of(variant)
+    ends = (1,) if name == "INS" else (1, -2)
+    positions, widths = (tuple(row[i] for i in ends) for row in (blocks.bounds, blocks.widths))
+    return [_Entry(name, positions, widths)]
+
+
+def _width(junction: Junction, end: Breakend) -> int:
+    return junction.homology + 2 * end.uncertainty
+
+
+def _genotype_cells(genotype: Genotype) -> dict[str, object]:
+    names = {None: None, genotype.ploidy: "HOM", 0: "REF"}
+    return {
+        "gt": names.get(genotype.copies, "HET"),
+        "af": decimal(genotype.allele_fraction, 3),
+        "copies": genotype.copies,
+        "ploidy": genotype.ploidy,
+        "gq": genotype.quality,
+        "pl": _joined(genotype.likelihoods),
+        "ref_fragments": genotype.reference_fragments,
+        "alt_fragments": genotype.variant_fragments,
+        "reason": genotype.reason,
+    }
+
+
+def _joined(values: Iterable[object]) -> str:
+    return ",".join(map(str, values))

@@ -1,0 +1,180 @@
+"""The rows of a table, ours or the original ARC-SV's, and the call that each one holds."""
+
+import logging
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from arcsv.errors import ArcsvError
+from arcsv.formats.notation import parse_variant
+from arcsv.formats.table_cells import COLUMNS, FORMAT_VERSION, MISSING, UNUSABLE, decimal
+from arcsv.formats.text import is_blank, read_lines, separator_of, split_cells, whole_number
+from arcsv.genome.blocks import UNKNOWN_INSERTION, blocks_of, parse_blocks
+from arcsv.genome.call import Call, Genotype, Support, UnusableLocus
+from arcsv.genome.junction import Insertion
+from arcsv.genome.variant import JunctionSet, Variant
+
+REQUIRED_COLUMNS = ("chrom", "id", "bp", "reference", "rearrangement")
+MAX_PLOIDY = 1000  # above any pool of samples; a larger number is a shifted column
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """Cells by column. The readers give None, or nothing, for a missing column or value."""
+
+    place: str  # the file and line, for messages
+    cells: dict[str, str]
+    surplus: int = 0  # cells more than the header has; negative for a short row
+
+    def text(self, column: str) -> str:
+        value = self.cells.get(column, "")
+        return "" if value.upper() in (MISSING, ".", "NAN", "N/A") else value
+
+    def integer(self, column: str) -> int | None:
+        return whole_number(text, column) if (text := self.text(column)) else None
+
+    def integers(self, column: str) -> list[int]:
+        items = re.split("[,;+]", self.text(column))
+        return [whole_number(item, column) for item in items if item not in ("", MISSING)]
+
+    def number(self, column: str) -> float | None:
+        text = self.text(column)
+        try:
+            return float(text) if text else None
+        except ValueError:
+            raise ArcsvError(f"{column} must be a number such as 0.5, not '{text[:40]}'") from None
+
+    @property
+    def unusable(self) -> bool:
+        return self.text("filter") == UNUSABLE
+
+
+def header_of(line: str) -> list[str]:
+    """Column names. Ours are known in any case."""
+    names = split_cells(line.lstrip("#"), separator_of(line.lstrip("#")))
+    return [name.lower() if name.lower() in COLUMNS else name for name in names]
+
+
+def read_rows(path: Path) -> tuple[list[str], list[Row]]:
+    """The column names and the rows. Title and comment lines above the header are passed over."""
+    lines = ((number, line) for number, line in read_lines(path) if not is_blank(line))
+    header, separator = _find_header(path, lines)
+    rows = []
+    for number, line in lines:
+        cells = split_cells(line, separator)
+        if line.lstrip('" ').startswith("#") or [*map(str.lower, cells)] == header:
+            continue  # joined tables repeat their header
+        while len(cells) > len(header) and not cells[-1]:
+            cells.pop()
+        named = {name: cell for name, cell in zip(header, cells, strict=False) if name}
+        surplus = (
+            len(cells) - len(header) if any(header[len(cells) :]) or cells[len(header) :] else 0
+        )
+        rows.append(Row(f"{path}, line {number}", named, surplus))
+        version = rows[-1].text("format_version")
+        if version.isdecimal() and float(version) > FORMAT_VERSION:
+            raise ArcsvError(f"{path} has format {version}, from a newer arcsv. Upgrade arcsv.")
+    return [name for name in header if name], rows
+
+
+def _find_header(path: Path, lines: Iterator[tuple[int, str]]) -> tuple[list[str], str]:
+    missing = list(REQUIRED_COLUMNS)
+    for number, line in lines:
+        header = header_of(line)
+        missing = min(missing, [name for name in REQUIRED_COLUMNS if name not in header], key=len)
+        if missing:
+            continue
+        if twice := [name for name in header if name and header.count(name) > 1]:
+            raise ArcsvError(f"{path}, line {number}: two columns are named {twice[0]}. Drop one.")
+        return header, separator_of(line.lstrip("#"))
+    raise ArcsvError(
+        f"{path} has no header line with the columns {', '.join(missing)}. "
+        "Give a table such as arcsv_out.tab."
+    )
+
+
+def parse_row(row: Row) -> Call | UnusableLocus:
+    """Raises ArcsvError with the cause alone; the caller adds the place."""
+    if row.surplus:
+        count = f"{abs(row.surplus)} {'more' if row.surplus > 0 else 'fewer'}"
+        raise ArcsvError(f"the row has {count} cells than the header")
+    if row.unusable:
+        position = row.integer("minbp") or 0
+        return UnusableLocus(row.cells["id"], row.cells["chrom"], position, row.text("reason"))
+    variant = _variant(row)
+    filters = re.split("[;,]", row.text("filter"))
+    return Call(
+        id=row.cells["id"],
+        variant=variant,
+        genotype=_genotype(row),
+        filters=tuple(name for name in filters if name.upper() not in ("", "PASS")),
+        quality=row.integer("quality"),
+        structure_quality=row.integer("structure_quality"),
+        support=_support(row, len(variant.junctions)),
+        score_vs_reference=row.number("score_vs_ref"),
+        score_vs_next=row.number("score_vs_next"),
+        runner_up=tuple(filter(None, row.text("rearrangement_next").split("/"))),
+        paths=row.integer("num_paths"),
+        unused_breakpoints=row.integer("unused_breakpoints"),
+        depth_ratio=row.number("depth_ratio"),
+        mapping_quality=row.number("mapping_quality"),
+        probability=row.number("probability"),
+    )
+
+
+def _variant(row: Row) -> Variant:
+    contig, bounds = row.cells["chrom"], row.integers("bp")
+    strings = row.cells["reference"], row.cells["rearrangement"].replace("\u2019", "'")
+    if not contig:
+        raise ArcsvError("chrom is empty")
+    if row.text("junctions"):
+        exact = parse_variant(row.text("junctions"), contig)
+        if isinstance(exact, JunctionSet):
+            return exact
+        blocks = blocks_of(exact)
+        if (list(blocks.bounds), blocks.reference, blocks.rearrangement) == (bounds, *strings):
+            return exact
+        logging.getLogger(__name__).warning(
+            f"{row.place}: the blocks were edited, so they are used and `junctions` is not."
+        )
+    inserted = [Insertion(gap=n) if n > 0 else UNKNOWN_INSERTION for n in row.integers("inslen")]
+    variant = parse_blocks(contig, bounds, *strings, inserted, row.integers("bp_uncertainty"))
+    if not variant.junctions:
+        raise ArcsvError(f"the rearrangement {strings[1]} is the reference itself")
+    return variant
+
+
+def _genotype(row: Row) -> Genotype:
+    stated, copies, name = row.integer("ploidy"), row.integer("copies"), row.text("gt").upper()
+    ploidy = 2 if stated is None else stated
+    named = {"": None, "REF": 0, "HET": 1, "HOM": ploidy}
+    if name not in named:
+        raise ArcsvError(f"gt must be HET, HOM, REF or NA, not '{name[:40]}'")
+    copies = named[name] if copies is None else copies
+    if not 0 <= (copies or 0) <= ploidy <= MAX_PLOIDY or (copies is not None and not ploidy):
+        raise ArcsvError(f"{copies} copies with a ploidy of {ploidy} are not a genotype")
+    genotype = Genotype(
+        copies,
+        ploidy,
+        quality=row.integer("gq"),
+        likelihoods=tuple(row.integers("pl")),
+        reference_fragments=row.integer("ref_fragments"),
+        variant_fragments=row.integer("alt_fragments"),
+        reason=row.text("reason"),
+    )
+    fraction = row.number("af")
+    if decimal(fraction, 3) == decimal(genotype.allele_fraction, 3):
+        return genotype
+    return replace(genotype, fraction=fraction)
+
+
+def _support(row: Row, junctions: int) -> tuple[Support, ...]:
+    exact = row.integers("junction_support")
+    split = exact[::2] or row.integers("sr_support")
+    pairs = exact[1::2] or row.integers("pe_support")
+    support = tuple(map(Support, split, pairs))
+    if len(support) == 1 and junctions == 2:  # the original counts an inversion's two as one
+        (split_reads, read_pairs), half = support[0], Support(split[0] // 2, pairs[0] // 2)
+        return Support(split_reads - half.split, read_pairs - half.pairs), half
+    return support if len(support) == junctions else ()
