@@ -1,0 +1,57 @@
+"""Calls made by hand, for the tests of merging and comparing."""
+
+import random
+from dataclasses import replace
+
+from arcsv.genome.blocks import parse_blocks
+from arcsv.genome.call import Call, CallSet, Genotype
+from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side
+from arcsv.genome.variant import JunctionSet, Rearrangement
+
+
+def bases(length, seed=0):
+    return "".join(random.Random(seed).choices("ACGT", k=length))
+
+
+def call(variant, id="call", copies=1, **fields):
+    return Call(id, variant, Genotype(copies), **fields)
+
+
+def lone(junction, **fields):
+    return call(Rearrangement.flanked((junction,)), **fields)
+
+
+def deletion(start, end, *, doubt=0, slack=0, inserted=NOTHING, contig="chr1", **fields):
+    """Or, if it ends before it starts, a tandem duplication."""
+    ends = Breakend(contig, start, Side.LEFT, doubt), Breakend(contig, end, Side.RIGHT, doubt)
+    return lone(Junction(*ends, inserted, (0, slack)), **fields)
+
+
+def duplication(start, end, **fields):
+    return deletion(end, start, **fields)
+
+
+def insertion(at, head="", gap=0, tail="", open_ended=False, **fields):
+    return deletion(at, at, inserted=Insertion(head, gap, tail, open_ended), **fields)
+
+
+def blocks(path, *cuts, flank=1000, width=0, **fields):
+    """`blocks("AC'D", 5000, 5400, 6000)` has its breakpoints at these three positions."""
+    bounds = [cuts[0] - flank, *cuts, cuts[-1] + flank]
+    reference = "ABCDEFGH"[: len(cuts) + 1]
+    widths = [0, *[width] * len(cuts), 0]
+    return call(parse_blocks("chr1", bounds, reference, path, widths=widths), **fields)
+
+
+def translocation(here, there, *, balanced=True, inverted=False, **fields):
+    far = Side.LEFT if inverted else Side.RIGHT
+    junctions = (
+        Junction(Breakend("chr1", here, Side.LEFT), Breakend("chr2", there, far)),
+        Junction(Breakend("chr1", here, Side.RIGHT), Breakend("chr2", there, far.opposite)),
+    )
+    return call(JunctionSet(junctions[: 1 + balanced]), **fields)
+
+
+def sample(name, *calls):
+    named = tuple(replace(one, id=f"{name}{i}") for i, one in enumerate(calls, 1))
+    return CallSet(name, {"chr1": 100_000, "chr2": 80_000}, named)
