@@ -24,9 +24,9 @@ _JUNCTION = re.compile(
 )
 
 
-def spell_variant(variant: Variant) -> str:
-    """Breakends on the variant's own contig do not name it."""
-    items = [_spell_junction(junction, variant.span.contig) for junction in variant.junctions]
+def spell_variant(variant: Variant, contig: str) -> str:
+    """Breakends on `contig`, that of the row or record, do not name it."""
+    items = [_spell_junction(junction, contig) for junction in variant.junctions]
     if isinstance(variant, Rearrangement):
         items.insert(0, f"{variant.region.start}-{variant.region.end}")
     return ",".join(items)

@@ -93,7 +93,7 @@ def _variant_cells(variant: Variant) -> dict[str, object]:
         "sv_bp_uncertainty": ";".join(_joined(entry.widths) for entry in entries),
         "class": name,
         "size": size_of(variant),
-        "junctions": spell_variant(variant),
+        "junctions": spell_variant(variant, variant.span.contig),
     }
     if isinstance(variant, JunctionSet):
         span, width = variant.span, entries[0].widths[0]

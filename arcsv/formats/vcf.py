@@ -1,0 +1,139 @@
+"""`arcsv_out.vcf` and its other forms: sorted VCF 4.2, for one sample or many."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from arcsv.errors import ArcsvError
+from arcsv.formats.atomic import atomic_write
+from arcsv.formats.table_cells import UNUSABLE, decimal
+from arcsv.formats.vcf_header import header_lines
+from arcsv.formats.vcf_sites import Form, Info, Site, base_at, can_spell, sites_of
+from arcsv.formats.vcf_text import contig_text, filter_text, id_text, prose_text
+from arcsv.genome.call import Call, CallSet, Genotype, UnusableLocus
+from arcsv.genome.sequence import Genome
+
+VCF_NAME = "arcsv_out.vcf"
+NO_CONTIG = "unknown"  # where a locus is filed that does not even name its contig
+
+_Locus = Sequence[Call]  # the same locus in each sample
+
+
+def write_vcf(
+    path: Path, samples: Sequence[CallSet], genome: Genome, form: Form = "breakends"
+) -> None:
+    """Several samples must hold the same loci in the same order."""
+    names = [sample.sample for sample in samples]
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise ArcsvError(f"cannot write {path}: sample {twice[0]} is given twice. Give it once.")
+    lengths = samples[0].contigs
+    loci = list(zip(*(sample.calls for sample in samples), strict=True))
+    # Genotypes are spelled only as each line is written, since a cohort has millions of them.
+    records = [*_called(loci, genome, form), *_unusable(samples, lengths, genome)]
+    mates = (end.contig for calls in loci for j in _best(calls).variant.junctions for end in j.ends)
+    listed = [*lengths, *(site.contig for site, _ in records), *mates]
+    contigs = {name: lengths.get(name) for name in listed}
+    rank = {name: index for index, name in enumerate(contigs)}
+    records.sort(key=lambda record: (rank[record[0].contig], record[0].position))
+    filters = {name for calls in loci for call in calls for name in call.filters}
+    with atomic_write(path) as file:
+        file.writelines(f"{line}\n" for line in header_lines(contigs, filters, names))
+        file.writelines(f"{_line(site, calls, len(samples))}\n" for site, calls in records)
+
+
+def _called(loci: Sequence[_Locus], genome: Genome, form: Form) -> Iterator[tuple[Site, _Locus]]:
+    for calls in loci:
+        best = _best(calls)
+        yield from ((site, calls) for site in sites_of(best.id, best.variant, genome, form))
+    if form == "sequence" and (left := sum(not can_spell(_best(c).variant) for c in loci)):
+        logging.getLogger(__name__).warning(
+            f"{left} calls stay symbolic or breakends: their alleles are very long or unbounded."
+        )
+
+
+def _unusable(
+    samples: Sequence[CallSet], lengths: Mapping[str, int], genome: Genome
+) -> Iterator[tuple[Site, _Locus]]:
+    def site(locus: UnusableLocus) -> Site:
+        contig, position, base = locus.contig or NO_CONTIG, max(locus.position, 1), "N"
+        if contig in lengths:
+            position = min(position, lengths[contig])
+            base = base_at(genome, contig, position)
+        info: Info = {"REASON": prose_text(locus.reason)}
+        return Site(contig, position, id_text(locus.id), base, "<UNUSABLE>", info)
+
+    return ((site(locus), ()) for locus in samples[0].unusable)
+
+
+def _best(calls: _Locus) -> Call:
+    """The sample that speaks for a record: its most convincing carrier."""
+    return max(calls, key=lambda c: (bool(c.genotype.copies), c.passed, c.quality or 0))
+
+
+def _line(site: Site, calls: _Locus, sample_count: int) -> str:
+    info, quality, status, samples = site.info, None, UNUSABLE, ["GT", *["./."] * sample_count]
+    if calls:
+        best = _best(calls)
+        quality, status, samples = best.quality, _status(best), _sample_columns(calls)
+        info = info | {"AMBIGUOUS": best.ambiguous and best.genotype.copies != 0}
+        info |= _allele_counts(calls) if sample_count > 1 else {}
+    keys = ";".join(
+        key if value is True else f"{key}={_value(value)}"
+        for key, value in info.items()
+        if value is not False and value not in (None, "", ())
+    )
+    columns = (contig_text(site.contig), site.position, site.id, site.ref, site.alt, quality)
+    return "\t".join(map(_value, (*columns, status, keys, *samples)))
+
+
+def _allele_counts(calls: _Locus) -> Info:
+    called = [call.genotype for call in calls if call.genotype.copies is not None]
+    copies, alleles = sum(g.copies or 0 for g in called), sum(g.ploidy for g in called)
+    return {"AC": copies, "AN": alleles, "AF": f"{copies / alleles:.6g}" if alleles else None}
+
+
+def _sample_columns(calls: _Locus) -> list[str]:
+    """FORMAT with the keys that some sample has a value for, then each sample."""
+    fields = [_sample_fields(call) for call in calls]
+    keys = [key for key in fields[0] if any(sample[key] != "." for sample in fields)]
+    if len({sample["FT"] for sample in fields}) == 1:
+        keys.remove("FT")
+    keys = [*dict.fromkeys(["GT", *keys])]
+    return [":".join(keys), *(":".join(sample[key] for key in keys) for sample in fields)]
+
+
+def _sample_fields(call: Call) -> dict[str, str]:
+    genotype = call.genotype
+    depths = genotype.reference_fragments, genotype.variant_fragments
+    fields = {
+        "GT": _alleles(genotype),
+        "GQ": genotype.quality,
+        "PL": genotype.likelihoods,
+        "AD": None if None in depths else depths,
+        "FT": _status(call),
+        "SR": tuple(support.split for support in call.support),
+        "PE": tuple(support.pairs for support in call.support),
+        "SQ": call.structure_quality,
+        "VAF": decimal(genotype.fraction, 3),
+        "DEPTH_RATIO": decimal(call.depth_ratio, 3),
+        "PROB": decimal(call.probability, 4),
+        "NOCALL": prose_text(genotype.reason),
+    }
+    return {key: _value(value) for key, value in fields.items()}
+
+
+def _alleles(genotype: Genotype) -> str:
+    if genotype.copies is None:
+        return "/".join("." * genotype.ploidy)
+    return "/".join("0" * (genotype.ploidy - genotype.copies) + "1" * genotype.copies)
+
+
+def _status(call: Call) -> str:
+    return ";".join(map(filter_text, call.filters)) or "PASS"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, tuple):
+        value = ",".join(map(str, value))
+    return "." if value is None or value == "" else str(value)

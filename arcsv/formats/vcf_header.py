@@ -1,0 +1,93 @@
+"""The header of our VCFs."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from arcsv.formats.table_cells import UNUSABLE
+from arcsv.formats.text import one_line
+from arcsv.formats.vcf_text import contig_text, filter_text
+from arcsv.genome.call import FILTER_DESCRIPTIONS
+from arcsv.version import __version__
+
+FORMAT_KEY = "arcsvFormat"
+FORMAT_VERSION = 1
+FIXED_COLUMNS = ("#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO")
+
+_ALT = {
+    "DEL": "Deletion",
+    "DUP": "Tandem duplication",
+    "INV": "Inversion",
+    "INS": "Insertion whose sequence is not known in full",
+    "CPX": "Complex rearrangement",
+    "UNUSABLE": "A locus that defines no variant",
+}
+_INFO = (
+    ("SVTYPE", "1", "String", "Type of structural variant"),
+    ("END", "1", "Integer", "Last reference base of the variant"),
+    ("SVLEN", ".", "Integer", "Size: negative for deletions, the affected length for CPX"),
+    ("IMPRECISE", "0", "Flag", "A breakpoint is not known to the base"),
+    ("CIPOS", "2", "Integer", "Interval around POS, from homology or uncertainty"),
+    ("CIEND", "2", "Integer", "Interval around END, from homology or uncertainty"),
+    ("HOMLEN", ".", "Integer", "Length of the microhomology or target-site duplication"),
+    ("SVINSSEQ", ".", "String", "Bases inserted at the junction"),
+    ("LEFT_SVINSSEQ", ".", "String", "Known first bases of an incomplete insertion"),
+    ("RIGHT_SVINSSEQ", ".", "String", "Known last bases of an incomplete insertion"),
+    ("MIN_LENGTH", "1", "Integer", "Lower bound on the length of an insertion that nothing spans"),
+    (
+        "SOURCE",
+        "1",
+        "String",
+        "Origin of copied sequence: INS_, DUP_ or, if inverted, INV_ POS-END",
+    ),
+    ("MATEID", ".", "String", "ID of the mate breakend"),
+    ("EVENT", "1", "String", "ID of the event that the breakend belongs to"),
+    ("BALANCE", "1", "String", "balanced if the reciprocal junction is there, else unbalanced"),
+    ("ORIENTATION", "1", "String", "direct if the junction keeps the strand, else inverted"),
+    ("CLASS", "1", "String", "Class of the complex event, as in Table 4 of the ARC-SV paper"),
+    ("REF_BLOCKS", "1", "String", "The reference as blocks"),
+    ("ALT_BLOCKS", "1", "String", "The haplotype as blocks: ' inverts, _ is inserted sequence"),
+    ("BLOCK_BOUNDS", ".", "Integer", "0-based boundaries of the blocks, flanks included"),
+    ("CPX_TYPE", "1", "String", "Class of the complex event, as GATK-SV names it"),
+    ("CPX_INTERVALS", ".", "String", "Deleted, duplicated and inverted intervals, as POS-END"),
+    ("AMBIGUOUS", "0", "Flag", "The reads fit another structure about as well"),
+    ("JUNCTIONS", ".", "String", "The exact variant, as in the junctions column of the table"),
+    ("REASON", "1", "String", "Why the locus is unusable"),
+    ("AC", "A", "Integer", "Copies of the variant in called genotypes"),
+    ("AN", "1", "Integer", "Alleles in called genotypes"),
+    ("AF", "A", "Float", "Allele frequency among called genotypes"),
+)
+_FORMAT = (
+    ("GT", "1", "String", "Genotype"),
+    ("GQ", "1", "Integer", "Phred-scaled probability that the genotype is wrong"),
+    ("PL", "G", "Integer", "Phred-scaled genotype likelihoods"),
+    ("AD", "R", "Integer", "Fragments that favour the reference and the variant"),
+    ("FT", "1", "String", "The sample's own filter"),
+    ("SR", ".", "Integer", "Fragments with a read across each junction of the event"),
+    ("PE", ".", "Integer", "Fragments with each junction of the event between their reads"),
+    ("SQ", "1", "Integer", "Phred-scaled probability that the structure is another one"),
+    ("VAF", "1", "Float", "Allele fraction, where the genotype does not give it"),
+    ("DEPTH_RATIO", "1", "Float", "Depth of the lost or gained blocks over that of the flanks"),
+    ("PROB", "1", "Float", "Probability from a learned filter that the call is true"),
+    ("NOCALL", "1", "String", "Why the sample has no genotype"),
+)
+
+
+def header_lines(
+    contigs: Mapping[str, int | None], filters: Iterable[str], samples: Sequence[str]
+) -> Iterator[str]:
+    """`filters` are those in use; any that came with users' loci are declared beside ours."""
+    yield "##fileformat=VCFv4.2"
+    yield f"##source=arcsv {__version__}"
+    yield f"##{FORMAT_KEY}={FORMAT_VERSION}"
+    for name, length in contigs.items():
+        yield f"##contig=<ID={contig_text(name)}{f',length={length}' if length else ''}>"
+    ours = {"PASS": "All filters passed", UNUSABLE: "The locus defines no variant"}
+    ours |= {name.value: description for name, description in FILTER_DESCRIPTIONS.items()}
+    foreign = dict.fromkeys(sorted({*filters} - {*ours}), "Kept from the input")
+    for name, description in (ours | foreign).items():
+        yield f'##FILTER=<ID={filter_text(name)},Description="{description}">'
+    for name, description in _ALT.items():
+        yield f'##ALT=<ID={name},Description="{description}">'
+    for section, keys in (("INFO", _INFO), ("FORMAT", _FORMAT)):
+        for key, number, kind, description in keys:
+            yield f'##{section}=<ID={key},Number={number},Type={kind},Description="{description}">'
+    yield "\t".join((*FIXED_COLUMNS, "FORMAT", *map(one_line, samples)))

@@ -1,0 +1,187 @@
+"""A variant as the sites of a VCF: everything in its records that no sample has a part in."""
+
+from dataclasses import dataclass, replace
+from os.path import commonprefix
+from typing import Literal
+
+from arcsv.formats.cpx import CPX_TYPES, Interval, changed_intervals, record_bounds
+from arcsv.formats.notation import spell_variant
+from arcsv.formats.vcf_text import contig_text, id_text, value_text
+from arcsv.genome.blocks import MIN_INSERTED_BLOCK, blocks_of
+from arcsv.genome.classes import class_of, is_complex, size_of
+from arcsv.genome.junction import Breakend, Junction, Side
+from arcsv.genome.sequence import Genome, reverse_complement
+from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
+
+Form = Literal["breakends", "cpx", "sequence"]
+Info = dict[str, object]  # True is a flag, a tuple is a list; None, False and "" are left out
+
+MAX_REPLACED = 100_000  # reference bases in a literal REF; next to more, a few new ones are a scar
+MAX_SPELLED = 10_000_000  # bases of an allele in the sequence form; more would choke other tools
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    contig: str
+    position: int  # POS, which is 1-based
+    id: str
+    ref: str
+    alt: str
+    info: Info
+
+
+def sites_of(name: str, variant: Variant, genome: Genome, form: Form) -> list[Site]:
+    if isinstance(variant, JunctionSet) and form == "cpx":
+        sites = [_breakend(id_text(name), variant.junctions[0], genome)]
+    elif isinstance(variant, JunctionSet) or (is_complex(variant) and form == "breakends"):
+        sites = _breakend_pairs(value_text(name), variant, genome)
+    elif form == "sequence" and can_spell(variant):
+        sites = [_trimmed(_literal(id_text(name), variant, genome))]
+    elif _is_replacement(variant):
+        sites = [_literal(id_text(name), variant, genome)]
+    else:
+        sites = [_symbolic(id_text(name), variant, genome)]
+    event = _event_info(variant)
+    return [
+        replace(site, info=site.info | event | {"JUNCTIONS": spell_variant(variant, site.contig)})
+        for site in sites
+    ]
+
+
+def can_spell(variant: Variant) -> bool:
+    """Whether the variant has an allele of known and manageable length."""
+    inserted = [junction.inserted for junction in variant.junctions]
+    if isinstance(variant, JunctionSet) or any(insertion.open_ended for insertion in inserted):
+        return False
+    return variant.span.length + sum(insertion.length for insertion in inserted) <= MAX_SPELLED
+
+
+def base_at(genome: Genome, contig: str, position: int) -> str:
+    return genome.fetch(contig, position - 1, position)
+
+
+def _is_replacement(variant: Rearrangement) -> bool:
+    """Whether only literal alleles would show the variant's true change in length."""
+    name, inserted = class_of(variant), variant.junctions[0].inserted
+    inserts = name == "INS" or (name == "DEL" and inserted.length >= MIN_INSERTED_BLOCK)
+    return inserts and inserted.complete and variant.span.length <= MAX_REPLACED
+
+
+def _literal(name: str, variant: Rearrangement, genome: Genome) -> Site:
+    span = variant.span
+    # The shared base comes first, except at the very start of a contig.
+    padded = replace(span, start=span.start - 1) if span.start else replace(span, end=span.end + 1)
+    ref = genome.fetch(span.contig, padded.start, padded.end)
+    alt = replace(variant, region=padded).spell(genome)
+    info = _sized_info(variant, span.start, padded.end)
+    return Site(span.contig, padded.start + 1, name, ref, alt, info)
+
+
+def _trimmed(site: Site) -> Site:
+    """Without the bases that end both alleles, so that a duplication reads as an insertion."""
+    shared = len(commonprefix([site.ref[:0:-1], site.alt[:0:-1]]))
+    ref, alt = site.ref[: len(site.ref) - shared], site.alt[: len(site.alt) - shared]
+    return replace(site, ref=ref, alt=alt, info=site.info | {"END": site.position + len(ref) - 1})
+
+
+def _symbolic(name: str, variant: Rearrangement, genome: Genome) -> Site:
+    contig, start, end = variant.span.contig, variant.span.start, variant.span.end
+    details: Info = {}
+    if len(variant.junctions) == 1:
+        details = _inserted_info(variant.junctions[0])
+    else:
+        start, end = record_bounds(blocks := blocks_of(variant))
+        if is_complex(variant):
+            intervals = changed_intervals(contig, blocks)
+            details["CPX_TYPE"] = kind = CPX_TYPES.get(blocks.rearrangement, "")
+            details["CPX_INTERVALS"] = tuple(value_text(str(i)) for i in intervals)
+            if kind.startswith("dDUP"):
+                details["SOURCE"] = value_text(str(next(i for i in intervals if i.change == "DUP")))
+    position = max(start, 1)
+    info = _sized_info(variant, start, max(end, position)) | details
+    alt = f"<{info['SVTYPE']}>"
+    return Site(contig, position, name, base_at(genome, contig, position), alt, info)
+
+
+def _sized_info(variant: Rearrangement, start: int, end: int) -> Info:
+    kind, size = "CPX" if is_complex(variant) else class_of(variant), size_of(variant)
+    unbounded = kind == "INS" and variant.junctions[0].inserted.open_ended
+    readings = [reading for j in variant.junctions for reading in (j, j.flipped())]
+    first, last = (min(readings, key=lambda j: abs(j.exit.position - p)) for p in (start, end))
+    source = variant.junctions[0].inserted.source if len(variant.junctions) == 1 else None
+    change = "INV" if variant.junctions[0].inserted.source_inverted else "INS"
+    return {
+        "SVTYPE": kind,
+        "END": end,
+        "SVLEN": None if unbounded else -size if kind == "DEL" else size,
+        "MIN_LENGTH": size if unbounded else None,
+        "IMPRECISE": not all(junction.precise for junction in variant.junctions),
+        "CIPOS": _interval(first),
+        "CIEND": _interval(last),
+        "HOMLEN": first.homology if first.precise and kind != "CPX" else None,
+        "SOURCE": source and value_text(str(Interval(change, source))),
+    }
+
+
+def _inserted_info(junction: Junction) -> Info:
+    inserted = junction.inserted
+    if inserted.complete:
+        return {"SVINSSEQ": inserted.bases}
+    return {"LEFT_SVINSSEQ": inserted.head, "RIGHT_SVINSSEQ": inserted.tail}
+
+
+def _interval(junction: Junction) -> tuple[int, int]:
+    """Where the junction's exit may lie, relative to where it is written."""
+    left, right = junction.slack if junction.exit.side is Side.LEFT else junction.slack[::-1]
+    return -left - junction.exit.uncertainty, right + junction.exit.uncertainty
+
+
+def _breakend_pairs(event: str, variant: Variant, genome: Genome) -> list[Site]:
+    sites = []
+    for number, junction in enumerate(variant.junctions, 1):
+        first, second = f"{event}_{number}a", f"{event}_{number}b"
+        for name, mate, reading in ((first, second, junction), (second, first, junction.flipped())):
+            site = _breakend(name, reading, genome)
+            sites.append(replace(site, info=site.info | {"MATEID": mate, "EVENT": event}))
+    return sites
+
+
+def _breakend(name: str, junction: Junction, genome: Genome) -> Site:
+    """The record at the junction's exit."""
+    here, mate = junction.ends
+    base = base_at(genome, here.contig, _kept_base(here))
+    bracket = "]" if mate.side is Side.LEFT else "["
+    target = f"{bracket}{contig_text(mate.contig)}:{_kept_base(mate)}{bracket}"
+    between = junction.inserted.bases if junction.inserted.complete else ""
+    if here.side is Side.LEFT:
+        alt = base + between + target
+    else:
+        alt = target + reverse_complement(between) + base
+    info: Info = {
+        "SVTYPE": "BND",
+        "IMPRECISE": not junction.precise,
+        "CIPOS": _interval(junction),
+        "HOMLEN": junction.homology if junction.precise else None,
+    }
+    return Site(here.contig, _kept_base(here), name, base, alt, info)
+
+
+def _kept_base(end: Breakend) -> int:
+    return max(1, end.position + (end.side is Side.RIGHT))
+
+
+def _event_info(variant: Variant) -> Info:
+    if isinstance(variant, JunctionSet):
+        return {
+            "BALANCE": "balanced" if variant.balanced else "unbalanced",
+            "ORIENTATION": "inverted" if variant.inverted else "direct",
+        }
+    if not is_complex(variant):
+        return {}
+    blocks = blocks_of(variant)
+    return {
+        "CLASS": class_of(variant),
+        "REF_BLOCKS": blocks.reference,
+        "ALT_BLOCKS": blocks.rearrangement,
+        "BLOCK_BOUNDS": blocks.bounds,
+    }

@@ -1,0 +1,40 @@
+"""Users' text inside a VCF. What would break a field is percent-encoded, as VCF 4.3 does it."""
+
+import re
+from urllib.parse import unquote
+
+_ALWAYS = r"%(?=[0-9A-Fa-f]{2})|[^!-~]"
+_IN_ID = re.compile(rf"{_ALWAYS}|;|^\.$")
+_IN_VALUE = re.compile(rf"{_ALWAYS}|[;=,]|^\.$")
+_IN_NAME = re.compile(rf"""{_ALWAYS}|[\\,"'`()\[\]{{}}<>=]|^[*#]""")  # see the SAM specification
+_IN_PROSE = re.compile(r"%|[^ -~]|[;=,:_]")
+
+
+def id_text(text: str) -> str:
+    return _IN_ID.sub(_encoded, text)
+
+
+def value_text(text: str) -> str:
+    """For a value of INFO."""
+    return _IN_VALUE.sub(_encoded, text)
+
+
+def contig_text(name: str) -> str:
+    return _IN_NAME.sub(_encoded, name)
+
+
+def filter_text(name: str) -> str:
+    return re.sub("[;:]", _encoded, contig_text(name))
+
+
+def prose_text(text: str) -> str:
+    """A sentence for INFO or FORMAT, where VCF 4.2 allows no spaces."""
+    return _IN_PROSE.sub(_encoded, text).replace(" ", "_")
+
+
+def read_prose(text: str) -> str:
+    return unquote(text.replace("_", " "))
+
+
+def _encoded(match: re.Match[str]) -> str:
+    return "".join(f"%{byte:02X}" for byte in match[0].encode(errors="replace"))
