@@ -1,4 +1,4 @@
-"""Complex events in the words of GATK-SV: a type, and deleted, duplicated and inverted intervals."""
+"""Complex events as GATK-SV writes them: a type, and the intervals that change."""
 
 import re
 from collections.abc import Sequence

@@ -23,7 +23,8 @@ MAX_PLOIDY = 1000  # above any pool of samples; a larger number is a shifted col
 class Row:
     """Cells by column. The readers give None, or nothing, for a missing column or value."""
 
-    place: str  # the file and line, for messages
+    path: Path
+    line: int
     cells: dict[str, str]
     surplus: int = 0  # cells more than the header has; negative for a short row
 
@@ -44,6 +45,10 @@ class Row:
             return float(text) if text else None
         except ValueError:
             raise ArcsvError(f"{column} must be a number such as 0.5, not '{text[:40]}'") from None
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, line {self.line}"
 
     @property
     def unusable(self) -> bool:
@@ -71,7 +76,7 @@ def read_rows(path: Path) -> tuple[list[str], list[Row]]:
         surplus = (
             len(cells) - len(header) if any(header[len(cells) :]) or cells[len(header) :] else 0
         )
-        rows.append(Row(f"{path}, line {number}", named, surplus))
+        rows.append(Row(path, number, named, surplus))
         version = rows[-1].text("format_version")
         if version.isdecimal() and float(version) > FORMAT_VERSION:
             raise ArcsvError(f"{path} has format {version}, from a newer arcsv. Upgrade arcsv.")

@@ -31,7 +31,12 @@ def write_vcf(
     loci = list(zip(*(sample.calls for sample in samples), strict=True))
     # Genotypes are spelled only as each line is written, since a cohort has millions of them.
     records = [*_called(loci, genome, form), *_unusable(samples, lengths, genome)]
-    mates = (end.contig for calls in loci for j in _best(calls).variant.junctions for end in j.ends)
+    mates = (
+        end.contig
+        for calls in loci
+        for j in best_carrier(calls).variant.junctions
+        for end in j.ends
+    )
     listed = [*lengths, *(site.contig for site, _ in records), *mates]
     contigs = {name: lengths.get(name) for name in listed}
     rank = {name: index for index, name in enumerate(contigs)}
@@ -44,9 +49,9 @@ def write_vcf(
 
 def _called(loci: Sequence[_Locus], genome: Genome, form: Form) -> Iterator[tuple[Site, _Locus]]:
     for calls in loci:
-        best = _best(calls)
+        best = best_carrier(calls)
         yield from ((site, calls) for site in sites_of(best.id, best.variant, genome, form))
-    if form == "sequence" and (left := sum(not can_spell(_best(c).variant) for c in loci)):
+    if form == "sequence" and (left := sum(not can_spell(best_carrier(c).variant) for c in loci)):
         logging.getLogger(__name__).warning(
             f"{left} calls stay symbolic or breakends: their alleles are very long or unbounded."
         )
@@ -66,7 +71,7 @@ def _unusable(
     return ((site(locus), ()) for locus in samples[0].unusable)
 
 
-def _best(calls: _Locus) -> Call:
+def best_carrier(calls: Sequence[Call]) -> Call:
     """The sample that speaks for a record: its most convincing carrier."""
     return max(calls, key=lambda c: (bool(c.genotype.copies), c.passed, c.quality or 0))
 
@@ -74,7 +79,7 @@ def _best(calls: _Locus) -> Call:
 def _line(site: Site, calls: _Locus, sample_count: int) -> str:
     info, quality, status, samples = site.info, None, UNUSABLE, ["GT", *["./."] * sample_count]
     if calls:
-        best = _best(calls)
+        best = best_carrier(calls)
         quality, status, samples = best.quality, _status(best), _sample_columns(calls)
         info = info | {"AMBIGUOUS": best.ambiguous and best.genotype.copies != 0}
         info |= _allele_counts(calls) if sample_count > 1 else {}

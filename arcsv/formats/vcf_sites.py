@@ -1,7 +1,6 @@
 """A variant as the sites of a VCF: everything in its records that no sample has a part in."""
 
 from dataclasses import dataclass, replace
-from os.path import commonprefix
 from typing import Literal
 
 from arcsv.formats.cpx import CPX_TYPES, Interval, changed_intervals, record_bounds
@@ -10,7 +9,7 @@ from arcsv.formats.vcf_text import contig_text, id_text, value_text
 from arcsv.genome.blocks import MIN_INSERTED_BLOCK, blocks_of
 from arcsv.genome.classes import class_of, is_complex, size_of
 from arcsv.genome.junction import Breakend, Junction, Side
-from arcsv.genome.sequence import Genome, reverse_complement
+from arcsv.genome.sequence import Genome, reverse_complement, shared_prefix
 from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
 
 Form = Literal["breakends", "cpx", "sequence"]
@@ -79,7 +78,7 @@ def _literal(name: str, variant: Rearrangement, genome: Genome) -> Site:
 
 def _trimmed(site: Site) -> Site:
     """Without the bases that end both alleles, so that a duplication reads as an insertion."""
-    shared = len(commonprefix([site.ref[:0:-1], site.alt[:0:-1]]))
+    shared = shared_prefix(site.ref[:0:-1], site.alt[:0:-1])
     ref, alt = site.ref[: len(site.ref) - shared], site.alt[: len(site.alt) - shared]
     return replace(site, ref=ref, alt=alt, info=site.info | {"END": site.position + len(ref) - 1})
 
@@ -149,9 +148,9 @@ def _breakend_pairs(event: str, variant: Variant, genome: Genome) -> list[Site]:
 def _breakend(name: str, junction: Junction, genome: Genome) -> Site:
     """The record at the junction's exit."""
     here, mate = junction.ends
-    base = base_at(genome, here.contig, _kept_base(here))
+    base = base_at(genome, here.contig, kept_base(here))
     bracket = "]" if mate.side is Side.LEFT else "["
-    target = f"{bracket}{contig_text(mate.contig)}:{_kept_base(mate)}{bracket}"
+    target = f"{bracket}{contig_text(mate.contig)}:{kept_base(mate)}{bracket}"
     between = junction.inserted.bases if junction.inserted.complete else ""
     if here.side is Side.LEFT:
         alt = base + between + target
@@ -163,10 +162,10 @@ def _breakend(name: str, junction: Junction, genome: Genome) -> Site:
         "CIPOS": _interval(junction),
         "HOMLEN": junction.homology if junction.precise else None,
     }
-    return Site(here.contig, _kept_base(here), name, base, alt, info)
+    return Site(here.contig, kept_base(here), name, base, alt, info)
 
 
-def _kept_base(end: Breakend) -> int:
+def kept_base(end: Breakend) -> int:
     return max(1, end.position + (end.side is Side.RIGHT))
 
 

@@ -1,0 +1,48 @@
+"""Each altered haplotype with its flanks, as FASTA."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from arcsv.formats.atomic import atomic_write
+from arcsv.formats.vcf_text import id_text
+from arcsv.genome.blocks import blocks_of
+from arcsv.genome.call import Call, CallSet
+from arcsv.genome.classes import class_of
+from arcsv.genome.junction import Junction
+from arcsv.genome.sequence import Genome, reverse_complement
+from arcsv.genome.variant import FLANK, JunctionSet
+
+LINE_WIDTH = 60
+UNSIZED_GAP = 100  # Ns for a gap of unknown length, as in GenBank's assemblies
+
+
+def write_fasta(path: Path, calls: CallSet, genome: Genome) -> None:
+    with atomic_write(path) as file:
+        for call in calls.calls:
+            for title, bases in _haplotypes(call, genome):
+                print(f">{title}", file=file)
+                starts = range(0, len(bases), LINE_WIDTH)
+                file.writelines(f"{bases[start : start + LINE_WIDTH]}\n" for start in starts)
+
+
+def _haplotypes(call: Call, genome: Genome) -> Iterator[tuple[str, str]]:
+    name, variant = id_text(call.id), call.variant
+    junctions = tuple(map(_with_visible_gap, variant.junctions))
+    if not isinstance(variant, JunctionSet):
+        title = f"{name} {variant.region} {class_of(variant)} {blocks_of(variant).rearrangement}"
+        yield title, replace(variant, junctions=junctions).spell(genome)
+        return
+    for number, junction in enumerate(junctions, 1):
+        before, after = (end.kept(genome, FLANK) for end in junction.ends)
+        places = " ".join(f"{end.contig}:{end.position}" for end in junction.ends)
+        bases = reverse_complement(before) + junction.inserted.bases + after
+        yield f"{name}_{number} {places} BND", bases.strip("N") or "N"
+
+
+def _with_visible_gap(junction: Junction) -> Junction:
+    """The known ends of an insertion that nothing spans must not look joined."""
+    inserted = junction.inserted
+    if not inserted.open_ended:
+        return junction
+    return replace(junction, inserted=replace(inserted, gap=max(inserted.gap, UNSIZED_GAP)))

@@ -1,0 +1,137 @@
+"""Known loci from any file that users have: one entry point for genotype, merge and export."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from arcsv.errors import ArcsvError
+from arcsv.formats.loci_bed import read_bed_loci
+from arcsv.formats.loci_placement import check_build, placed
+from arcsv.formats.loci_vcf import Locus, read_vcf_loci
+from arcsv.formats.table import TABLE_NAME, sample_from_name, sample_of
+from arcsv.formats.table_rows import Row, header_of, parse_row, read_rows
+from arcsv.formats.text import read_lines
+from arcsv.formats.vcf import VCF_NAME
+from arcsv.formats.vcf_records import Header, is_bcf, read_vcf
+from arcsv.genome.call import Call, CallSet, UnusableLocus
+from arcsv.genome.classes import class_of
+from arcsv.genome.region import match_contig
+from arcsv.genome.sequence import Genome
+
+_LOOK_AHEAD = 100  # lines in which a file shows its format: more than any title or comment
+_VCF_START = re.compile(r'(?i)[ "]*(##(fileformat=VCF|INFO=|contig=)|#CHROM\W+POS\W+ID\W)')
+
+
+def read_loci(path: Path, genome: Genome | None, lengths: Mapping[str, int]) -> list[CallSet]:
+    """A run's folder, a table, a BED with types, a VCF or a BCF, as one CallSet for each sample.
+
+    All hold the same loci in the same order. A record that defines no variant on the contigs of
+    `lengths` becomes an UnusableLocus. `genome` serves to check literal REF alleles.
+    """
+    header, loci = _read_run(path, genome) if path.is_dir() else _read_file(path, genome)
+    check_build(path, header.contigs, lengths)
+    contigs = dict(lengths or header.contigs)
+    loci = [_placed(locus, contigs, strict=bool(lengths)) for locus in loci]
+    names = unique_ids([_id_of(locus) for locus in loci])
+    usable = [(n, locus) for n, locus in zip(names, loci, strict=True) if isinstance(locus, list)]
+    unusable = tuple(
+        replace(locus, id=name)
+        for name, locus in zip(names, loci, strict=True)
+        if isinstance(locus, UnusableLocus)
+    )
+    if unusable:
+        logging.getLogger(__name__).warning(
+            f"{path}: {len(unusable)} of {len(loci)} loci are unusable. "
+            f"The first is {unusable[0].id} ({unusable[0].reason})."
+        )
+    return [
+        CallSet(sample, contigs, tuple(_named(calls[i], n) for n, calls in usable), unusable)
+        for i, sample in enumerate(header.samples or [sample_from_name(path)])
+    ]
+
+
+def unique_ids(names: Sequence[str]) -> list[str]:
+    """The first of a name keeps it. Later ones get `.2`, `.3`, ..., whichever are free."""
+    taken, uses, unique = set(names), Counter[str](), []
+    for name in names:
+        uses[name] += 1
+        while uses[name] > 1 and f"{name}.{uses[name]}" in taken:
+            uses[name] += 1
+        unique.append(f"{name}.{uses[name]}" if uses[name] > 1 else name)
+    return unique
+
+
+def _read_run(folder: Path, genome: Genome | None) -> tuple[Header, list[Locus]]:
+    """The table has more of each call; the VCF has the contigs, and every sample."""
+    table, vcf = folder / TABLE_NAME, folder / VCF_NAME
+    if not vcf.exists() and not table.exists():
+        raise ArcsvError(
+            f"{folder} holds neither {TABLE_NAME} nor {VCF_NAME}. "
+            "Give the folder of a finished run, or a file."
+        )
+    if not vcf.exists():
+        return _read_table(table)
+    header, _ = read_vcf(vcf)
+    if len(header.samples) == 1 and table.exists():
+        return header, _read_table(table)[1]
+    return read_vcf_loci(vcf, genome)
+
+
+def _read_file(path: Path, genome: Genome | None) -> tuple[Header, list[Locus]]:
+    if path.exists() and not path.is_file():
+        raise ArcsvError(f"{path} is a pipe or a device, and is read twice. Save it as a file.")
+    if is_bcf(path):
+        return read_vcf_loci(path, genome)
+    for _, line in islice(read_lines(path), _LOOK_AHEAD):
+        if _VCF_START.match(line):
+            return read_vcf_loci(path, genome)
+        if len({"bp", "reference", "rearrangement"} & {*header_of(line)}) > 1:
+            return _read_table(path)
+    return Header({}, [], ours=False), [_alone(locus) for locus in read_bed_loci(path)]
+
+
+def _read_table(path: Path) -> tuple[Header, list[Locus]]:
+    _, rows = read_rows(path)
+    return Header({}, [sample_of(path, rows)], ours=False), [_row_locus(row) for row in rows]
+
+
+def _row_locus(row: Row) -> Locus:
+    try:
+        return _alone(parse_row(row))
+    except ArcsvError as error:
+        bounds = re.findall(r"\d{1,18}", row.text("bp"))[:2]
+        name, contig = row.cells.get("id", ""), row.cells.get("chrom", "")
+        reason = f"line {row.line}: {error}"
+        return UnusableLocus(name, contig, int(bounds[-1]) if bounds else 0, reason)
+
+
+def _alone(locus: Call | UnusableLocus) -> Locus:
+    return [locus] if isinstance(locus, Call) else locus
+
+
+def _placed(locus: Locus, contigs: Mapping[str, int], *, strict: bool) -> Locus:
+    if isinstance(locus, list):
+        try:
+            variant = placed(locus[0].variant, contigs, strict=strict)
+        except ArcsvError as error:
+            span = locus[0].variant.span
+            locus = UnusableLocus(locus[0].id, span.contig, max(span.start, 0), str(error))
+        else:
+            same = variant == locus[0].variant
+            return locus if same else [replace(call, variant=variant) for call in locus]
+    return replace(locus, contig=match_contig(locus.contig, contigs) or locus.contig)
+
+
+def _id_of(locus: Locus) -> str:
+    if isinstance(locus, UnusableLocus):
+        return locus.id or f"{locus.contig}_{locus.position}"
+    span = locus[0].variant.span
+    return locus[0].id or f"{span.contig}_{span.start}_{class_of(locus[0].variant)}"
+
+
+def _named(call: Call, name: str) -> Call:
+    return call if call.id == name else replace(call, id=name)

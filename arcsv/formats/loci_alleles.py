@@ -1,0 +1,169 @@
+"""The variant that one allele of a VCF record describes, in the dialects of common callers."""
+
+import re
+from typing import TypeVar
+from urllib.parse import unquote
+
+from arcsv.errors import ArcsvError
+from arcsv.formats.cpx import cpx_junctions, parse_interval
+from arcsv.formats.loci_simple import simple_type, simple_variant
+from arcsv.formats.notation import parse_variant
+from arcsv.formats.vcf_records import Record
+from arcsv.genome.blocks import MIN_BLOCK
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.region import Region
+from arcsv.genome.sequence import reverse_complement, shared_prefix
+from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
+
+IMPRECISE_WITHIN = 100  # for IMPRECISE with no interval: about what a cluster of pairs achieves
+
+T = TypeVar("T")
+
+BASES = re.compile(r"[ACGTNRYKMSWBDHV]+")
+_AMBIGUOUS_BASE = re.compile(r"[^ACGT]")
+_SIDES = {"3": Side.LEFT, "+": Side.LEFT, "5": Side.RIGHT, "-": Side.RIGHT}
+_STRANDS = re.compile(r"([35+-])(?:to)?([35+-])")
+
+
+def stored_variant(record: Record) -> Variant | None:
+    """What we wrote in JUNCTIONS, unless the record has since been moved or given more alleles."""
+    if "JUNCTIONS" not in record.info or len(record.alts) > 1:
+        return None
+    variant = parse_variant(record.info["JUNCTIONS"], record.contig)
+    symbolic = record.alts[0].startswith("<")
+    places = [record.position, *(record.integers("END") if symbolic else ())]
+    reach = MIN_BLOCK + max((junction.homology for junction in variant.junctions), default=0)
+    ends = [e.position for j in variant.junctions for e in j.ends if e.contig == record.contig]
+    unmoved = all(any(abs(place - end) <= reach for end in ends) for place in places)
+    return variant if unmoved else None
+
+
+def allele_variant(record: Record, allele: int) -> Variant:
+    """For any allele but a breakend in brackets. The first ALT is allele 0."""
+    alt, stated = record.alts[allele].upper(), _for_allele(record.values("SVTYPE"), allele) or ""
+    if BASES.fullmatch(alt):
+        end = _for_allele(record.integers("END"), allele) or 0
+        # Some callers spell out a deletion or a duplicated stretch, but mean POS and END.
+        by_ends = stated in ("DEL", "DUP") and end >= record.position + len(record.ref)
+        return _symbolic(record, allele, stated) if by_ends else _literal(record, alt)
+    if alt == "<CPX>" or stated == "CPX":
+        return _complex(record)
+    if alt in ("<TRA>", "<BND>", "<CTX>"):
+        return JunctionSet((_translocation(record),))
+    if kind := simple_type(stated if alt == "." else alt):
+        return _symbolic(record, allele, kind)
+    raise ArcsvError(f"ALT {record.alts[allele][:40]} does not define one haplotype")
+
+
+def uncertainty(record: Record, key: str) -> int:
+    """How far off POS (for CIPOS) or END (for CIEND) may be."""
+    interval = record.integers(key) or record.integers(f"{key}95")
+    imprecise = "IMPRECISE" in record.info
+    if not interval:
+        return IMPRECISE_WITHIN if imprecise else 0
+    if not imprecise and [max(interval) - min(interval)] == record.integers("HOMLEN"):
+        return 0  # homology: every position in the interval spells the same haplotype
+    return max(map(abs, interval))
+
+
+def plain_bases(text: str) -> str:
+    return _AMBIGUOUS_BASE.sub("N", text.upper())
+
+
+def _for_allele(values: list[T], allele: int) -> T | None:
+    """Keys hold one value for the record, or one for each allele."""
+    return values[min(allele, len(values) - 1)] if values else None
+
+
+def _literal(record: Record, alt: str) -> Rearrangement:
+    if not BASES.fullmatch(record.ref):
+        raise ArcsvError(f"REF {record.ref[:40]} is not made of bases")
+    ref, alt = plain_bases(record.ref), plain_bases(alt)
+    start = record.position - 1
+    if ref[0] == alt[0] or "N" in (ref[0], alt[0]):  # the shared base, which some leave unknown
+        ref, alt, start = ref[1:], alt[1:], start + 1
+    behind = shared_prefix(ref[::-1], alt[::-1])
+    ref, alt = ref[: len(ref) - behind], alt[: len(alt) - behind]
+    ahead = shared_prefix(ref, alt)
+    ref, alt, start = ref[ahead:], alt[ahead:], start + ahead
+    span = Region(record.contig, start, start + len(ref))
+    if alt == reverse_complement(ref):
+        return simple_variant("INV", span, _uncertainties(record))
+    return simple_variant("INS", span, _uncertainties(record), Insertion(alt))
+
+
+def _symbolic(record: Record, allele: int, kind: str) -> Rearrangement:
+    start, end = record.position, _for_allele(record.integers("END"), allele)
+    length = _for_allele(record.integers("SVLEN"), allele)
+    if kind == "INS":
+        inserted = _insertion(record, max(length or 0, 0))
+        # Many callers put END a base, or the insertion's length, after POS.
+        if end is None or end - start in (1, inserted.length) or end < start:
+            end = start
+    else:
+        inserted = Insertion(_bases(record, "SVINSSEQ"))
+        if length and (end in (None, start) or len(record.alts) > len(record.values("END"))):
+            end = start + abs(length)
+        if end is None:
+            raise ArcsvError("it has neither END nor SVLEN")
+    # dysgu gives the first base inside a variant and the first one after it.
+    shift = kind != "INS" and record.info.get("SVMETHOD", "").startswith("DYSGU")
+    span = Region(record.contig, start - shift, end - shift)
+    return simple_variant(kind, span, _uncertainties(record), inserted)
+
+
+def _insertion(record: Record, length: int) -> Insertion:
+    head, tail = _bases(record, "LEFT_SVINSSEQ"), _bases(record, "RIGHT_SVINSSEQ")
+    known = len(head) + len(tail)
+    if whole := _bases(record, "SVINSSEQ"):
+        return Insertion(whole)
+    if length > known:
+        return Insertion(head, length - known, tail)
+    least = max(record.integers("MIN_LENGTH"), default=0)
+    return Insertion(head, max(least - known, 0), tail, open_ended=True)
+
+
+def _bases(record: Record, key: str) -> str:
+    text = "".join(record.values(key)[:1]).upper()
+    return plain_bases(text) if BASES.fullmatch(text) else ""
+
+
+def _complex(record: Record) -> Rearrangement:
+    texts = record.values("CPX_INTERVALS") + record.values("SOURCE")
+    intervals = [parse_interval(unquote(text)) for text in texts]
+    start, end = record.position, max(record.integers("END"), default=0)
+    # GATK-SV ends a plain landing site one base after POS.
+    place = Region(record.contig, start, end if end > start + 1 else start)
+    junctions = cpx_junctions(record.info.get("CPX_TYPE", ""), place, intervals)
+    width = max(_uncertainties(record))
+    return Rearrangement.flanked(
+        tuple(
+            Junction(
+                j.exit._replace(uncertainty=width), j.entry._replace(uncertainty=width), j.inserted
+            )
+            for j in junctions
+        )
+    )
+
+
+def _translocation(record: Record) -> Junction:
+    """A symbolic junction, whose other end and strands stand in INFO."""
+    positions = [p for key in ("CHR2_POS", "POS2", "END2", "END") for p in record.integers(key)]
+    strands = _STRANDS.match(record.info.get("CT") or record.info.get("STRANDS", ""))
+    if not positions or strands is None:
+        raise ArcsvError("a translocation needs its other end in CHR2 and POS2, and CT or STRANDS")
+    here, there = _uncertainties(record)
+    mate = unquote(record.info.get("CHR2", record.contig))
+    return Junction(
+        breakend_at(record.contig, record.position, _SIDES[strands[1]], here),
+        breakend_at(mate, positions[0], _SIDES[strands[2]], there),
+    )
+
+
+def breakend_at(contig: str, kept_base: int, side: Side, within: int) -> Breakend:
+    """The breakend next to a base that is counted from 1."""
+    return Breakend(contig, kept_base - (side is Side.RIGHT), side, within)
+
+
+def _uncertainties(record: Record) -> tuple[int, int]:
+    return uncertainty(record, "CIPOS"), uncertainty(record, "CIEND")

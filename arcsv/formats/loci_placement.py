@@ -1,0 +1,56 @@
+"""Fitting a variant from somebody's file onto the contigs of the sample at hand."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from arcsv.errors import ArcsvError
+from arcsv.genome.junction import Breakend, Junction
+from arcsv.genome.region import Region, match_contig
+from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
+
+MAX_INSERTED = 100_000_000  # a longer insertion is a mistyped number, and would fill the memory
+
+
+def check_build(path: Path, stated: Mapping[str, int], lengths: Mapping[str, int]) -> None:
+    """A file that gives other lengths for the contigs has the wrong position for every locus."""
+    for name, length in stated.items():
+        contig = match_contig(name, lengths)
+        # The two human mitochondrial sequences go by the same names in one build.
+        if contig and lengths[contig] != length and name not in ("chrM", "MT"):
+            raise ArcsvError(
+                f"{path} is for another build: its {name} has {length:,} bases, not "
+                f"{lengths[contig]:,}. Lift the loci over, or use their own reference."
+            )
+
+
+def placed(variant: Variant, lengths: Mapping[str, int], *, strict: bool) -> Variant:
+    """With the names of `lengths`. If `strict`, there are no other contigs."""
+
+    def name_of(contig: str) -> str:
+        name = match_contig(contig, lengths)
+        if name is None and strict:
+            raise ArcsvError(f"there is no contig {contig}")
+        return name or contig
+
+    def place_end(end: Breakend) -> Breakend:
+        name = name_of(end.contig)
+        if not 0 <= end.position <= lengths.get(name, end.position):
+            raise ArcsvError(f"position {end.position} is outside {name}")
+        return end._replace(contig=name)
+
+    def place(junction: Junction) -> Junction:
+        inserted = junction.inserted
+        if inserted.length > MAX_INSERTED:
+            raise ArcsvError(f"it inserts more than {MAX_INSERTED:,} bases")
+        if (source := inserted.source) and (name := match_contig(source.contig, lengths)):
+            inserted = replace(inserted, source=replace(source, contig=name))
+        return Junction(
+            place_end(junction.exit), place_end(junction.entry), inserted, junction.slack
+        )
+
+    junctions = tuple(map(place, variant.junctions))
+    if isinstance(variant, JunctionSet):
+        return JunctionSet(junctions)
+    name, start, end = name_of(variant.region.contig), variant.region.start, variant.region.end
+    return Rearrangement(Region(name, start, min(end, lengths.get(name, end))), junctions)

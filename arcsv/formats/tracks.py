@@ -1,0 +1,85 @@
+"""Calls for genome browsers and plots: coloured BED, BEDPE and Circos links."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from arcsv.formats.atomic import atomic_write
+from arcsv.formats.cpx import Interval, changed_intervals
+from arcsv.formats.vcf_sites import kept_base
+from arcsv.formats.vcf_text import contig_text, id_text
+from arcsv.genome.blocks import MIN_INSERTED_BLOCK, blocks_of
+from arcsv.genome.call import CallSet
+from arcsv.genome.classes import class_of
+from arcsv.genome.junction import Breakend, Side
+from arcsv.genome.region import Region
+from arcsv.genome.variant import JunctionSet, Variant
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = {
+    "DEL": "213,94,0",
+    "DUP": "0,114,178",
+    "INV": "0,158,115",
+    "INS": "204,121,167",
+    "BND": "0,0,0",
+    "TRA": "0,0,0",
+}
+MAX_BED_SCORE = 1000
+
+
+def write_bed(path: Path, calls: CallSet) -> None:
+    """BED9: a row for each lost, gained or inverted stretch, insertion and loose breakend."""
+    rank = {name: index for index, name in enumerate(calls.contigs)}
+    rows = [(interval, call) for call in calls.calls for interval in _changes(call.variant)]
+    rows.sort(key=lambda row: (rank.get(row[0].region.contig, len(rank)), row[0].region))
+    with atomic_write(path) as file:
+        print(f'track name="{_plain(calls.sample)}" itemRgb="On"', file=file)
+        for (change, region), call in rows:
+            name, score = f"{id_text(call.id)}:{change}", min(call.quality or 0, MAX_BED_SCORE)
+            strand, span = "-" if change == "INV" else ".", (region.start, region.end)
+            cells = region.contig, *span, name, score, strand, *span, COLOURS[change]
+            print(*cells, sep="\t", file=file)
+
+
+def write_bedpe(path: Path, calls: CallSet) -> None:
+    """A row for each junction. `+` keeps what is left of a breakend, `-` what is right of it."""
+    with atomic_write(path) as file:
+        for call in calls.calls:
+            for junction in call.variant.junctions:
+                ends = sorted(junction.ends)
+                places = [x for r in map(_last_kept, ends) for x in (r.contig, r.start, r.end)]
+                strands = ["+" if end.side is Side.LEFT else "-" for end in ends]
+                score = "." if call.quality is None else call.quality
+                name, kind = id_text(call.id), class_of(call.variant)
+                print(*places, name, score, *strands, kind, sep="\t", file=file)
+
+
+def write_circos(path: Path, calls: CallSet) -> None:
+    """A link for each junction, coloured by what the junction would be alone."""
+    with atomic_write(path) as file:
+        for call in calls.calls:
+            for junction in call.variant.junctions:
+                places = [
+                    f"{r.contig} {r.start + 1} {r.end}" for r in map(_last_kept, junction.ends)
+                ]
+                options = f"id={_plain(call.id)},color=({COLOURS[junction.kind]})"
+                print(*places, options, file=file)
+
+
+def _changes(variant: Variant) -> Iterator[Interval]:
+    for junction in variant.junctions:
+        if isinstance(variant, JunctionSet):
+            yield from (Interval("BND", _last_kept(end)) for end in junction.ends)
+        elif junction.kind == "INS" or junction.inserted.length >= MIN_INSERTED_BLOCK:
+            yield Interval("INS", _last_kept(junction.exit))
+    if not isinstance(variant, JunctionSet):
+        yield from changed_intervals(variant.region.contig, blocks_of(variant))
+
+
+def _last_kept(end: Breakend) -> Region:
+    """The base next to the breakend, or all the bases that it may be."""
+    return Region(end.contig, kept_base(end) - 1, kept_base(end)).padded(end.uncertainty)
+
+
+def _plain(text: str) -> str:
+    """Text without the quotes, brackets and separators of track lines and Circos options."""
+    return contig_text(text).replace("#", "%23")
