@@ -1,8 +1,13 @@
 """Calls made by hand, for the tests of merging and comparing."""
 
+import csv
+import json
 import random
 from dataclasses import replace
 
+from arcsv.cli.main import main
+from arcsv.formats.table import write_table
+from arcsv.formats.vcf import write_vcf
 from arcsv.genome.blocks import parse_blocks
 from arcsv.genome.call import Call, CallSet, Genotype
 from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side
@@ -55,3 +60,33 @@ def translocation(here, there, *, balanced=True, inverted=False, **fields):
 def sample(name, *calls):
     named = tuple(replace(one, id=f"{name}{i}") for i, one in enumerate(calls, 1))
     return CallSet(name, {"chr1": 100_000, "chr2": 80_000}, named)
+
+
+class Contigs(dict):
+    """A reference, as the bases of each contig."""
+
+    def fetch(self, contig, start, end):
+        return ("N" * -start + self[contig][max(0, start) : end]).ljust(end - start, "N")
+
+
+GENOME = Contigs(chr1=bases(100_000, seed=11), chr2=bases(80_000, seed=12))
+
+
+def write_run(parent, calls, command="call", name=None):
+    """A folder like the one that the command leaves."""
+    folder = parent / (name or f"{calls.sample}.{command}")
+    folder.mkdir()
+    write_table(folder / "arcsv_out.tab", calls)
+    form = "breakends" if command == "call" else "cpx"
+    write_vcf(folder / "arcsv_out.vcf", [calls], GENOME, form)
+    (folder / "summary.json").write_text(json.dumps({"command": command}))
+    return folder
+
+
+def arcsv(*arguments):
+    return main([str(argument) for argument in arguments])
+
+
+def rows_of(table):
+    with table.open() as file:
+        return list(csv.DictReader(file, delimiter="\t"))

@@ -1,7 +1,17 @@
 from dataclasses import replace
 
 import pytest
-from cohort.drawn import bases, blocks, call, deletion, duplication, insertion, lone, translocation
+from cohort.drawn import (
+    Contigs,
+    bases,
+    blocks,
+    call,
+    deletion,
+    duplication,
+    insertion,
+    lone,
+    translocation,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -159,22 +169,12 @@ def test_every_call_matches_itself():
     assert {distance(one, replace(one, id="copy")) for one in calls} == {0}
 
 
-class Repeat:
-    """Unique sequence with a tandem repeat from position 2,000."""
-
-    def __init__(self, unit, copies):
-        self.bases = bases(2000, seed=8) + bases(unit, seed=9) * copies + bases(2000, seed=10)
-
-    def fetch(self, contig, start, end):
-        return self.bases[max(0, start) : end].rjust(end - start, "N")
-
-
 @given(st.integers(20, 400), st.integers(0, 2000), st.integers(0, 2000))
 def test_all_spellings_of_one_more_repeat_unit_match(unit, first, second):
-    genome = Repeat(unit, copies=7)
+    genome = Contigs(chr1=bases(2000, seed=8) + bases(unit, seed=9) * 7 + bases(2000, seed=10))
     here, there = (2000 + offset % (5 * unit) for offset in (first, second))
     as_duplication = duplication(here, here + unit)
-    as_insertion = insertion(there, genome.bases[there : there + unit])
+    as_insertion = insertion(there, genome.fetch("chr1", there, there + unit))
     for ours, foreign in ((as_duplication, as_insertion), (as_insertion, as_duplication)):
         normalized = lone(normalize(ours.variant.junctions[0], genome))
         assert distance(normalized, foreign) is not None

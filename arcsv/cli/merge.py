@@ -1,0 +1,64 @@
+"""`arcsv merge`"""
+
+from pathlib import Path
+
+import click
+
+from arcsv.errors import ArcsvError
+
+_PATH = click.Path(path_type=Path)
+inputs_argument = click.argument(
+    "paths", metavar="RUN_OR_FILE...", nargs=-1, required=True, type=_PATH
+)
+output_option = click.option("-o", "--output", required=True, type=_PATH, help="The file to write.")
+reference_option = click.option(
+    "-r",
+    "--reference",
+    type=_PATH,
+    help="The reference FASTA. Optional: it helps to match the calls of other callers.",
+)
+all_option = click.option("--all", "keep_filtered", is_flag=True, help="Include filtered calls.")
+
+
+@click.command()
+@inputs_argument
+@output_option
+@reference_option
+@all_option
+@click.option(
+    "--genotyped",
+    is_flag=True,
+    help="The inputs are files of `arcsv genotype` that were taken out of their folders.",
+)
+def command(
+    paths: tuple[Path, ...],
+    output: Path,
+    reference: Path | None,
+    keep_filtered: bool,
+    genotyped: bool,
+) -> None:
+    """Join call sets into loci, or genotyped samples into one VCF.
+
+    Runs of `arcsv call`, tables and VCFs give one list of loci for `arcsv genotype --loci`: a
+    table, or a VCF if the output's name ends in .vcf. Runs of `arcsv genotype` give one VCF with
+    every sample's genotype at every locus.
+    """
+    from arcsv.cohort.inputs import Inputs
+    from arcsv.cohort.merging import merge_calls, write_loci
+    from arcsv.cohort.square import square_samples
+    from arcsv.formats.vcf import write_vcf
+
+    inputs = Inputs(paths, reference)
+    inputs.check_output(output)
+    if genotyped or inputs.are_genotype_runs():
+        if output.suffix in (".tab", ".tsv"):
+            raise ArcsvError(f"genotype runs are joined into a VCF. End {output} in .vcf instead.")
+        samples = square_samples(inputs)
+        write_vcf(output, samples, inputs.genome(), "cpx")
+        loci = len(samples[0].calls) + len(samples[0].unusable)
+        summary = f"the genotypes of {len(samples):,} samples at {loci:,} loci"
+    else:
+        cohort = merge_calls(inputs, keep_filtered=keep_filtered)
+        write_loci(output, cohort, inputs)
+        summary = cohort.summary()
+    click.echo(f"Wrote {output}: {summary}.", err=True)

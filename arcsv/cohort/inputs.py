@@ -1,0 +1,110 @@
+"""The runs and files of a cohort, read one at a time and checked against each other."""
+
+import json
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from arcsv.errors import ArcsvError, raise_if_any
+from arcsv.formats.loci import read_loci
+from arcsv.formats.loci_placement import check_build
+from arcsv.formats.recorded_genome import RecordedGenome
+from arcsv.formats.table import TABLE_NAME
+from arcsv.formats.vcf import VCF_NAME
+from arcsv.genome.call import CallSet
+from arcsv.genome.region import match_contig
+from arcsv.genome.sequence import Genome
+from arcsv.reads.reference import Reference
+
+SUMMARY_NAME = "summary.json"
+_VCF_SUFFIX = re.compile(r"(?i)\.(vcf(\.b?gz)?|bcf)$")
+
+
+class Inputs:
+    def __init__(self, paths: Sequence[Path], reference: Path | None = None) -> None:
+        times = Counter(_run_of(path).resolve() for path in paths)
+        raise_if_any(
+            [f"{path} does not exist. Check the path." for path in paths if not path.exists()]
+            + [f"{path} is given {n} times. Give it once." for path, n in times.items() if n > 1]
+        )
+        self.paths = sorted(paths)  # nothing that follows can then depend on their order
+        self.reference = Reference(reference) if reference else None
+        self.lengths = dict(self.reference.lengths) if self.reference else {}
+        self._named_by: dict[str, Path] = {}
+
+    def check_output(self, output: Path, *other_inputs: Path | None) -> None:
+        """Refuse a bad name before the work is done."""
+        files = [*self.paths, *other_inputs, self.reference and self.reference.path]
+        files += [_run_of(path) / name for path in self.paths for name in (TABLE_NAME, VCF_NAME)]
+        if output.resolve() in (file.resolve() for file in files if file):
+            raise ArcsvError(f"{output} is one of the inputs. Give another name with -o.")
+        if output.suffix in (".gz", ".bgz", ".bcf"):
+            raise ArcsvError(f"{output} would be plain text. Write it first, then run bgzip on it.")
+
+    def are_genotype_runs(self) -> bool:
+        """Whether all come from `arcsv genotype`. It is an error if only some do."""
+        kinds = {_is_genotype_run(path): path for path in reversed(self.paths)}
+        if len(kinds) > 1:
+            raise ArcsvError(
+                f"{kinds[True]} is a genotype run, but {kinds[False]} is not. Merge calls to get "
+                "loci, or genotype runs to get one VCF, but not both at once."
+            )
+        return True in kinds
+
+    def read(self) -> Iterator[tuple[Path, list[CallSet]]]:
+        """Each input with its samples. `lengths` grows by the contigs that they declare."""
+        for path in self.paths:
+            samples = read_loci(path, self.reference, self.lengths if self.reference else {})
+            if self.reference is None:
+                self._note_contigs(path, samples[0])
+            yield path, samples
+
+    def genome(self) -> Genome:
+        """Where the REF column of a VCF comes from."""
+        if self.reference is not None:
+            return self.reference
+        runs = list(map(_run_of, self.paths))
+        vcfs = [run for run in runs if is_vcf_name(run) or (run / VCF_NAME).exists()]
+        if len(vcfs) < len(runs):
+            logging.getLogger(__name__).warning(
+                "not every input is or has a VCF, so REF may be N. Give -r for the true bases."
+            )
+        return RecordedGenome(vcfs)
+
+    def _note_contigs(self, path: Path, calls: CallSet) -> None:
+        check_build(path, calls.contigs, self.lengths)
+        self.lengths |= calls.contigs
+        used = {end.contig for c in calls.calls for j in c.variant.junctions for end in j.ends}
+        new = sorted({*calls.contigs, *used} - self._named_by.keys())
+        for name in new:
+            other = match_contig(name, self._named_by)
+            if other is not None and other not in calls.contigs and other not in used:
+                raise ArcsvError(
+                    f"{path} has the contig {name} where {self._named_by[other]} has {other}. "
+                    "Give the reference with -r, and its names will be used for both."
+                )
+        self._named_by |= dict.fromkeys(new, path)
+
+
+def is_vcf_name(path: Path) -> bool:
+    return _VCF_SUFFIX.search(path.name) is not None
+
+
+def _run_of(path: Path) -> Path:
+    """The folder, if the path is a run's own table or VCF; otherwise the path."""
+    own = path.name in (TABLE_NAME, VCF_NAME) and (path.parent / SUMMARY_NAME).exists()
+    return path.parent if own else path
+
+
+def _is_genotype_run(path: Path) -> bool:
+    summary = _run_of(path) / SUMMARY_NAME
+    if not summary.exists():
+        return False
+    try:
+        return bool(json.loads(summary.read_bytes())["command"] == "genotype")
+    except (ValueError, KeyError, TypeError) as error:
+        raise ArcsvError(
+            f"{summary} does not say which command made the run. Copy the run again, or repeat it."
+        ) from error

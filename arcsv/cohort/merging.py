@@ -1,0 +1,111 @@
+"""From the call sets of a cohort to its loci, and from those to a file."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from arcsv.cohort.inputs import Inputs, is_vcf_name
+from arcsv.cohort.loci import Locus, Member, gather_loci
+from arcsv.formats.table import write_table
+from arcsv.formats.vcf import write_vcf
+from arcsv.genome.call import Call, CallSet
+from arcsv.genome.homology import normalize
+from arcsv.genome.region import Region
+from arcsv.genome.variant import JunctionSet, Rearrangement
+from arcsv.reads.reference import Reference
+
+COHORT = "cohort"  # the sample of a file of loci
+
+
+@dataclass(frozen=True, slots=True)
+class Cohort:
+    samples: list[str]
+    contigs: dict[str, int]
+    loci: list[Locus]
+    filtered: int  # calls left out for their filters
+
+    @property
+    def calls(self) -> CallSet:
+        return CallSet(COHORT, self.contigs, tuple(locus.call for locus in self.loci))
+
+    def summary(self) -> str:
+        calls = sum(len(locus.members) for locus in self.loci)
+        text = f"{len(self.loci):,} loci from {calls:,} calls of {len(self.samples):,} samples"
+        return text + (f", leaving out {self.filtered:,} filtered calls" if self.filtered else "")
+
+
+def merge_calls(inputs: Inputs, *, keep_filtered: bool = False) -> Cohort:
+    names: dict[str, str] = {}  # of the samples, by a label that holds their file too
+    left_out = Counter[str]()
+
+    def call_sets() -> Iterator[CallSet]:
+        for path, samples in inputs.read():
+            for sample in samples:
+                label = f"{sample.sample} ({path})"
+                names[label] = sample.sample
+                carried = [call for call in sample.calls if _is_carried(call, len(samples))]
+                kept = [call for call in carried if call.passed or keep_filtered]
+                left_out["filtered"] += len(carried) - len(kept)
+                left_out["absent"] += len(sample.calls) - len(carried)
+                if inputs.reference is not None:
+                    kept = [_normalized(call, inputs.reference) for call in kept]
+                yield replace(sample, sample=label, calls=tuple(kept))
+
+    loci = gather_loci(call_sets())
+    if left_out["absent"]:
+        logging.getLogger(__name__).warning(
+            f"{left_out['absent']:,} calls with the genotype 0/0 or ./. are left out."
+        )
+    uses = Counter(names.values())
+    shown = {label: name if uses[name] == 1 else label for label, name in names.items()}
+    rank = {contig: index for index, contig in enumerate(inputs.lengths)}
+    loci.sort(key=lambda locus: _contig_order(locus.call.variant.span.contig, rank))
+    loci = [
+        Locus(call, tuple(Member(shown[label], name) for label, name in members))
+        for call, members in loci
+    ]
+    return Cohort(sorted(shown.values()), inputs.lengths, loci, left_out["filtered"])
+
+
+def write_loci(path: Path, cohort: Cohort, inputs: Inputs) -> None:
+    if is_vcf_name(path):
+        write_vcf(path, [cohort.calls], inputs.genome(), "cpx")
+    else:
+        write_table(path, cohort.calls, member_columns(cohort.loci))
+
+
+def member_columns(loci: Sequence[Locus]) -> dict[str, list[str]]:
+    return {
+        "num_samples": [str(len(locus.samples)) for locus in loci],
+        "samples": [_listed(locus.samples) for locus in loci],
+        "members": [_listed([f"{m.sample}:{m.id}" for m in locus.members]) for locus in loci],
+    }
+
+
+def _is_carried(call: Call, samples_in_file: int) -> bool:
+    if call.genotype.copies is None:  # a list of sites, or a caller that does not genotype
+        return samples_in_file == 1 and not call.genotype.reason
+    return call.genotype.copies > 0
+
+
+def _normalized(call: Call, reference: Reference) -> Call:
+    """With the homology of its one junction measured, which other callers seldom report."""
+    junction, *others = call.variant.junctions
+    if others or junction.homology or (measured := normalize(junction, reference)) == junction:
+        return call
+    if isinstance(call.variant, JunctionSet):
+        return replace(call, variant=JunctionSet((measured,)))
+    contig = Region(measured.exit.contig, 0, reference.lengths[measured.exit.contig])
+    return replace(call, variant=Rearrangement.flanked((measured,), contig))
+
+
+def _contig_order(contig: str, rank: Mapping[str, int]) -> tuple[int, str]:
+    """As the headers have them. Tables have no header, and then chr2 still precedes chr10."""
+    return rank.get(contig, len(rank)), re.sub(r"\d+", lambda number: number[0].zfill(20), contig)
+
+
+def _listed(items: Sequence[str]) -> str:
+    return ",".join(item.replace(",", "%2C") for item in items)

@@ -1,0 +1,69 @@
+"""Genotype runs of the same loci, joined so that every sample has a genotype at every locus."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from arcsv.cohort.inputs import Inputs
+from arcsv.cohort.matching import distance
+from arcsv.errors import ArcsvError
+from arcsv.genome.call import Call, CallSet, Genotype
+
+MAX_REFINEMENT = 1000  # how far apart two samples may put an imprecise end of one locus
+_REMEDY = "Genotype every sample with the same --loci file."
+
+
+def square_samples(inputs: Inputs) -> list[CallSet]:
+    """The samples by name, all with the same loci in the same order, as `write_vcf` takes them."""
+    samples: dict[str, tuple[Path, CallSet]] = {}
+    loci: dict[str, tuple[Path, Call]] = {}  # each as the first input that could use it has it
+    for path, call_sets in inputs.read():
+        for sample in call_sets:
+            if sample.sample in samples:
+                raise ArcsvError(
+                    f"sample {sample.sample} is in both {samples[sample.sample][0]} and {path}. "
+                    "Leave one out, or genotype it under another name."
+                )
+            _check_ids(path, sample, *next(iter(samples.values()), (path, sample)))
+            calls = (_checked(path, c, *loci.setdefault(c.id, (path, c))) for c in sample.calls)
+            samples[sample.sample] = path, replace(sample, calls=tuple(calls))
+    usable = {name: call for name, (_, call) in loci.items()}
+    return [_filled(samples[name][1], usable, inputs.lengths) for name in sorted(samples)]
+
+
+def _check_ids(path: Path, sample: CallSet, first_path: Path, first: CallSet) -> None:
+    if odd := _ids(sample) ^ _ids(first):
+        raise ArcsvError(
+            f"{first_path} and {path} have different loci: {len(odd):,} are in only one of them, "
+            f"such as {min(odd)}. {_REMEDY}"
+        )
+
+
+def _ids(sample: CallSet) -> set[str]:
+    return {call.id for call in sample.calls} | {locus.id for locus in sample.unusable}
+
+
+def _checked(path: Path, call: Call, first_path: Path, first: Call) -> Call:
+    if call.variant == first.variant:
+        return replace(call, variant=first.variant)  # one copy in memory for all samples
+    ours, theirs = call.variant.junctions, first.variant.junctions
+    refined = len(ours) == len(theirs) and all(
+        one.near(other, MAX_REFINEMENT) for one, other in zip(ours, theirs, strict=True)
+    )
+    if not refined and distance(call, first) is None:
+        raise ArcsvError(
+            f"{first_path} and {path} have different loci: {call.id} is not the same variant "
+            f"in both. {_REMEDY}"
+        )
+    return call
+
+
+def _filled(sample: CallSet, loci: Mapping[str, Call], contigs: dict[str, int]) -> CallSet:
+    """A locus that only this sample could not use, for lack of its contig say, becomes `./.`."""
+    calls = {call.id: call for call in sample.calls}
+    for locus in sample.unusable:
+        if locus.id in loci:
+            no_genotype = Genotype(None, reason=locus.reason)
+            calls[locus.id] = Call(locus.id, loci[locus.id].variant, no_genotype)
+    unusable = tuple(locus for locus in sample.unusable if locus.id not in loci)
+    return CallSet(sample.sample, contigs, tuple(calls[name] for name in loci), unusable)
