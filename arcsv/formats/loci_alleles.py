@@ -101,7 +101,7 @@ def _symbolic(record: Record, allele: int, kind: str) -> Rearrangement:
         if end is None or end - start in (1, inserted.length) or end < start:
             end = start
     else:
-        inserted = Insertion(_bases(record, "SVINSSEQ"))
+        inserted = Insertion(info_bases(record, "SVINSSEQ"))
         if length and (end in (None, start) or len(record.alts) > len(record.values("END"))):
             end = start + abs(length)
         if end is None:
@@ -113,9 +113,9 @@ def _symbolic(record: Record, allele: int, kind: str) -> Rearrangement:
 
 
 def _insertion(record: Record, length: int) -> Insertion:
-    head, tail = _bases(record, "LEFT_SVINSSEQ"), _bases(record, "RIGHT_SVINSSEQ")
+    head, tail = info_bases(record, "LEFT_SVINSSEQ"), info_bases(record, "RIGHT_SVINSSEQ")
     known = len(head) + len(tail)
-    if whole := _bases(record, "SVINSSEQ"):
+    if whole := info_bases(record, "SVINSSEQ"):
         return Insertion(whole)
     if length > known:
         return Insertion(head, length - known, tail)
@@ -123,7 +123,7 @@ def _insertion(record: Record, length: int) -> Insertion:
     return Insertion(head, max(least - known, 0), tail, open_ended=True)
 
 
-def _bases(record: Record, key: str) -> str:
+def info_bases(record: Record, key: str) -> str:
     text = "".join(record.values(key)[:1]).upper()
     return plain_bases(text) if BASES.fullmatch(text) else ""
 

@@ -1,5 +1,6 @@
 """The loci of a BED file with a type column."""
 
+import logging
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
@@ -20,7 +21,9 @@ def read_bed_loci(path: Path) -> list[Call | UnusableLocus]:
     """After contig, start and end come a type and, in any order, an id and what is inserted."""
     loci = [_locus(number, cells) for number, cells in bed_rows(path)]
     unusable = [locus for locus in loci if isinstance(locus, UnusableLocus)]
-    if unusable and len(unusable) == len(loci):
+    if not loci:
+        logging.getLogger(__name__).warning(f"{path} is empty.")
+    elif len(unusable) == len(loci):
         raise ArcsvError(
             f"{path} holds no loci. Read as BED, {unusable[0].reason}. "
             "Give a table of arcsv, a VCF, or a BED whose rows are like `chr1 100 900 DEL`."

@@ -6,7 +6,7 @@ from dataclasses import replace
 from urllib.parse import unquote
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.loci_alleles import breakend_at, plain_bases, uncertainty
+from arcsv.formats.loci_alleles import breakend_at, info_bases, plain_bases, uncertainty
 from arcsv.formats.vcf_records import Record
 from arcsv.genome.blocks import MIN_BLOCK
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
@@ -50,13 +50,13 @@ def _junction(record: Record, alt: str) -> Junction:
         raise ArcsvError(f"ALT {alt[:60]} is not a breakend such as A[chr2:1000[")
     before, bracket, contig, position, after = parts.groups()
     side, mate_side = (Side.LEFT if kept else Side.RIGHT for kept in (before, bracket == "]"))
-    between = plain_bases(before[1:]) if before else reverse_complement(plain_bases(after[:-1]))
+    between = plain_bases(before[1:] + after[:-1]) or info_bases(record, "SVINSSEQ")
     here = uncertainty(record, "CIPOS")
     there = uncertainty(record, "CIEND") if "CIEND" in record.info else here
     return Junction(
         breakend_at(record.contig, record.position, side, here),
         breakend_at(unquote(contig), int(position), mate_side, there),
-        Insertion(between),
+        Insertion(between if before else reverse_complement(between)),
     )
 
 

@@ -28,7 +28,7 @@ _INFO = (
     ("CIPOS", "2", "Integer", "Interval around POS, from homology or uncertainty"),
     ("CIEND", "2", "Integer", "Interval around END, from homology or uncertainty"),
     ("HOMLEN", ".", "Integer", "Length of the microhomology or target-site duplication"),
-    ("SVINSSEQ", ".", "String", "Bases inserted at the junction"),
+    ("SVINSSEQ", ".", "String", "Bases inserted at the junction, on the strand of REF"),
     ("LEFT_SVINSSEQ", ".", "String", "Known first bases of an incomplete insertion"),
     ("RIGHT_SVINSSEQ", ".", "String", "Known last bases of an incomplete insertion"),
     ("MIN_LENGTH", "1", "Integer", "Lower bound on the length of an insertion that nothing spans"),

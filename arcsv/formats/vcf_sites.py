@@ -8,8 +8,8 @@ from arcsv.formats.notation import spell_variant
 from arcsv.formats.vcf_text import contig_text, id_text, value_text
 from arcsv.genome.blocks import MIN_INSERTED_BLOCK, blocks_of
 from arcsv.genome.classes import class_of, is_complex, size_of
-from arcsv.genome.junction import Breakend, Junction, Side
-from arcsv.genome.sequence import Genome, reverse_complement, shared_prefix
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.sequence import Genome, shared_prefix
 from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
 
 Form = Literal["breakends", "cpx", "sequence"]
@@ -87,7 +87,7 @@ def _symbolic(name: str, variant: Rearrangement, genome: Genome) -> Site:
     contig, start, end = variant.span.contig, variant.span.start, variant.span.end
     details: Info = {}
     if len(variant.junctions) == 1:
-        details = _inserted_info(variant.junctions[0])
+        details = _inserted_info(variant.junctions[0].inserted)
     else:
         start, end = record_bounds(blocks := blocks_of(variant))
         if is_complex(variant):
@@ -122,8 +122,7 @@ def _sized_info(variant: Rearrangement, start: int, end: int) -> Info:
     }
 
 
-def _inserted_info(junction: Junction) -> Info:
-    inserted = junction.inserted
+def _inserted_info(inserted: Insertion) -> Info:
     if inserted.complete:
         return {"SVINSSEQ": inserted.bases}
     return {"LEFT_SVINSSEQ": inserted.head, "RIGHT_SVINSSEQ": inserted.tail}
@@ -151,16 +150,15 @@ def _breakend(name: str, junction: Junction, genome: Genome) -> Site:
     base = base_at(genome, here.contig, kept_base(here))
     bracket = "]" if mate.side is Side.LEFT else "["
     target = f"{bracket}{contig_text(mate.contig)}:{kept_base(mate)}{bracket}"
-    between = junction.inserted.bases if junction.inserted.complete else ""
-    if here.side is Side.LEFT:
-        alt = base + between + target
-    else:
-        alt = target + reverse_complement(between) + base
+    # Inserted bases go into INFO, because `bcftools norm` 1.16 stops at an ALT that holds them.
+    alt = base + target if here.side is Side.LEFT else target + base
+    inserted = junction.inserted if here.side is Side.LEFT else junction.inserted.flipped()
     info: Info = {
         "SVTYPE": "BND",
         "IMPRECISE": not junction.precise,
         "CIPOS": _interval(junction),
         "HOMLEN": junction.homology if junction.precise else None,
+        **_inserted_info(inserted),
     }
     return Site(here.contig, kept_base(here), name, base, alt, info)
 

@@ -1,0 +1,159 @@
+"""Other people's programs read what we write."""
+
+import json
+import os
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import pysam
+import pytest
+from toy_calls import EVERYTHING, VARIANTS, call_of, records, sample_with
+from toy_genome import GENOME, ToyGenome, drawn, left, right
+
+from arcsv.formats.loci import read_loci
+from arcsv.formats.tracks import write_bed, write_bedpe, write_circos
+from arcsv.formats.vcf import write_vcf
+from arcsv.genome.call import CallSet, Genotype, UnusableLocus
+from arcsv.genome.junction import Junction
+from arcsv.genome.variant import JunctionSet
+
+FORMS = ("breakends", "cpx", "sequence")
+HTSJDK = Path("/usr/share/java/htsjdk.jar")
+JUNCTIONS = sum(len(variant.junctions) for variant in VARIANTS.values())
+ODD = "../<b>a;c=d, 50%25 é"
+
+CIRCOS_CONFIGURATION = """
+karyotype = karyotype.txt
+<ideogram>
+<spacing>
+default = 0.01r
+</spacing>
+radius = 0.9r
+thickness = 10p
+</ideogram>
+<links>
+<link>
+file = links.txt
+radius = 0.9r
+bezier_radius = 0.1r
+</link>
+</links>
+<image>
+<<include etc/image.conf>>
+radius* = 100p
+</image>
+<<include etc/colors_fonts_patterns.conf>>
+<<include etc/housekeeping.conf>>
+"""
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    GENOME.write(Path("ref.fa"))
+
+
+def run(command, *, quiet=True):
+    done = subprocess.run(command.split(), capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr + done.stdout[-500:]
+    assert not quiet or not any(x in done.stderr.lower() for x in ("[w::", "[e::", "warn"))
+    return done.stdout
+
+
+def write_cohort(path, form):
+    """Every shape of variant, in samples with every shape of genotype."""
+    genotypes = {
+        "a b": Genotype(1, 1, likelihoods=(50, 0)),
+        "c": Genotype(None, reason="no: reads"),
+    }
+    first = replace(EVERYTHING, unusable=(UnusableLocus("bad", "chr2", 10**9, "it is; odd"),))
+    others = [
+        sample_with(*(call_of(v, genotype=g, filters=("my filter",)) for v in VARIANTS), name=name)
+        for name, g in genotypes.items()
+    ]
+    write_vcf(path, [first, *others], GENOME, form)
+    return len(records(path))
+
+
+def write_odd_text(path):
+    genome = ToyGenome(
+        {"HLA-A*01:01": GENOME.contigs["chr1"], "a<b>;c=d,e": GENOME.contigs["chr2"]}
+    )
+    first, second = genome.contigs
+    joined = JunctionSet((Junction(left(9000, first), right(50, second)),))
+    calls = call_of(ODD, drawn("ABCB'D", contig=first)), call_of(f"{ODD}2", joined)
+    sample = CallSet(ODD, genome.lengths, calls)
+    write_vcf(path, [sample], genome)
+    return sample
+
+
+@pytest.mark.needs("bcftools")
+@pytest.mark.parametrize("form", FORMS)
+def test_bcftools(form):
+    count = write_cohort(Path("a.vcf"), form)
+    write_vcf(Path("b.vcf"), [replace(EVERYTHING, sample="other")], GENOME, form)
+    assert run("bcftools view -H a.vcf").count("\n") == count
+    run("bcftools norm -c e -f ref.fa a.vcf")
+    for name in "ab":
+        run(f"bcftools view -Oz -o {name}.vcf.gz {name}.vcf")
+        run(f"bcftools index {name}.vcf.gz")  # which fails if we did not sort
+    run("bcftools sort -Ob -o sorted.bcf b.vcf")
+    assert {*read_loci(Path("sorted.bcf"), GENOME, {})[0].calls} == {*EVERYTHING.calls}
+    run("bcftools merge -m id -o merged.vcf a.vcf.gz b.vcf.gz")
+    assert len(records(Path("merged.vcf"))) == count
+
+
+@pytest.mark.needs("bcftools")
+def test_odd_text_stays_text_through_bcftools():
+    sample = write_odd_text(Path("odd.vcf"))
+    run("bcftools view -Ob -o odd.bcf odd.vcf")
+    assert read_loci(Path("odd.bcf"), None, {}) == [sample]
+
+
+@pytest.mark.needs("bedtools")
+def test_bedtools():
+    write_bed(Path("a.bed"), EVERYTHING)
+    write_bedpe(Path("a.bedpe"), EVERYTHING)
+    Path("gene.bed").write_text("chr1\t2050\t2060\n")
+    hits = run("bedtools intersect -sorted -u -a a.bed -b gene.bed")
+    assert [row.split("\t")[3] for row in hits.splitlines()] == ["AC:DEL"]
+    pairs = run("bedtools pairtopair -a a.bedpe -b a.bedpe")
+    assert len({tuple(row.split("\t")[:10]) for row in pairs.splitlines()}) == JUNCTIONS
+
+
+@pytest.mark.needs("circos")
+def test_circos_draws_every_link():
+    odd = call_of(f"{ODD}#", drawn("AC"))
+    write_circos(Path("links.txt"), sample_with(odd, *EVERYTHING.calls))
+    contigs = (f"chr - {name} {name} 0 {length} grey\n" for name, length in GENOME.lengths.items())
+    Path("karyotype.txt").write_text("".join(contigs))
+    Path("circos.conf").write_text(CIRCOS_CONFIGURATION)
+    run("circos -conf circos.conf -nopng -outputdir .")
+    drawing = Path("circos.svg").read_text()
+    assert drawing.partition('<g id="track_0">')[2].count("<path") == JUNCTIONS + 1
+    assert "rgb(213,94,0)" in drawing
+
+
+@pytest.mark.needs("java")
+def test_htsjdk():
+    if not HTSJDK.exists() and os.environ.get("CI") != "true":
+        pytest.skip("needs libhtsjdk-java")
+    counts = [write_cohort(Path(f"{form}.vcf"), form) for form in FORMS]
+    write_odd_text(Path("odd.vcf"))
+    Path("ReadVcf.java").write_text(Path(__file__).with_name("ReadVcf.java").read_text())
+    files = " ".join(f"{name}.vcf" for name in (*FORMS, "odd"))
+    assert [*map(int, run(f"java -cp {HTSJDK} ReadVcf.java {files}").split())] == [*counts, 6]
+
+
+@pytest.mark.needs("truvari")
+@pytest.mark.parametrize("form", FORMS)
+def test_truvari_matches_each_form_with_simple_truth(form):
+    truth = sample_with(*map(call_of, ("AC", "ABBC", "AB'C", "replaced", "insertion", "spanned")))
+    for name, calls in (("truth.vcf", truth), ("calls.vcf", EVERYTHING)):
+        write_vcf(Path(name), [calls], GENOME, form)
+        pysam.tabix_index(name, preset="vcf")
+    pysam.faidx("ref.fa")
+    run("truvari bench -b truth.vcf.gz -c calls.vcf.gz -f ref.fa -o bench", quiet=False)
+    summary = json.loads(Path("bench/summary.json").read_text())
+    assert (summary["TP-base"], summary["FN"]) == (len(truth.calls), 0)

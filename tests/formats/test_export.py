@@ -1,0 +1,77 @@
+import pysam
+import pytest
+from toy_calls import EVERYTHING, NEW, PATHS, VARIANTS, call_of, records, sample_with, write_run
+from toy_genome import GENOME, donor, drawn
+
+from arcsv.cli.main import main
+from arcsv.genome.call import Genotype
+from arcsv.genome.sequence import reverse_complement
+
+CHR1, CHR2 = GENOME.contigs.values()
+
+
+@pytest.fixture
+def export(tmp_path):
+    def export(calls, form, *options):
+        run, out = write_run(tmp_path / "run", calls), tmp_path / "out"
+        arguments = [run, "--format", form, "-r", GENOME.write(tmp_path / "ref.fa"), "-o", out]
+        assert main(["export", *map(str, arguments), *options]) == 0
+        return out
+
+    return export
+
+
+def test_each_haplotype_is_the_donors(export):
+    with pysam.FastxFile(export(EVERYTHING, "fasta")) as file:
+        found = {entry.name: entry.sequence for entry in file}
+    for path in PATHS:
+        assert found[path] == donor(path, VARIANTS[path].span.start)
+    assert found["open"][1000:-1000] == NEW[:20] + "N" * 100 + NEW[20:]
+    assert found["unbalanced_1"] == CHR1[104_000:105_000] + reverse_complement(CHR2[14_000:15_000])
+
+
+def test_bed_shows_what_is_lost_gained_and_inverted(export):
+    calls = sample_with(call_of("x", drawn("ABC'B'E")), call_of("insertion"), call_of("unbalanced"))
+    track, *rows = export(calls, "bed").read_text().splitlines()
+    assert track == 'track name="NA1" itemRgb="On"'
+    assert [" ".join(row.split("\t")[:4]) for row in rows] == [
+        "chr1 2000 2100 x:DUP",
+        "chr1 2000 2300 x:INV",
+        "chr1 2300 2600 x:DEL",
+        "chr1 87999 88000 insertion:INS",
+        "chr1 104999 105000 unbalanced:BND",
+        "chr2 14999 15000 unbalanced:BND",
+    ]
+    assert len({row.split("\t")[8] for row in rows}) == 5
+
+
+@pytest.mark.parametrize(
+    ("form", "line"),
+    [
+        ("bedpe", "chr1 5000 5001 chr1 5099 5100 ABBC 90 - + DUP"),
+        ("circos", "chr1 5100 5100 chr1 5001 5001 id=ABBC,color=(0,114,178)"),
+    ],
+)
+def test_a_junction_is_a_link(export, form, line):
+    assert export(sample_with(call_of("ABBC")), form).read_text().split() == line.split()
+
+
+@pytest.mark.parametrize(("options", "count"), [((), 1), (("--all",), 3)])
+def test_only_passing_variants_by_default(export, options, count):
+    filtered, absent = call_of("ABBC", filters=("LowQual",)), call_of("ACBD", genotype=Genotype(0))
+    calls = sample_with(call_of("AC"), filtered, absent)
+    assert len(records(export(calls, "vcf-cpx", *options))) == count
+
+
+@pytest.mark.parametrize(
+    ("form", "output", "status", "message"),
+    [
+        ("fasta", "a.fa", 2, "needs the reference"),
+        ("bed", "run/arcsv_out.tab", 1, "one of the inputs"),
+        ("bed", "a.bed.gz", 1, "run bgzip"),
+    ],
+)
+def test_mistakes_are_explained(tmp_path, capsys, form, output, status, message):
+    run = write_run(tmp_path / "run", EVERYTHING)
+    assert main(["export", str(run), "--format", form, "-o", str(tmp_path / output)]) == status
+    assert message in capsys.readouterr().err

@@ -1,0 +1,83 @@
+"""One call of every shape that the file formats must hold."""
+
+from dataclasses import replace
+
+from toy_genome import GENOME, drawn, left, random_bases, right
+
+from arcsv.formats.cpx import CPX_TYPES
+from arcsv.formats.table import write_table
+from arcsv.formats.vcf import write_vcf
+from arcsv.genome.call import Call, CallSet, Genotype, Support
+from arcsv.genome.junction import Insertion, Junction
+from arcsv.genome.region import Region
+from arcsv.genome.variant import JunctionSet, Rearrangement
+
+NEW = random_bases(60, 3)
+PATHS = ("AC", "ABBC", "AB'C", "ACBD", "ABBCCD", "AD'B'E", *CPX_TYPES)
+
+
+def one(*arguments, **keywords):
+    return Rearrangement.flanked((Junction(*arguments, **keywords),))
+
+
+VARIANTS = {path: drawn(path, at=2000 + 3000 * i) for i, path in enumerate(PATHS)} | {
+    "homology": one(left(80_000), right(80_300), slack=(0, 4)),
+    "imprecise": one(left(82_000, within=30), right(82_900, within=12)),
+    "scarred": one(left(84_000), right(84_200), Insertion("ACG")),
+    "replaced": one(left(86_000), right(86_200), Insertion(NEW)),
+    "insertion": one(left(88_000), right(88_000), Insertion(NEW)),
+    "spanned": one(left(90_000), right(90_000), Insertion(NEW[:20], 200, NEW[20:])),
+    "open": one(
+        left(92_000),
+        right(92_000),
+        Insertion(NEW[:20], 0, NEW[20:], True, Region("chr2", 500, 6500), source_inverted=True),
+    ),
+    "filled": drawn("AC'_E", at=94_000, inserted=[Insertion(NEW)]),
+    "balanced": JunctionSet(
+        (
+            Junction(left(100_000), right(10_000, "chr2"), Insertion("TT")),
+            Junction(right(100_000), left(10_000, "chr2")),
+        )
+    ),
+    "unbalanced": JunctionSet((Junction(left(105_000), left(15_000, "chr2"), slack=(1, 2)),)),
+    "unresolved": JunctionSet((Junction(left(108_000), right(110_000)),)),
+    "at_start": one(left(0, "chr2"), right(0, "chr2"), Insertion(NEW)),
+}
+
+
+def call_of(name, variant=None, **changes):
+    variant = variant or VARIANTS[name]
+    call = Call(
+        name,
+        variant,
+        Genotype(
+            1, quality=40, likelihoods=(90, 0, 40), reference_fragments=9, variant_fragments=8
+        ),
+        quality=90,
+        structure_quality=30,
+        support=tuple(Support(5 + i, 3) for i in range(len(variant.junctions))),
+    )
+    return replace(call, **changes)
+
+
+def sample_with(*calls, name="NA1", unusable=()):
+    return CallSet(name, GENOME.lengths, calls, unusable)
+
+
+EVERYTHING = sample_with(*map(call_of, VARIANTS))
+
+
+def write_run(folder, calls):
+    folder.mkdir()
+    write_table(folder / "arcsv_out.tab", calls)
+    write_vcf(folder / "arcsv_out.vcf", [calls], GENOME)
+    return folder
+
+
+def records(path):
+    """A VCF's records as dictionaries, with the keys of INFO beside the columns."""
+    header, *rows = (x.split("\t") for x in path.read_text().splitlines() if x[:2] != "##")
+    return [
+        dict(zip(header, row, strict=True)) | dict(x.partition("=")[::2] for x in row[7].split(";"))
+        for row in rows
+    ]
