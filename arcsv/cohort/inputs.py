@@ -40,6 +40,8 @@ class Inputs:
         files += [_run_of(path) / name for path in self.paths for name in (TABLE_NAME, VCF_NAME)]
         if output.resolve() in (file.resolve() for file in files if file):
             raise ArcsvError(f"{output} is one of the inputs. Give another name with -o.")
+        if output.is_dir() or not output.parent.is_dir():
+            raise ArcsvError(f"cannot write {output}. Give -o a file in a folder that exists.")
         if output.suffix in (".gz", ".bgz", ".bcf"):
             raise ArcsvError(f"{output} would be plain text. Write it first, then run bgzip on it.")
 

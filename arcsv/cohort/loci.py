@@ -44,7 +44,7 @@ class _Group:
 
 
 def gather_loci(call_sets: Iterable[CallSet]) -> list[Locus]:
-    """The loci by contig name and position. Only one call set at a time is held in memory."""
+    """The loci by contig name and position. Of identical calls, only one is held in memory."""
     loci: list[_Group] = []
     founders_in: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
     for group in sorted(_identical_calls(call_sets), key=_precedence):

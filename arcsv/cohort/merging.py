@@ -57,7 +57,8 @@ def merge_calls(inputs: Inputs, *, keep_filtered: bool = False) -> Cohort:
     loci = gather_loci(call_sets())
     if left_out["absent"]:
         logging.getLogger(__name__).warning(
-            f"{left_out['absent']:,} calls with the genotype 0/0 or ./. are left out."
+            f"{left_out['absent']:,} calls with the genotype 0/0 or ./. are left out. "
+            "To join files of `arcsv genotype` into one VCF, use `arcsv merge --genotyped`."
         )
     uses = Counter(names.values())
     shown = {label: name if uses[name] == 1 else label for label, name in names.items()}

@@ -163,6 +163,16 @@ def test_no_input_is_overwritten(trio, capsys):
     assert table.read_bytes() == before
 
 
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("all.vcf.gz", "run bgzip"), ("no/all.vcf", "a folder that exists"), ("all.tab", "in .vcf")],
+)
+def test_an_output_that_cannot_be_what_its_name_says_is_refused(tmp_path, capsys, name, message):
+    run = write_run(tmp_path, MOTHER, "genotype")
+    assert arcsv("merge", run, "-o", tmp_path / name) == 1
+    assert message in capsys.readouterr().err
+
+
 LOCI = sample(
     "locus",
     deletion(4950, 6020, doubt=200),
