@@ -40,8 +40,8 @@ def parse_variant(text: str, contig: str) -> Variant:
     if region is None:
         return JunctionSet(junctions)
     variant = Rearrangement(Region(contig, int(region[1]), int(region[2])), junctions)
-    if any(end.contig != contig for junction in junctions for end in junction.ends):
-        raise ArcsvError(f"the junctions '{text[:60]}' leave their region")
+    if {end.contig for junction in junctions for end in junction.ends} != {contig}:
+        raise ArcsvError(f"'{text[:60]}' needs junctions, all on the contig of its region")
     return variant
 
 

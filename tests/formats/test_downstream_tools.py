@@ -40,11 +40,11 @@ bezier_radius = 0.1r
 </link>
 </links>
 <image>
-<<include etc/image.conf>>
+<<include image.conf>>
 radius* = 100p
 </image>
-<<include etc/colors_fonts_patterns.conf>>
-<<include etc/housekeeping.conf>>
+<<include colors_fonts_patterns.conf>>
+<<include housekeeping.conf>>
 """
 
 
