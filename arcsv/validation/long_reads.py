@@ -1,0 +1,128 @@
+"""Aligned long reads as the truth."""
+
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from pysam import AlignedSegment
+
+from arcsv.errors import ArcsvError
+from arcsv.genome.region import Region, match_contig, merge_regions
+from arcsv.genome.variant import FLANK
+from arcsv.reads.alignments import Alignments
+from arcsv.reads.columns import Flag
+from arcsv.reads.reference import Reference
+from arcsv.validation.probe import Probe
+from arcsv.validation.truth import Witness
+
+MIN_ALIGNED = 200  # shorter pieces are stray hits of repeats in reads from elsewhere
+MAX_READS = 60  # for each file and place: enough for both haplotypes, and bounded in a pile
+MAX_RECORDS = 5000  # looked at for each place
+_UNUSED = Flag.UNMAPPED | Flag.SECONDARY | Flag.QC_FAIL | Flag.DUPLICATE
+
+
+class LongReads:
+    assembled = False
+
+    def __init__(self, paths: Sequence[Path], reference: Reference) -> None:
+        files = [Alignments(path, reference) for path in paths]
+        for file in files:
+            _check_build(file, reference)
+        self._scratch = tempfile.TemporaryDirectory(prefix="arcsv-")
+        self._files = [self._decodable(file, reference) for file in files]
+
+    def witnesses(self, probes: Iterable[Probe]) -> Iterator[list[Witness]]:
+        for probe in probes:
+            ends = (Region(end.contig, end.position, end.position) for end in probe.passage.ends)
+            regions = merge_regions(end.padded(FLANK) for end in ends)
+            yield [witness for file in self._files for witness in _reads_in(file, regions)]
+
+    def _decodable(self, file: Alignments, reference: Reference) -> Alignments:
+        """htslib finds a CRAM's bases by contig name, so it gets an index that has those names."""
+        if not file.is_cram or file.lengths.keys() <= reference.lengths.keys():
+            return file
+        link = Path(tempfile.mkdtemp(dir=self._scratch.name)) / reference.path.name
+        link.symlink_to(reference.path.resolve())
+        if (blocks := Path(f"{reference.indexed_path}.gzi")).exists():
+            Path(f"{link}.gzi").symlink_to(blocks.resolve())
+        with Path(f"{link}.fai").open("w") as index:
+            for line in Path(f"{reference.indexed_path}.fai").read_text().splitlines():
+                name, offsets = line.split("\t", 1)
+                print(match_contig(name, file.lengths) or name, offsets, sep="\t", file=index)
+        return Alignments(file.path, Reference(link))
+
+
+def _check_build(file: Alignments, reference: Reference) -> None:
+    """The mitochondrion may differ, as it does between hg19 and GRCh37, which are one build."""
+    lengths = {
+        c: reference.lengths.get(match_contig(c, reference.lengths) or "") for c in file.lengths
+    }
+    shared = {contig: length for contig, length in lengths.items() if length is not None}
+    remedy = "Align the reads to the calls' reference."
+    if not shared:
+        raise ArcsvError(f"{file.path} and {reference.path} share no contig. {remedy}")
+    for contig, length in shared.items():
+        if length != file.lengths[contig] and contig not in ("chrM", "MT", "M"):
+            raise ArcsvError(
+                f"{contig} has {file.lengths[contig]:,} bases in {file.path} but {length:,} in "
+                f"{reference.path}, so they are different builds. {remedy}"
+            )
+
+
+def _reads_in(file: Alignments, regions: Sequence[Region]) -> list[Witness]:
+    """Whole reads, however the aligner has cut them up."""
+    try:
+        chosen: dict[str, AlignedSegment] = {}
+        for region in regions:
+            records = [r for r in _records(file, region) if r.query_alignment_length >= MIN_ALIGNED]
+            # Those that cover most of the place come first, whichever allele they carry.
+            records.sort(key=lambda record: -_overlap(record, region))
+            for record in records[:MAX_READS]:
+                if record.query_name not in chosen or _is_whole(record):
+                    chosen[str(record.query_name)] = record
+        whole = {name: _with_all_bases(file, record) for name, record in sorted(chosen.items())}
+    except (OSError, ValueError) as error:
+        raise ArcsvError(
+            f"cannot read {file.path}: {error}. It is corrupt, its index is stale, or it is a CRAM "
+            "made with another reference. Check it with `samtools view`, and index it again."
+        ) from error
+    return [Witness(name, bases) for name, r in whole.items() if (bases := r.query_sequence)]
+
+
+def _records(file: Alignments, region: Region) -> list[AlignedSegment]:
+    contig = match_contig(region.contig, file.lengths)
+    if contig is None:
+        return []
+    found = file.file.fetch(contig, region.start, region.end)
+    records = [record for record in islice(found, MAX_RECORDS) if not record.flag & _UNUSED]
+    if records and all(record.is_paired for record in records):
+        raise ArcsvError(
+            f"{file.path} holds paired-end reads, which are too short to check a call. "
+            "Give long reads or an assembly as --truth."
+        )
+    return records
+
+
+def _overlap(record: AlignedSegment, region: Region) -> int:
+    """Clipped bases count, or reads with the variant would be the first to be left out."""
+    cigar = record.cigartuples or [(0, 0)]
+    before, after = (length if code in (4, 5) else 0 for code, length in (cigar[0], cigar[-1]))
+    start, end = record.reference_start - before, (record.reference_end or 0) + after
+    return min(end, region.end) - max(start, region.start)
+
+
+def _is_whole(record: AlignedSegment) -> bool:
+    return record.query_length == record.infer_read_length()
+
+
+def _with_all_bases(file: Alignments, record: AlignedSegment) -> AlignedSegment:
+    """The primary record in place of a hard-clipped one, if the file has it."""
+    if _is_whole(record) or not record.has_tag("SA"):
+        return record
+    contig, _, rest = str(record.get_tag("SA")).partition(",")  # the primary is listed first
+    position = rest.partition(",")[0]
+    if not position.isdecimal() or int(position) < 1:
+        return record
+    others = _records(file, Region(contig, int(position) - 1, int(position)))
+    return next((r for r in others if r.query_name == record.query_name and _is_whole(r)), record)

@@ -1,0 +1,172 @@
+"""From the alignments of a call's haplotype to one verdict."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from arcsv.genome.sequence import Genome
+from arcsv.genome.variant import FLANK, Variant
+from arcsv.validation.alignment import PASSING_SCORE, Alignment, align
+from arcsv.validation.control import TYPICAL_NOISE, Control, fits_reference, telling_control
+from arcsv.validation.copies import has_extra_copy, markers_of
+from arcsv.validation.probe import Probe, Stretch, passages_of
+from arcsv.validation.truth import Truth, Witness
+
+JOINT_FLANK = 500  # asked of a read that holds only one junction, as it has no other anchor
+MIN_READS_TO_REFUTE = 3  # fewer all come from the other haplotype too often
+MIN_SUPPORT_SHARE = 0.15  # of the spanning reads; among many, one passes by luck
+MIN_DISSENT, MIN_DISSENT_SHARE = 2, 0.2  # of the reads with the junction; one may be a chimera
+
+
+class Status(StrEnum):
+    VALIDATED = "validated"
+    REFUTED = "refuted"
+    SAME_AS_REFERENCE = "same_as_reference"
+    NO_COVERAGE = "no_coverage"
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    status: Status
+    score: float | None = None
+    sequences: tuple[str, ...] = ()  # those that support the call, or else the closest
+
+
+class _Trial(NamedTuple):
+    """One passage of one variant, ready to be set against the truth."""
+
+    owner: int
+    probe: Probe
+    parts: tuple[Stretch, ...]  # around each junction
+    divisible: bool  # whether each part differs from the reference, so that reads may share them
+
+
+class _Testimony(NamedTuple):
+    name: str
+    alignment: Alignment
+    score: float  # of as much of the probe as the sequence reaches
+
+
+def validate(
+    variants: Sequence[Variant], genome: Genome, truth: Truth, paralogs: Truth | None = None
+) -> list[Verdict]:
+    """A verdict for each variant. `paralogs` is the whole reference, as a further control."""
+    found: list[list[Verdict]] = [[] for _ in variants]
+    trials = []
+    for owner, variant in enumerate(variants):
+        for passage in passages_of(variant):
+            control = telling_control(passage, genome)
+            if not control.probe.anchored:
+                found[owner].append(Verdict(Status.NO_COVERAGE))
+            elif not control.passes(control.probe.required):
+                trials.append(_trial(owner, control))
+    verdicts = [
+        _judge(trial, witnesses, variants[trial.owner], genome, truth.assembled)
+        for trial, witnesses in zip(trials, truth.witnesses(t.probe for t in trials), strict=True)
+    ]
+    if paralogs is not None:
+        passed = [i for i, verdict in enumerate(verdicts) if verdict.status is Status.VALIDATED]
+        for i, copies in zip(
+            passed, paralogs.witnesses(trials[i].probe for i in passed), strict=True
+        ):
+            if _spelled_elsewhere(trials[i].probe, copies):
+                verdicts[i] = replace(verdicts[i], status=Status.SAME_AS_REFERENCE)
+    for trial, verdict in zip(trials, verdicts, strict=True):
+        found[trial.owner].append(verdict)
+    return [_combined(passages) for passages in found]
+
+
+def _trial(owner: int, control: Control) -> _Trial:
+    probe = control.probe
+    flank, (start, end) = max(JOINT_FLANK, probe.flank), probe.required
+    parts = []
+    for joint in probe.joints:  # a part stops short of unknown bases that are not its own
+        first = max(
+            [start, joint.start - flank, *(g.end for g in probe.gaps if g.end < joint.start)]
+        )
+        last = min([end, joint.end + flank, *(g.start for g in probe.gaps if g.start > joint.end)])
+        parts.append(Stretch(first, last))
+    divisible = not any(control.passes(part, TYPICAL_NOISE) for part in parts)
+    return _Trial(owner, probe, tuple(parts), divisible)
+
+
+def _testimonies(
+    trial: _Trial, witnesses: Sequence[Witness], genome: Genome
+) -> Iterator[_Testimony]:
+    """The sequences that align near a junction and are long enough to say something of it."""
+    for name, bases in witnesses:
+        for alignment in align(trial.probe, bases):
+            starts, ends = alignment.chain.query, alignment.chain.query + alignment.chain.length
+            if any(
+                alignment.reach.holds(part)
+                and np.any((starts < part.end + FLANK) & (ends > part.start - FLANK))
+                for part in trial.parts
+            ):
+                score = alignment.score(alignment.reach)
+                ordinary = score >= PASSING_SCORE and fits_reference(alignment, genome)
+                yield _Testimony(name, alignment, 0.0 if ordinary else score)
+
+
+def _judge(
+    trial: _Trial, witnesses: Sequence[Witness], variant: Variant, genome: Genome, assembled: bool
+) -> Verdict:
+    heard = sorted(_testimonies(trial, witnesses, genome), key=lambda testimony: -testimony.score)
+    spanning = [t for t in heard if t.alignment.reach.holds(trial.probe.required)]
+    agreeing = [t for t in heard if t.score >= PASSING_SCORE]
+    markers = markers_of(trial.probe.passage, variant, genome) if agreeing else []
+    supporting = [t for t in agreeing if not has_extra_copy(t.alignment, markers)]
+    dissent = len(agreeing) - len(supporting)
+    chosen = [t for t in supporting if t.alignment.reach.holds(trial.probe.required)]
+    if len(chosen) >= max(1, 0 if assembled else MIN_SUPPORT_SHARE * len(spanning)):
+        chosen = chosen[:1]
+    else:
+        chosen = _one_for_each_part(trial, supporting)
+        dissent += sum(t.score < PASSING_SCORE and _holds_a_junction(trial, t) for t in heard)
+    contested = dissent >= max(MIN_DISSENT, MIN_DISSENT_SHARE * (dissent + len(supporting)))
+    if chosen and not contested:
+        names = tuple(dict.fromkeys(t.name for t in chosen))
+        return Verdict(Status.VALIDATED, min(t.score for t in chosen), names)
+    against = [t for t in heard if t.score < PASSING_SCORE]
+    if len(heard) - len(supporting) < (1 if assembled else MIN_READS_TO_REFUTE):
+        return Verdict(Status.NO_COVERAGE)
+    if dissent and len(agreeing) > len(supporting):
+        return Verdict(Status.REFUTED, 0.0, (agreeing[0].name,))
+    return Verdict(Status.REFUTED, against[0].score, (against[0].name,))
+
+
+def _one_for_each_part(trial: _Trial, supporting: Sequence[_Testimony]) -> list[_Testimony]:
+    """Sequences shorter than the event that hold all its junctions between them, if there are."""
+    short = [t for t in supporting if not t.alignment.reach.holds(trial.probe.required)]
+    holders = [[t for t in short if t.alignment.reach.holds(part)] for part in trial.parts]
+    return [holder[0] for holder in holders] if trial.divisible and all(holders) else []
+
+
+def _holds_a_junction(trial: _Trial, testimony: _Testimony) -> bool:
+    alignment = testimony.alignment
+    return any(
+        alignment.reach.holds(part) and alignment.score(part) >= PASSING_SCORE
+        for part in trial.parts
+    )
+
+
+def _spelled_elsewhere(probe: Probe, copies: Sequence[Witness]) -> bool:
+    """Whether a paralog in the reference fits the call, and so may be what the assembly holds."""
+    return any(
+        alignment.reach.holds(probe.required)
+        and alignment.score(probe.required, 0) >= PASSING_SCORE
+        for copy in copies
+        for alignment in align(probe, copy.bases)
+    )
+
+
+def _combined(passages: Sequence[Verdict]) -> Verdict:
+    """The worst of the verdicts on the passages that differ from the reference."""
+    for status in (Status.REFUTED, Status.NO_COVERAGE, Status.VALIDATED):
+        if alike := [verdict for verdict in passages if verdict.status is status]:
+            scores = [verdict.score for verdict in alike if verdict.score is not None]
+            names = dict.fromkeys(name for verdict in alike for name in verdict.sequences)
+            return Verdict(status, min(scores, default=None), tuple(names))
+    return Verdict(Status.SAME_AS_REFERENCE)
