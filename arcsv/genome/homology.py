@@ -16,7 +16,7 @@ def normalize(junction: Junction, genome: Genome) -> Junction:
     if not junction.precise:
         return junction
     if junction.kind == "INS" and junction.jump < 0:
-        junction = _absorb_target_site(junction, genome)
+        junction = as_insertion(junction, genome)
     if junction.kind == "INS" and junction.jump == 0:
         return _left_align_insertion(junction, genome)
     junction = _trim_inserted(_trim_inserted(junction, genome).flipped(), genome).canonical()
@@ -58,8 +58,8 @@ def _run(matches: Callable[[int], int]) -> int:
     return length
 
 
-def _absorb_target_site(junction: Junction, genome: Genome) -> Junction:
-    """Count the bases that stand on both sides of an insertion as part of it."""
+def as_insertion(junction: Junction, genome: Genome) -> Junction:
+    """A forward junction that steps back, with the repeated bases counted as inserted."""
     repeated, inserted = junction.entry.kept(genome, -junction.jump), junction.inserted
     if inserted.complete:
         inserted = replace(inserted, head=inserted.bases + repeated, tail="")

@@ -27,6 +27,17 @@ class Breakend(NamedTuple):
     side: Side
     uncertainty: int = 0  # the true position is within this many bases; 0 if read to the base
 
+    @property
+    def interval(self) -> Region:
+        """The positions that it may have."""
+        start = max(0, self.position - self.uncertainty)
+        return Region(self.contig, start, self.position + self.uncertainty + 1)
+
+    @property
+    def opposite(self) -> "Breakend":
+        """The other side of the same break."""
+        return Breakend(self.contig, self.position, self.side.opposite, self.uncertainty)
+
     def advanced(self, bases: int) -> "Breakend":
         """The breakend with that many more bases kept."""
         return Breakend(self.contig, self.position - self.side * bases, self.side, self.uncertainty)
@@ -39,7 +50,7 @@ class Breakend(NamedTuple):
 
     def lost(self, genome: Genome, bases: int) -> str:
         """What the reference goes on with, read away from the breakend."""
-        return Breakend(self.contig, self.position, self.side.opposite).kept(genome, bases)
+        return self.opposite.kept(genome, bases)
 
     def near(self, other: "Breakend", slack: int) -> bool:
         return (
@@ -155,3 +166,7 @@ class Junction:
             self.exit.near(exit_, slack) and self.entry.near(entry, slack)
             for exit_, entry in (other.ends, other.ends[::-1])
         )
+
+    def reciprocates(self, other: "Junction", slack: int) -> bool:
+        """Whether the other joins the two sides that this one leaves loose."""
+        return Junction(self.exit.opposite, self.entry.opposite).near(other, slack)

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from bisect import bisect_left
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 
@@ -44,6 +45,40 @@ def merge_regions(regions: Iterable[Region], gap: int = 0) -> list[Region]:
         else:
             merged.append(region)
     return merged
+
+
+class RegionSet:
+    def __init__(self, regions: Iterable[Region]) -> None:
+        self._regions = merge_regions(regions)
+
+    def overlaps(self, region: Region) -> bool:
+        after = bisect_left(self._regions, region)
+        return any(own.overlaps(region) for own in self._regions[max(after - 1, 0) : after + 1])
+
+
+def subtract_regions(regions: Iterable[Region], holes: Iterable[Region]) -> list[Region]:
+    """What is left of the regions outside the holes."""
+    merged, left = merge_regions(holes), []
+    for region in regions:
+        start = region.start
+        for hole in merged[max(bisect_left(merged, region) - 1, 0) :]:
+            if (hole.contig, hole.start) >= (region.contig, region.end):
+                break
+            if hole.overlaps(region):
+                left.append(Region(region.contig, start, hole.start))
+                start = hole.end
+        left.append(Region(region.contig, start, region.end))
+    return [region for region in left if region.length > 0]
+
+
+def grid_cells(regions: Iterable[Region], size: int) -> list[Region]:
+    """The cells of a fixed grid that the regions touch, each once, in the order first touched."""
+    cells = (
+        Region(region.contig, start, start + size)
+        for region in regions
+        for start in range(region.start // size * size, region.end, size)
+    )
+    return list(dict.fromkeys(cells))
 
 
 def match_contig(name: str, known: Container[str]) -> str | None:

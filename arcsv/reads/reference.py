@@ -1,6 +1,7 @@
 """The reference FASTA."""
 
 import tempfile
+from functools import lru_cache
 from pathlib import Path
 
 import pysam
@@ -11,6 +12,8 @@ from arcsv.genome.region import match_contig
 _PLAIN_BASES = bytes(
     ord(c) if (c := chr(b).upper()) in tuple("ACGT") else ord("N") for b in range(256)
 )
+# A locus asks for many small pieces, and each seek in a bgzipped file inflates a whole block.
+_PAGE, _CACHED_PAGES = 4096, 256
 _GZIP_MAGIC, _BGZF_MAGIC = b"\x1f\x8b", b"BC\x02\x00"
 
 
@@ -29,24 +32,30 @@ class Reference:
                 "Run `samtools faidx` on it to see which line is at fault."
             ) from error
         self.lengths = dict(zip(self._fasta.references, self._fasta.lengths, strict=True))
+        self._page = lru_cache(_CACHED_PAGES)(self._read_page)
 
     def fetch(self, contig: str, start: int, end: int) -> str:
-        name = contig if contig in self.lengths else match_contig(contig, self.lengths)
+        first = start // _PAGE
+        pages = [self._page(contig, number) for number in range(first, (end - 1) // _PAGE + 1)]
+        return "".join(pages)[start - first * _PAGE : end - first * _PAGE]
+
+    def _read_page(self, contig: str, number: int) -> str:
+        name = match_contig(contig, self.lengths)
         if name is None:
             raise ArcsvError(f"{self.path} has no contig {contig}. Give the calls' own reference.")
-        first, last = max(start, 0), min(end, self.lengths[name])
-        if first >= last:
-            return "N" * (end - start)
+        start, end = number * _PAGE, min((number + 1) * _PAGE, self.lengths[name])
+        if not 0 <= start < end:
+            return "N" * _PAGE
         try:
-            bases = self._fasta.fetch(name, first, last).encode().translate(_PLAIN_BASES).decode()
+            bases = self._fasta.fetch(name, start, end).encode().translate(_PLAIN_BASES).decode()
         except (OSError, ValueError):
             bases = ""
-        if len(bases) != last - first:
+        if len(bases) != end - start:
             raise ArcsvError(
                 f"{self.path} is truncated, or its index is stale: {name} cannot be read. "
                 "Run `samtools faidx` on it again."
             )
-        return "N" * (first - start) + bases + "N" * (end - last)
+        return bases.ljust(_PAGE, "N")
 
     def _with_index(self, bgzipped: bool) -> Path:
         """The FASTA itself, or a link to it where a missing index can be made.

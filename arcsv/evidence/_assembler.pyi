@@ -1,0 +1,14 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from arcsv.reads.arrays import Codes, Ints
+
+class Assembler:
+    def __init__(
+        self,
+        bases: Codes,
+        qualities: NDArray[np.uint8],
+        lengths: NDArray[np.int32],
+        unusual: NDArray[np.uint8],
+    ) -> None: ...
+    def grow(self, seed: int, patience: int) -> tuple[Codes, int, Ints, Ints, Ints]: ...

@@ -1,0 +1,3 @@
+from arcsv.reads.arrays import Codes
+
+def best_chain(contig: Codes, text: Codes, home: int) -> list[tuple[int, int, int, bool, int]]: ...

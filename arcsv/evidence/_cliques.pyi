@@ -1,0 +1,8 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from arcsv.reads.arrays import Ints, Mask
+
+MAX_NODES: int
+
+def maximal_cliques(starts: Ints, ends: Ints, edges: NDArray[np.uint8]) -> Mask: ...

@@ -1,0 +1,94 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""CLEVER's sweep: lists the maximal cliques of a graph of intervals, held as bit vectors."""
+
+import numpy as np
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+cdef enum:
+    WORDS = 4
+    MAX_ACTIVE = 1024  # bounds the work; a clique that finds no room is not followed
+
+MAX_NODES = 64 * WORDS
+
+cdef struct Clique:
+    uint64_t[WORDS] bits
+    bint grown  # it has gained a member since it was last listed
+
+
+cdef inline bint is_subset(Clique *a, Clique *b) noexcept:
+    cdef int word
+    cdef uint64_t outside = 0
+    for word in range(WORDS):
+        outside |= a.bits[word] & ~b.bits[word]
+    return not outside
+
+
+cdef inline bint holds(Clique *clique, int node) noexcept:
+    return clique.bits[node >> 6] >> (node & 63) & 1
+
+
+cdef int add_if_maximal(Clique *cliques, int count, Clique clique) noexcept:
+    cdef int i, kept = 0
+    for i in range(count):
+        if is_subset(&clique, &cliques[i]):
+            return count
+    for i in range(count):
+        if not is_subset(&cliques[i], &clique):
+            cliques[kept] = cliques[i]
+            kept += 1
+    if kept < MAX_ACTIVE:
+        cliques[kept] = clique
+        kept += 1
+    return kept
+
+
+def maximal_cliques(starts, ends, const uint8_t[:, ::1] edges):
+    """A row of members for each clique. Only intervals that overlap may have an edge."""
+    cdef int count = edges.shape[0], active = 0, fresh, kept, node, i, word
+    if count > MAX_NODES:
+        raise ValueError(f"at most {MAX_NODES} intervals")
+    # An interval that ends where another starts is closed first.
+    cdef int64_t[::1] events = np.argsort(np.concatenate([ends, starts]), kind="stable")
+    cdef Clique[MAX_ACTIVE] cliques, joined
+    cdef Clique neighbours, clique
+    listed = []
+    for event in range(2 * count):
+        node = events[event] % count
+        if events[event] >= count:
+            neighbours = Clique([0, 0, 0, 0], True)
+            clique = neighbours
+            for i in range(count):
+                neighbours.bits[i >> 6] |= <uint64_t>(edges[node, i] != 0) << (i & 63)
+            joined[0], fresh, kept = clique, 1, 0
+            for i in range(active):
+                for word in range(WORDS):
+                    clique.bits[word] = cliques[i].bits[word] & neighbours.bits[word]
+                fresh = add_if_maximal(joined, fresh, clique)
+                if not is_subset(&cliques[i], &neighbours):
+                    cliques[kept] = cliques[i]
+                    kept += 1
+            active = kept
+            for i in range(min(fresh, MAX_ACTIVE - active)):
+                cliques[active] = joined[i]
+                cliques[active].bits[node >> 6] |= <uint64_t>1 << (node & 63)
+                active += 1
+        else:
+            fresh = kept = 0
+            for i in range(active):
+                clique = cliques[i]
+                if holds(&clique, node):
+                    if clique.grown:
+                        listed.append((<char *>clique.bits)[: 8 * WORDS])
+                    clique.bits[node >> 6] ^= <uint64_t>1 << (node & 63)
+                    clique.grown = False
+                    joined[fresh] = clique
+                    fresh += 1
+                else:
+                    cliques[kept] = clique
+                    kept += 1
+            active = kept
+            for i in range(fresh):
+                active = add_if_maximal(cliques, active, joined[i])
+    words = np.frombuffer(b"".join(listed), np.uint64).astype("<u8").reshape(-1, WORDS)
+    return np.unpackbits(words.view(np.uint8), axis=1, count=count, bitorder="little").view(bool)

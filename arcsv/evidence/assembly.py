@@ -1,0 +1,83 @@
+"""Assembles the clipped, gapped and unmapped reads of a site, with their plain neighbours."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arcsv.evidence._assembler import Assembler
+from arcsv.evidence.clips import Breaks
+from arcsv.genome.region import Region
+from arcsv.reads.arrays import Codes, Ints
+from arcsv.reads.columns import Flag, Reads
+
+ANCHOR = 250  # how far a contig follows plain reads, to get out of a repeat
+POOL_MARGIN = 500
+MAX_CONTIGS = 12  # a site with more haplotypes than this is noise
+MIN_OVERHANG = 4  # on both sides of a junction, for a read to count as crossing it
+
+
+@dataclass(frozen=True)
+class Contig:
+    bases: Codes
+    origin: int  # the reference position of its first base, going by the seed read
+    keys: NDArray[np.uint64]  # of its clipped, gapped and unmapped reads
+    starts: Ints
+    ends: Ints
+
+    def unusual_reads(self, start: int, end: int, reach: int = 0) -> frozenset[int]:
+        """Those that cover a part of the stretch, or cross it if it is empty."""
+        inside = (self.starts < end + reach - MIN_OVERHANG) & (
+            self.ends > start - reach + MIN_OVERHANG
+        )
+        return frozenset(self.keys[inside].tolist())
+
+
+def assemble(reads: Reads, breaks: Breaks, site: Region, reach: int) -> Iterator[Contig]:
+    """A contig for each break in the site that no earlier contig accounts for."""
+    seeds = breaks.within(site)
+    seeds = seeds[np.flatnonzero((seeds.reads.length > 0) & ~seeds.reads.has(Flag.SUPPLEMENTARY))]
+    if not len(seeds.position):
+        return
+    pool = _pool(reads, site, reach)
+    keys = pool.name_keys()
+    # The order of equal starts depends on how the files were sorted, and must not matter.
+    order = np.lexsort((pool.flag & int(Flag.SECOND), keys))
+    pool, keys = pool[order], keys[order]
+    nearby = breaks.within(site.padded(2 * POOL_MARGIN)).reads.offset
+    unusual = pool.has(Flag.UNMAPPED) | np.isin(pool.offset, nearby, kind="sort")
+    assembler = Assembler(*pool.sequences(), unusual.view(np.uint8))
+    row_at = {offset: row for row, offset in enumerate(pool.offset.tolist())}
+    places = list(zip(seeds.position.tolist(), seeds.side.tolist(), strict=True))
+    agreeing = Counter(places)
+    ranked = sorted(
+        (-agreeing[place], -length, row_at[offset])
+        for place, length, offset in zip(
+            places, seeds.length.tolist(), seeds.reads.offset.tolist(), strict=True
+        )
+        if offset in row_at
+    )
+    placed = np.zeros(len(pool), bool)
+    attempts = 0
+    for _, _, seed in ranked:
+        if placed[seed] or attempts == MAX_CONTIGS:
+            continue
+        attempts += 1
+        bases, seed_start, rows, starts, ends = assembler.grow(seed, ANCHOR)
+        placed[rows] = placed[seed] = True
+        origin = int(pool.start[seed] - pool.clip_left[seed]) - seed_start
+        own = unusual[rows]
+        if own.any():
+            yield Contig(bases, origin, keys[rows[own]], starts[own], ends[own])
+
+
+def _pool(reads: Reads, site: Region, reach: int) -> Reads:
+    """The reads over the site, and unmapped ones as far away as a mate can anchor them."""
+    margin = max(reach, POOL_MARGIN)
+    reads = reads[reads.starting_in(site.start - margin, site.end + margin)]
+    close = (reads.end > site.start - POOL_MARGIN) & (reads.start < site.end + POOL_MARGIN)
+    return reads[
+        (close | reads.has(Flag.UNMAPPED)) & ~reads.has(Flag.SUPPLEMENTARY) & (reads.length > 0)
+    ]

@@ -1,0 +1,24 @@
+"""Cutoffs that hold the false discovery rate of pair clusters and of spanning cliques."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def permutation_cutoff(observed: Sequence[float], permuted: Sequence[float], rate: float) -> float:
+    """The lowest score at which the permuted clusters are at most `rate` of the observed ones."""
+    scores, null = np.sort(observed), np.sort(permuted)
+    kept = len(scores) - np.searchsorted(scores, scores)
+    false = len(null) - np.searchsorted(null, scores)
+    if len(null) > len(scores):  # the paper's share of null clusters is at most one
+        false = false * len(scores) / len(null)
+    passing = scores[false <= rate * kept]
+    return float(passing[0]) if len(passing) else math.inf
+
+
+def benjamini_hochberg_cutoff(p_values: Sequence[float], tests: int, rate: float) -> float:
+    """The largest significant p-value, where the tests that are not listed have a p-value of one."""
+    ordered = np.sort(p_values)
+    passing = ordered[ordered * max(tests, len(ordered)) <= rate * np.arange(1, len(ordered) + 1)]
+    return float(passing[-1]) if len(passing) else -1.0

@@ -1,0 +1,123 @@
+"""Turns the reads at one site into candidate junctions and departures."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from arcsv.evidence.assembly import assemble
+from arcsv.evidence.candidates import Candidate, Departure, Signal, is_small_indel
+from arcsv.evidence.clips import Breaks
+from arcsv.evidence.discordant import PairCluster
+from arcsv.evidence.realignment import Realigner
+from arcsv.evidence.repeats import repeat_holding
+from arcsv.evidence.splits import Part, gap_junctions, other_parts, split_junction
+from arcsv.genome.homology import normalize
+from arcsv.genome.junction import Junction
+from arcsv.genome.region import Region, merge_regions
+from arcsv.reads.columns import Flag, Reads
+from arcsv.reads.sample import Sample
+from arcsv.settings import Settings
+
+SITE_MARGIN = 20  # takes in the other side of a target-site duplication or a microhomology
+SITE_GAP = 100  # closer sites share their reads, so they are assembled once
+MAX_SITE = 1000  # longer ones are cut, so that each assembly stays small
+MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a repeat
+MAX_SPLIT_READS = 60  # looked at for each site
+PART_MARGIN = 500
+
+
+@dataclass
+class SiteEvidence:
+    region: Region
+    candidates: list[Candidate] = field(default_factory=list)
+    departures: list[Departure] = field(default_factory=list)
+    rejections: list[str] = field(default_factory=list)  # why contigs gave nothing
+
+
+def join_sites(regions: Iterable[Region]) -> list[Region]:
+    return [
+        Region(site.contig, start, min(start + MAX_SITE, site.end))
+        for site in merge_regions((region.padded(SITE_MARGIN) for region in regions), SITE_GAP)
+        for start in range(site.start, site.end, MAX_SITE)
+    ]
+
+
+def examine_site(
+    site: Region,
+    reads: Reads,
+    breaks: Breaks,
+    pointers: Sequence[Region],
+    sample: Sample,
+    reach: int,
+    settings: Settings,
+) -> SiteEvidence:
+    """`pointers` are further places that the site may be joined to, the likeliest first."""
+    evidence = SiteEvidence(site)
+    broken = breaks.within(site).reads
+    broken = broken[~broken.has(Flag.SUPPLEMENTARY)]
+    if not len(broken):
+        return evidence
+    keys = broken.name_keys()
+    rows = keys.argsort(kind="stable")[:MAX_SPLIT_READS].tolist()
+    parts = [
+        (row, part)
+        for row in rows
+        for part in other_parts(broken, row, sample.lengths)
+        if part.region.contig in sample.shared
+    ]
+    realigner = Realigner(sample.reference, site, [*pointers, *_part_targets(parts)][:MAX_TARGETS])
+    assembled: set[int] = set()
+    for contig in assemble(reads, breaks, site, reach) if settings.use_assembly else ():
+        realigned = realigner.realign(contig)
+        evidence.candidates += realigned.candidates
+        evidence.departures += realigned.departures
+        evidence.rejections += [realigned.rejection] if realigned.rejection else []
+        assembled.update(contig.keys.tolist())
+    # The aligner's own junctions stand in for the reads that no contig took.
+    left = {
+        row
+        for row in rows
+        if keys[row] not in assembled and broken.mapq[row] >= settings.min_clip_mapq
+    }
+    parts = [
+        (row, part) for row, part in parts if row in left and part.mapq >= settings.min_clip_mapq
+    ]
+    for row, signal, junction in _as_aligned(broken, sorted(left), parts):
+        if not is_small_indel(junction):
+            junction = normalize(junction, sample.reference)
+            repeat = (
+                repeat_holding(realigner.repeats, junction.span)
+                if junction.kind not in ("INV", "TRA")
+                else None
+            )
+            evidence.candidates.append(
+                Candidate(junction, signal, frozenset([int(keys[row])]), repeat=repeat)
+            )
+    return evidence
+
+
+def mate_targets(site: Region, clusters: Sequence[PairCluster], reach: int) -> list[Region]:
+    """Where the mates of the discordant pairs beside a site are, the largest cluster first."""
+    beside = site.padded(reach // 2)
+    return [
+        cluster.there.interval.padded(reach)
+        for cluster in sorted(clusters, key=lambda cluster: -len(cluster.pairs))
+        if cluster.here.interval.overlaps(beside)
+    ]
+
+
+def _part_targets(parts: Sequence[tuple[int, Part]]) -> list[Region]:
+    places = merge_regions(part.region.padded(PART_MARGIN) for _, part in parts)
+    votes = Counter(place for place in places for _, part in parts if place.overlaps(part.region))
+    return [place for place, _ in votes.most_common()]
+
+
+def _as_aligned(
+    reads: Reads, rows: Sequence[int], parts: Sequence[tuple[int, Part]]
+) -> Iterator[tuple[int, Signal, Junction]]:
+    for row in rows:
+        for junction in gap_junctions(reads, row):
+            yield row, Signal.GAP, junction
+    for row, part in parts:
+        if split := split_junction(reads, row, part):
+            yield row, Signal.SPLIT, split

@@ -1,0 +1,147 @@
+"""CLEVER (Marschall et al.): indels from cliques of all spanning pairs, concordant ones included."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from arcsv.evidence._cliques import MAX_NODES, maximal_cliques
+from arcsv.evidence.candidates import MIN_RIVAL_SIZE, Candidate, Signal
+from arcsv.evidence.observed_length import SpanningModel, estimate_length
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.region import Region
+from arcsv.reads.arrays import Floats, Ints, Mask, chains
+from arcsv.reads.columns import Reads
+from arcsv.reads.pairs import Pairs
+
+SCREEN_SHIFT = 5  # the screen looks at every 32nd position
+SCREEN_Z = 4.0  # a clique that survives the corrections shifts the mean of all pairs further
+SCREEN_CLAMP = 4.0  # deviations; one chimera must not pass the screen alone
+MAX_DEVIATIONS = 10  # larger shifts make discordant pairs, which have their own module
+SWEEP_MARGIN = 64  # pairs this close to the screen's peak take part in the sweep
+TWO_SIDED_5, ONE_SIDED_5 = 1.960, 1.645  # the paper draws an edge unless a test rejects at 5%
+MAX_P_VALUE = 1e-3  # no larger one survives the correction for a genome's cliques
+
+
+@dataclass(frozen=True)
+class SpanningClique:
+    candidate: Candidate
+    p_value: float  # corrected for the cliques at its position
+
+
+@dataclass(frozen=True)
+class SpanningPairs:
+    """One library's inward pairs, with the stretch between their reads' anchors."""
+
+    model: SpanningModel
+    reads: Reads
+    rows: Ints  # of the read that faces left
+    sizes: Ints
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def of(cls, pairs: Pairs, library: int, model: SpanningModel) -> "SpanningPairs":
+        mean, sd = model.null
+        usable = (
+            pairs.inward & ~pairs.faces_right & (pairs.library == library) & (pairs.reads.mapq > 0)
+        )
+        rows = np.flatnonzero(
+            usable & (pairs.size > 2 * model.anchor) & (pairs.size < mean + MAX_DEVIATIONS * sd)
+        )
+        sizes, starts = pairs.size.take(rows), pairs.reads.mate_start.take(rows) + model.anchor
+        return cls(model, pairs.reads, rows, sizes, starts, starts + sizes - 2 * model.anchor)
+
+    def z_scores(self, region: Region) -> Floats:
+        """How far the mean size over each screened position is from the null."""
+        mean, sd = self.model.null
+        cells = (region.length >> SCREEN_SHIFT) + 1
+        first, last = (
+            (-(region.start - x >> SCREEN_SHIFT)).clip(0, cells) for x in (self.starts, self.ends)
+        )
+        deviations = ((self.sizes - mean) / sd).clip(-SCREEN_CLAMP, SCREEN_CLAMP)
+        count, total = (
+            (
+                np.bincount(first, weights, cells + 1) - np.bincount(last, weights, cells + 1)
+            ).cumsum()[:-1]
+            for weights in (None, deviations)
+        )
+        scores: Floats = total / np.sqrt(np.maximum(count, 1))
+        return scores
+
+
+def find_cliques(
+    pairs: SpanningPairs, region: Region, screen: float = SCREEN_Z
+) -> Iterator[SpanningClique]:
+    """The most significant clique at each place in the region that passes the screen."""
+    scores = pairs.z_scores(region)
+    for sign in (1, -1):
+        cells = np.flatnonzero(sign * scores >= screen)
+        for run in chains(cells, 2) if len(cells) else ():
+            peak = int(cells[run][np.argmax(sign * scores[cells[run]])])
+            position = region.start + (peak << SCREEN_SHIFT)
+            if position < region.end and (clique := _best_clique(pairs, position, sign)):
+                yield clique
+
+
+def compatible(starts: Ints, ends: Ints, mean: float, sd: float) -> Mask:
+    """The paper's edges: similar lengths, and room in the overlap for the deletion they imply."""
+    lengths = ends - starts
+    overlap = np.minimum.outer(ends, ends) - np.maximum.outer(starts, starts)
+    similar = np.abs(np.subtract.outer(lengths, lengths)) <= TWO_SIDED_5 * math.sqrt(2) * sd
+    roomy = np.add.outer(lengths, lengths) / 2 - overlap - mean <= ONE_SIDED_5 * sd / math.sqrt(2)
+    edges: Mask = (overlap > 0) & similar & roomy
+    return edges
+
+
+def clique_p_value(deviation: float, weights: Floats) -> float:
+    """The chance of so large a mean deviation, summed over how many pairs are rightly placed."""
+    placed = np.ones(1)
+    for weight in weights[weights < 1]:
+        placed = np.convolve(placed, [1 - weight, weight])
+    counts = np.arange(len(placed)) + np.count_nonzero(weights >= 1)
+    return float(placed @ [math.erfc(deviation * math.sqrt(k / 2)) / 2 if k else 1 for k in counts])
+
+
+def _best_clique(pairs: SpanningPairs, position: int, sign: int) -> SpanningClique | None:
+    near = np.flatnonzero(
+        (pairs.starts < position + SWEEP_MARGIN) & (pairs.ends > position - SWEEP_MARGIN)
+    )
+    reads = pairs.reads[pairs.rows[near]]
+    keys = reads.name_keys()
+    chosen = np.argsort(keys)[:MAX_NODES]  # a fair subsample, in an order of the data's own
+    near, keys = near[chosen], keys[chosen]
+    starts, ends, sizes = pairs.starts[near], pairs.ends[near], pairs.sizes[near]
+    weights = (1 - 10 ** (reads.mapq[chosen] / -10)).round(3)
+    mean, sd = pairs.model.null
+    members = maximal_cliques(
+        starts, ends, compatible(starts, ends, mean - 2 * pairs.model.anchor, sd).view(np.uint8)
+    )
+    weight = members @ weights
+    deviation = sign * (members @ (weights * (sizes - mean)) / weight / sd)
+    best = int(np.argmax(deviation * np.sqrt(weight)))
+    inside = members[best]
+    start, end = int(starts[inside].max()), int(ends[inside].min())
+    middle = (start + end) // 2
+    spanning = (starts <= middle) & (middle < ends)
+    # The paper allows for all 2^n subsets of the pairs here; those of this size are enough.
+    subsets = int(spanning.sum()) * math.comb(int(spanning.sum()), int(inside.sum()))
+    p_value = clique_p_value(float(deviation[best]), weights[inside]) * subsets
+    if p_value > MAX_P_VALUE:
+        return None
+    reach = pairs.model.library.reach
+    limits = (-min(end - start, round(MAX_DEVIATIONS * sd)), 0) if sign > 0 else (0, reach)
+    length, open_ended = estimate_length([(pairs.model, sizes[spanning])], *limits)
+    if abs(length) < MIN_RIVAL_SIZE:
+        return None
+    deleted = max(-length, 0)
+    uncertainty = max((end - start - deleted) // 2, 1)
+    junction = Junction(
+        Breakend(reads.contig, middle - deleted // 2, Side.LEFT, uncertainty),
+        Breakend(reads.contig, middle - deleted // 2 + deleted, Side.RIGHT, uncertainty),
+        Insertion(gap=max(length, 0), open_ended=open_ended),
+    )
+    return SpanningClique(
+        Candidate(junction, Signal.SPANNING, pairs=frozenset(keys[inside].tolist())), p_value
+    )

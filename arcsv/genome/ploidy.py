@@ -1,0 +1,37 @@
+"""How many copies of each place a sample has."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from arcsv.errors import ArcsvError
+from arcsv.genome.region import Region, match_contig
+
+# The pseudoautosomal regions of X, by the length that X has in each build.
+_PSEUDOAUTOSOMAL = {
+    155_270_560: ((60_000, 2_699_520), (154_931_043, 155_260_560)),  # GRCh37
+    156_040_895: ((10_000, 2_781_479), (155_701_382, 156_030_895)),  # GRCh38
+    154_259_566: ((0, 2_394_410), (153_925_834, 154_259_566)),  # T2T-CHM13 v2
+}
+
+
+@dataclass(frozen=True)
+class Ploidy:
+    rules: tuple[tuple[Region, int], ...] = ()  # the last that holds a place wins; otherwise two
+
+    def at(self, contig: str, position: int) -> int:
+        return next((n for region, n in reversed(self.rules) if region.holds(contig, position)), 2)
+
+
+def sex_rules(sex: str, lengths: Mapping[str, int]) -> list[tuple[Region, int]]:
+    """For a human `male` or `female`. Analysis references mask the pseudoautosomal part of Y."""
+    x, y = match_contig("X", lengths), match_contig("Y", lengths)
+    if x is None or (sex == "male" and lengths[x] not in _PSEUDOAUTOSOMAL):
+        raise ArcsvError(
+            "--sex needs the X chromosome of GRCh37, GRCh38 or T2T-CHM13. "
+            "For another genome, give --ploidy for each contig."
+        )
+    rules = [(Region(y, 0, lengths[y]), int(sex == "male"))] if y else []
+    if sex == "male":
+        rules += [(Region(x, 0, lengths[x]), 1)]
+        rules += [(Region(x, start, end), 2) for start, end in _PSEUDOAUTOSOMAL[lengths[x]]]
+    return rules

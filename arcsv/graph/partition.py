@@ -1,0 +1,115 @@
+"""Cuts the junctions into loci that can be solved one at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from arcsv.genome.junction import Junction, Side
+from arcsv.genome.region import Region
+
+# What lies within a shorter junction may be part of its event. A longer one claims only the
+# surroundings of its ends, so that a stray edge does not tie a megabase of variants together.
+NESTING = 16_000
+INVERSION_PARTNER = 50_000  # the way back from an inverted stretch is looked for this far away
+RECIPROCAL = 1000  # bases lost or gained at the breaks of one exchange
+MAX_JUNCTIONS = 16  # in one locus; the weakest beyond it are set aside
+PRUNED_SHARE = 0.25  # of an overfull locus, before it is cut again
+
+
+@dataclass(frozen=True)
+class Partition:
+    """Junctions by their numbers."""
+
+    local: list[list[int]]  # each group is one adjacency graph
+    distant: list[
+        list[int]
+    ]  # a junction that leaves its contig or the span limit, or two reciprocal ones
+    set_aside: list[int]
+
+
+def partition(
+    junctions: Sequence[Junction], support: Sequence[int], reach: int, max_span: int
+) -> Partition:
+    """Junctions less than `reach` apart share fragments, and so share a locus if there is room."""
+    far = [j.kind == "TRA" or j.span.length > max_span for j in junctions]
+    distant = _reciprocal_pairs(junctions, [n for n, is_far in enumerate(far) if is_far])
+    local, set_aside = [], []
+    pending = _linked(junctions, [n for n, is_far in enumerate(far) if not is_far], reach)
+    while pending:
+        group = pending.pop()
+        if len(group) <= MAX_JUNCTIONS:
+            local.append(group)
+        elif len(pieces := _linked(junctions, group, 0)) > 1:
+            pending += pieces
+        else:
+            weakest_first = sorted(group, key=lambda n: support[n])
+            count = max(1, min(int(PRUNED_SHARE * len(group)), len(group) - MAX_JUNCTIONS))
+            set_aside += weakest_first[:count]
+            pending += _linked(junctions, sorted(weakest_first[count:]), 0)
+    return Partition(sorted(local), distant, sorted(set_aside))
+
+
+def _claims(junction: Junction, reach: int) -> list[Region]:
+    if junction.span.length <= NESTING:
+        return [junction.span.padded(reach // 2 + junction.exit.uncertainty)]
+    return [end.interval.padded(NESTING // 2 if reach else 0) for end in junction.ends]
+
+
+def _linked(junctions: Sequence[Junction], members: Sequence[int], reach: int) -> list[list[int]]:
+    """The groups between cut points: places that no junction claims."""
+    parent = {n: n for n in members}
+
+    def root(n: int) -> int:
+        while parent[n] != n:
+            parent[n] = parent[parent[n]]
+            n = parent[n]
+        return n
+
+    def groups() -> list[list[int]]:
+        by_root = defaultdict(list)
+        for n in members:
+            by_root[root(n)].append(n)
+        return list(by_root.values())
+
+    contig, reached, previous = "", 0, 0
+    for claim, n in sorted((claim, n) for n in members for claim in _claims(junctions[n], reach)):
+        if claim.contig == contig and claim.start <= reached:
+            parent[root(n)] = root(previous)
+            reached = max(reached, claim.end)
+        else:
+            contig, reached = claim.contig, claim.end
+        previous = n
+    for a, b in _inversion_partners(junctions, groups()):
+        parent[root(a)] = root(b)
+    return groups()
+
+
+def _inversion_partners(
+    junctions: Sequence[Junction], groups: list[list[int]]
+) -> Iterator[tuple[int, int]]:
+    """A path that turns back must turn forward again, further left, or it has no end."""
+    lone = []
+    for group in groups:
+        turns = [n for n in group if junctions[n].kind == "INV"]
+        if len({junctions[n].exit.side for n in turns}) == 1:
+            lone += turns
+    lone.sort(key=lambda n: junctions[n].span)
+    for a, b in zip(lone, lone[1:], strict=False):
+        forward, back = junctions[a], junctions[b]
+        close = forward.span.padded(INVERSION_PARTNER).overlaps(back.span.padded(1))
+        if close and (forward.exit.side, back.exit.side) == (Side.RIGHT, Side.LEFT):
+            yield a, b
+
+
+def _reciprocal_pairs(junctions: Sequence[Junction], members: Sequence[int]) -> list[list[int]]:
+    groups: list[list[int]] = []
+    for n in sorted(members, key=lambda n: min(junctions[n].ends)):
+        nearby = (group for group in reversed(groups[-MAX_JUNCTIONS:]) if len(group) == 1)
+        partner = next(
+            (g for g in nearby if junctions[g[0]].reciprocates(junctions[n], RECIPROCAL)), None
+        )
+        if partner is None:
+            groups.append([n])
+        else:
+            partner.append(n)
+    return groups

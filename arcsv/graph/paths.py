@@ -1,0 +1,109 @@
+"""The paths through a locus's adjacency graph, each of which is a possible haplotype.
+
+The reference's own adjacencies are implicit: a path follows them until it takes a junction.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from arcsv.genome.junction import Junction, Side
+
+MAX_USES = 2  # of one junction in one path, as the paper bounds its back edges
+MAX_REPEATING_PATHS = 24  # with more, repeated junctions only add ties that no read can break
+MAX_STEPS = 20_000  # of one enumeration, dead ends included
+MAX_EXHAUSTIVE = 6  # with more junctions, an enumeration may run out of steps before it finds paths
+BEAM_WIDTH = 4
+MAX_ROUNDS = 8
+WIDEST_MOVE = 3  # junctions added in one round: no common class needs more at once
+
+Path = tuple[Junction, ...]
+
+
+class _Edge(NamedTuple):
+    number: int
+    junction: Junction  # in one of its two readings
+    group: Hashable
+
+
+class AdjacencyGraph:
+    def __init__(
+        self, junctions: Sequence[Junction], groups: Sequence[Hashable | None] = ()
+    ) -> None:
+        """A path takes at most one junction of each group: they are rival alleles of one repeat."""
+        self.junctions = junctions
+        self._edges = [
+            _Edge(number, reading, groups[number] if groups and groups[number] else number)
+            for number, junction in enumerate(junctions)
+            for reading in dict.fromkeys((junction, junction.flipped()))
+        ]
+        self._numbers = {edge.junction: edge.number for edge in self._edges}
+
+    def numbers(self, path: Path) -> frozenset[int]:
+        return frozenset(self._numbers[junction] for junction in path)
+
+    def paths(
+        self, uses: int, required: frozenset[int] = frozenset(), extra: int | None = None
+    ) -> Iterator[Path]:
+        """Paths that take all required junctions and at most `extra` others, each `uses` times."""
+        taken: Counter[int] = Counter()
+        group_users: dict[Hashable, int] = {}
+        steps = 0
+
+        def walk(path: Path, position: int, heading: Side, spare: int) -> Iterator[Path]:
+            nonlocal steps
+            if heading is Side.RIGHT and all(taken[number] for number in required):
+                yield path
+            for number, junction, group in self._edges:
+                ahead = (
+                    junction.exit.side is not heading
+                    and (junction.exit.position - position) * heading > 0
+                )
+                if not ahead or taken[number] >= uses or group_users.get(group, number) != number:
+                    continue
+                cost = not taken[number] and number not in required
+                steps += 1
+                if cost <= spare and steps <= MAX_STEPS:
+                    taken[number] += 1
+                    group_users[group] = number
+                    yield from walk(
+                        (*path, junction),
+                        junction.entry.position,
+                        junction.entry.side,
+                        spare - cost,
+                    )
+                    taken[number] -= 1
+                    if not taken[number]:
+                        del group_users[group]
+
+        return walk((), -1, Side.RIGHT, len(self.junctions) if extra is None else extra)
+
+
+def search(
+    graph: AdjacencyGraph, rank: Callable[[Sequence[Path]], Sequence[Path]], limit: int
+) -> list[Path]:
+    """Every path if they are few. Otherwise a beam adds junctions to those that `rank` puts first.
+
+    The reference, which is the empty path, comes first.
+    """
+    for uses, most in (MAX_USES, min(MAX_REPEATING_PATHS, limit)), (1, limit):
+        paths = list(islice(graph.paths(uses), most + 1))
+        if len(paths) <= most and len(graph.junctions) <= MAX_EXHAUSTIVE:
+            return paths
+    found: dict[Path, None] = {(): None}
+    expanded: set[frozenset[int]] = set()
+    beam = [frozenset[int]()]
+    for _ in range(MAX_ROUNDS):
+        for required in beam:
+            expanded.add(required)
+            for extra in range(1, WIDEST_MOVE + 1):
+                room = limit // len(beam) // WIDEST_MOVE + len(graph.junctions)
+                found |= dict.fromkeys(
+                    islice((p for p in graph.paths(1, required, extra) if p not in found), room)
+                )
+        best = dict.fromkeys(graph.numbers(path) for path in rank(list(found)))
+        beam = [numbers for numbers in islice(best, BEAM_WIDTH) if numbers not in expanded]
+        if not beam:
+            break
+    return list(found)

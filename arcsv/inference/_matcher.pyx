@@ -1,0 +1,269 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""How well each fragment fits a haplotype, summed over everywhere that its reads may lie.
+
+Reads are seeded against the locus's text once. A haplotype is a series of pieces of that text, so
+only the reads that hang over the end of a piece need aligning again.
+"""
+
+import numpy as np
+
+from libc.math cimport exp, log
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from arcsv.reads._kmers cimport (
+    UNKNOWN, Entry, KmerIndex, Window, add_kmer, complement, create_index, find_kmer, free_index, push_base,
+)
+
+cdef enum:
+    K = 14
+    STRIDE = 10  # every match of 23 bases holds a seed
+    UNIT = 64  # scores are in 64ths of a nat
+    MIN_HIT = 25 * UNIT  # about 18 matching bases
+    MIN_CORE = 10  # bases of a hit's match that a piece must hold for the hit to lie on it
+    NEGLIGIBLE = 14 * UNIT  # further below a read's best, a placement is less likely than an outlier
+    MAX_PLACES = 64  # for one read; only short tandem repeats have more
+
+SCORE_UNIT = UNIT
+
+cdef struct Hit:
+    int32_t start  # of the whole read, on the text or the haplotype
+    int32_t strand  # 0 if it faces right there
+    int32_t score
+    int32_t first  # the read's matching bases
+    int32_t last
+
+
+cdef class Matcher:
+    cdef const uint8_t[::1] text
+    cdef const int32_t[:, ::1] scores  # by quality: for a match, a mismatch and an unknown base
+    cdef const int32_t[::1] lengths
+    cdef uint8_t[:, ::1] bases, qualities  # each read facing right, then facing left
+    cdef int32_t[:, ::1] hits  # rows of Hit, those of each read together
+    cdef int32_t[::1] first_hit, unplaced
+
+    def __init__(
+        self, const uint8_t[::1] text, const uint8_t[:, ::1] bases, const uint8_t[:, ::1] qualities,
+        const int32_t[::1] lengths, const uint8_t[::1] faces_right, const int32_t[:, ::1] scores,
+        double unplaced_share,
+    ):
+        cdef int count = bases.shape[0], row, i, total = 0, perfect
+        cdef KmerIndex index
+        cdef Window window = Window(0, 0)
+        self.text, self.lengths, self.scores = text, lengths, scores
+        self.bases, self.qualities = np.empty((2, 2 * count, bases.shape[1]), np.uint8)
+        self.hits = np.empty((2 * count + MAX_PLACES, 5), np.int32)
+        self.first_hit, self.unplaced = np.zeros((2, count + 1), np.int32)
+        create_index(&index, text.shape[0])
+        try:
+            for i in range(text.shape[0]):
+                if push_base(&window, text[i], K):
+                    add_kmer(&index, window.bits, i + 1 - K)
+            for row in range(count):
+                perfect = self.store(row, &bases[row, 0], &qualities[row, 0], faces_right[row])
+                self.unplaced[row] = <int32_t>(unplaced_share * perfect)
+                if total + MAX_PLACES > self.hits.shape[0]:
+                    self.hits = np.vstack([self.hits, self.hits])
+                total += self.seed(row, &index, <Hit *>&self.hits[total, 0])
+                self.first_hit[row + 1] = total
+        finally:
+            free_index(&index)
+
+    cdef int store(self, int row, const uint8_t *bases, const uint8_t *qualities, bint faces_right) noexcept:
+        """Keep both strands of a read, and return the score of a perfect match."""
+        cdef int i, length = self.lengths[row], perfect = 0
+        cdef uint8_t *given = &self.bases[2 * row + (not faces_right), 0]
+        cdef uint8_t *given_qualities = &self.qualities[2 * row + (not faces_right), 0]
+        cdef uint8_t *turned = &self.bases[2 * row + faces_right, 0]
+        cdef uint8_t *turned_qualities = &self.qualities[2 * row + faces_right, 0]
+        for i in range(length):
+            given[i], given_qualities[i] = bases[i], qualities[i] if bases[i] < UNKNOWN else 0
+        for i in range(length):
+            turned[i] = complement(given[length - 1 - i])
+        for i in range(length):
+            turned_qualities[i] = given_qualities[length - 1 - i]
+        for i in range(length):
+            perfect += self.scores[given_qualities[i], 0]
+        return perfect
+
+    cdef int seed(self, int row, KmerIndex *index, Hit *hits) noexcept:
+        cdef int strand, offset, i, start, tried = 0, kept = 0
+        cdef const uint8_t *bases
+        cdef Window window
+        cdef Entry *entry
+        for strand in range(2):
+            bases = &self.bases[2 * row + strand, 0]
+            window = Window(0, 0)
+            for offset in range(self.lengths[row]):
+                if not push_base(&window, bases[offset], K) or (offset + 1 - K) % STRIDE:
+                    continue
+                entry = find_kmer(index, window.bits, NULL)
+                while entry != NULL and tried < MAX_PLACES * 4:
+                    start, entry = entry.value - (offset + 1 - K), find_kmer(index, window.bits, entry)
+                    if not has_place(hits, kept, start, strand):
+                        tried += 1
+                        kept = add_place(hits, kept, self.align(row, strand, start, self.text))
+        tried, kept = kept, 0
+        for i in range(tried):
+            if hits[i].score >= MIN_HIT:
+                hits[kept] = hits[i]
+                kept += 1
+        return kept
+
+    cdef inline Hit align(self, int row, int strand, int start, const uint8_t[::1] target) noexcept:
+        """The best stretch of an ungapped alignment; the rest of the read counts as random."""
+        cdef const uint8_t *bases = &self.bases[2 * row + strand, 0]
+        cdef const uint8_t *qualities = &self.qualities[2 * row + strand, 0]
+        cdef const uint8_t *against = &target[0] + start
+        cdef const int32_t *scores = &self.scores[0, 0]
+        cdef int i, score = 0, begin = max(0, -start)
+        cdef Hit best = Hit(start, strand, 0, 0, 0)
+        for i in range(begin, min(self.lengths[row], target.shape[0] - start)):
+            score += scores[3 * qualities[i] + (2 if against[i] == UNKNOWN else bases[i] != against[i])]
+            if score > best.score:
+                best.score, best.first, best.last = score, begin, i + 1
+            elif score < 0:
+                score, begin = 0, i + 1
+        return best
+
+    cdef int place(
+        self, int row, const int64_t[:, ::1] pieces, const uint8_t[::1] haplotype, Hit *places
+    ) noexcept:
+        """Where a read lies on the haplotype, and how well."""
+        cdef int count = 0, length = self.lengths[row], best = self.unplaced[row], h, p, start, end, offset, overhang
+        cdef Hit hit, place
+        for h in range(self.first_hit[row], self.first_hit[row + 1]):
+            hit, offset = (<Hit *>&self.hits[h, 0])[0], 0
+            for p in range(pieces.shape[0]):
+                start, end = pieces[p, 0], pieces[p, 1]
+                offset += end - start
+                if min(hit.start + hit.last, end) - max(hit.start + hit.first, start) < MIN_CORE:
+                    continue
+                place = hit
+                place.start = offset - end + hit.start
+                if pieces[p, 2]:
+                    place.start, place.strand = offset + start - hit.start - length, 1 - hit.strand
+                overhang = max(start - hit.start, 0) + max(hit.start + length - end, 0)
+                if hit.score + overhang * self.scores[255, 0] < best - NEGLIGIBLE:
+                    continue
+                if overhang:
+                    if has_place(places, count, place.start, place.strand):
+                        continue
+                    place = self.align(row, place.strand, place.start, haplotype)
+                best = max(best, place.score)
+                count = add_place(places, count, place)
+        p = 0
+        for h in range(count):
+            if places[h].score >= best - NEGLIGIBLE:
+                places[p] = places[h]
+                p += 1
+        return p
+
+    def fit(
+        self, const int64_t[:, ::1] pieces, const int64_t[:, ::1] inserted, const int64_t[:, ::1] fragments,
+        const double[:, ::1] density, const double[:, ::1] cumulative, int first_size, const double[::1] hanging,
+    ):
+        """For each fragment (read, mate or -1, library): its log density, its reads' best scores,
+        and the starts of its reads in the likeliest placement (-1 for a read that has none).
+
+        `pieces` are (start, end, inverted) on the text; `inserted` are stretches of the haplotype.
+        """
+        cdef int count = fragments.shape[0], f, side, i, j, size, row, library
+        cdef uint8_t[::1] haplotype = self.spell(pieces)
+        logs, best_scores, best_starts = np.empty(count), np.zeros((count, 2)), np.full((count, 3), -1, np.int32)
+        cdef double[::1] log_density = logs
+        cdef double[:, ::1] read_scores = best_scores
+        cdef int32_t[:, ::1] starts = best_starts
+        cdef Hit[2][MAX_PLACES] places
+        cdef double[2][MAX_PLACES] weights
+        cdef int[2] found, lengths
+        cdef double[2] lost
+        cdef int best
+        cdef double total, term, largest
+        cdef Hit *a
+        cdef Hit *b
+        for f in range(count):
+            library = fragments[f, 2]
+            for side in range(2):
+                row = fragments[f, side]
+                found[side], lost[side], lengths[side] = 0, 1, self.lengths[fragments[f, 0]]
+                if row >= 0:
+                    found[side], lengths[side] = self.place(row, pieces, haplotype, places[side]), self.lengths[row]
+                    best = self.unplaced[row]
+                    for i in range(found[side]):
+                        best = max(best, places[side][i].score)
+                    for i in range(found[side]):
+                        weights[side][i] = weight(places[side][i].score - best)
+                    lost[side], read_scores[f, side] = weight(self.unplaced[row] - best), <double>best / UNIT
+            total = largest = 0
+            for i in range(found[0]):
+                for j in range(found[1]):
+                    a, b = &places[0][i], &places[1][j]
+                    size = (a.start + lengths[0] - b.start if a.strand else b.start + lengths[1] - a.start) - first_size
+                    if a.strand != b.strand and 0 <= size < density.shape[1]:
+                        term = weights[0][i] * weights[1][j] * density[library, size]
+                        total += term
+                        if term > largest:
+                            largest, starts[f, 0], starts[f, 1], starts[f, 2] = term, a.start, b.start, a.strand
+            for side in range(2):
+                for i in range(found[side] if lost[1 - side] else 0):
+                    a = &places[side][i]
+                    term = hanging[library] + mate_inserted(a, lengths[side], inserted, cumulative[library], first_size)
+                    term *= weights[side][i] * lost[1 - side]
+                    total += term
+                    if term > largest:
+                        largest, starts[f, side], starts[f, 1 - side], starts[f, 2] = term, a.start, -1, a.strand ^ side
+            log_density[f] = log(total + 1e-300) + read_scores[f, 0] + read_scores[f, 1]
+        return logs, best_scores, best_starts
+
+    cdef spell(self, const int64_t[:, ::1] pieces):
+        cdef int p, i, at = 0, total = 0
+        for p in range(pieces.shape[0]):
+            total += pieces[p, 1] - pieces[p, 0]
+        spelled = np.empty(total + 1, np.uint8)
+        cdef uint8_t[::1] out = spelled
+        for p in range(pieces.shape[0]):
+            for i in range(pieces[p, 1] - pieces[p, 0]):
+                out[at] = complement(self.text[pieces[p, 1] - 1 - i]) if pieces[p, 2] else self.text[pieces[p, 0] + i]
+                at += 1
+        out[at] = UNKNOWN
+        return spelled
+
+
+cdef inline double weight(int shortfall) noexcept:
+    return 1 if shortfall == 0 else 0 if shortfall < -NEGLIGIBLE else exp(<double>shortfall / UNIT)
+
+
+cdef inline bint has_place(Hit *places, int count, int start, int strand) noexcept:
+    cdef int i
+    for i in range(count):
+        if places[i].start == start and places[i].strand == strand:
+            return True
+    return False
+
+
+cdef inline int add_place(Hit *places, int count, Hit place) noexcept:
+    """Add a place, instead of the worst one if the list is full, and return the new count."""
+    cdef int i, worst = 0
+    if count < MAX_PLACES:
+        places[count] = place
+        return count + 1
+    for i in range(count):
+        if places[i].score < places[worst].score:
+            worst = i
+    if place.score > places[worst].score:
+        places[worst] = place
+    return count
+
+
+cdef inline double mate_inserted(
+    Hit *read, int length, const int64_t[:, ::1] inserted, const double[::1] cumulative, int first_size
+) noexcept:
+    """The chance that the middle of the read's mate is in inserted sequence."""
+    cdef double chance = 0
+    cdef int i, nearest, furthest, last = cumulative.shape[0] - 1
+    for i in range(inserted.shape[0]):
+        nearest = read.start + length - inserted[i, 1] if read.strand else inserted[i, 0] - read.start
+        nearest += length // 2 - first_size
+        furthest = nearest + inserted[i, 1] - inserted[i, 0]
+        chance += cumulative[min(max(furthest, 0), last)] - cumulative[min(max(nearest, 0), last)]
+    return chance

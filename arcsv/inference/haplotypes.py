@@ -1,0 +1,64 @@
+"""Haplotypes as the likelihood sees them: molecules through a locus, and the events on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+from arcsv.genome.junction import Breakend, Junction, Side
+from arcsv.genome.region import Region
+from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
+
+
+class Molecule(NamedTuple):
+    origin: Breakend  # it is entered here, like a junction's entry
+    junctions: tuple[Junction, ...]
+    terminus: Breakend
+
+
+@dataclass(frozen=True)
+class Haplotype:
+    molecules: tuple[Molecule, ...]  # one, unless the locus joins two places
+    events: tuple[Variant, ...]
+
+
+def unbroken(region: Region, junctions: tuple[Junction, ...] = ()) -> Molecule:
+    """From one end of the region to the other."""
+    origin = Breakend(region.contig, region.start, Side.RIGHT)
+    return Molecule(origin, junctions, Breakend(region.contig, region.end, Side.LEFT))
+
+
+def local_haplotype(region: Region, path: tuple[Junction, ...]) -> Haplotype:
+    events = Rearrangement(region, path).event_junctions()
+    return Haplotype(
+        (unbroken(region, path),), tuple(Rearrangement(region, event) for event in events)
+    )
+
+
+def distant_haplotypes(regions: Sequence[Region], junctions: Sequence[Junction]) -> list[Haplotype]:
+    """The reference first; then each junction alone, beside either unbroken place, both or neither,
+    since nothing here says which copies remain; and two junctions as a balanced exchange."""
+
+    def joined(junction: Junction) -> Molecule:
+        far_ends = []
+        for end in junction.ends:
+            region = next(r for r in regions if r.padded(1).holds(end.contig, end.position))
+            far_ends.append(
+                Breakend(
+                    end.contig,
+                    region.start if end.side is Side.LEFT else region.end,
+                    end.side.opposite,
+                )
+            )
+        return Molecule(far_ends[0], (junction,), far_ends[1])
+
+    intact = tuple(map(unbroken, regions))
+    haplotypes = [Haplotype(intact, ())]
+    for junction, remaining in product(junctions, product((False, True), repeat=len(intact))):
+        kept = (molecule for molecule, remains in zip(intact, remaining, strict=True) if remains)
+        haplotypes.append(Haplotype((joined(junction), *kept), (JunctionSet((junction,)),)))
+    if len(junctions) == 2:
+        haplotypes.append(
+            Haplotype(tuple(map(joined, junctions)), (JunctionSet(tuple(junctions)),))
+        )
+    return haplotypes

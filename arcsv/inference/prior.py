@@ -1,0 +1,28 @@
+"""What a genotype is charged before any read is seen, in nats."""
+
+from arcsv.genome.classes import SIMPLE_CLASSES, class_of
+from arcsv.genome.variant import Rearrangement, Variant
+
+EVENT = 4.0  # so that one event beats two that share its junctions between the haplotypes
+JUNCTION = 3.0
+IMPRECISE_JUNCTION = 5.0  # more: calls that no read crosses are wrong far more often
+HOMOZYGOUS = 0.6  # about a third of a person's variants are
+UNUSUAL_FRACTION = 2.0
+
+# These only break ties, in the order of the validated calls in Table 3 of the ARC-SV paper.
+_COMMON_CLASSES = ("invddup.del", "ddup.del", "inv.2del", "ddup", "inv.del", "invddup")
+RARE_CLASS = 0.7
+UNNAMED_CLASS = 1.4
+INVERTED_SHARE = 0.3  # for a haplotype that is inverted throughout: the lesser change is likelier
+
+
+def event_cost(event: Variant) -> float:
+    cost = EVENT + sum(JUNCTION + IMPRECISE_JUNCTION * (not j.precise) for j in event.junctions)
+    if not isinstance(event, Rearrangement) or len(event.junctions) == 1:
+        return cost
+    name = class_of(event)
+    if name not in (*SIMPLE_CLASSES, *_COMMON_CLASSES):
+        cost += UNNAMED_CLASS if name == "other" else RARE_CLASS
+    inner = event.segments()[1:-1]
+    inverted = sum(segment.end - segment.start for segment in inner if segment.inverted)
+    return cost + INVERTED_SHARE * inverted / max(event.span.length, 1)

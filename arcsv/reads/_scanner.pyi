@@ -1,0 +1,39 @@
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Scanner:
+    data: NDArray[np.uint8]
+    size: int
+    table: NDArray[np.int32]
+    count: int
+    skipped: NDArray[np.int32]
+    skipped_count: int
+    depth: NDArray[np.int32]
+    within_record: bool
+    def __init__(
+        self,
+        start: int,
+        end: int,
+        expected: int,
+        bin_shift: int,
+        bin_limit: int,
+        skip_flags: int,
+        use_qualities: bool,
+    ) -> None: ...
+    def begin_file(
+        self,
+        contig: int,
+        contig_ids: NDArray[np.int32],
+        groups: Mapping[bytes, int],
+        default_group: int,
+    ) -> None: ...
+    def feed(self, chunk: bytes | bytearray | memoryview) -> bool: ...
+
+def name_keys(data: NDArray[np.uint8], offsets: NDArray[np.int32]) -> NDArray[np.uint64]: ...
+def decode(
+    data: NDArray[np.uint8], offsets: NDArray[np.int32], width: int
+) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]: ...
+def text_tag(data: NDArray[np.uint8], offset: int, key: bytes) -> bytes | None: ...
+def cigar(data: NDArray[np.uint8], offset: int) -> list[tuple[int, int]]: ...

@@ -1,0 +1,354 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Turns raw BAM records into columns, without a Python object for any of them."""
+
+import numpy as np
+
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memchr, memcpy, memset
+
+cdef enum:  # rows of the table; arcsv.reads.columns names them in the same order
+    OFFSET, START, END, FLAG, MAPQ, MATE_CONTIG, MATE_START, GROUP, LENGTH
+    CLIP_LEFT, CLIP_RIGHT, SOLID_LEFT, SOLID_RIGHT, GAP, GAP_START, COLUMNS
+
+cdef enum:
+    HEADER = 36  # the length field and the fixed part of a record
+    MAX_RECORD = 1 << 26  # far above any real record; a larger length field is corruption
+    UNMAPPED = 0x4
+    SECONDARY = 0x100
+    SUPPLEMENTARY = 0x800
+    SOLID_QUALITY = 15  # the ARC-SV paper's floor for clipped bases
+    ASSUMED_QUALITY = 30  # where the file gives none
+    MIN_COUNTED_INDEL = 3  # shorter ones are mostly slippage, and do not add up to a variant
+
+cdef uint8_t[16] CODE_OF = [4, 0, 1, 4, 2, 4, 4, 4, 3, 4, 4, 4, 4, 4, 4, 4]
+
+cdef struct Record:
+    uint8_t *name
+    uint8_t *cigar
+    uint8_t *bases
+    uint8_t *qualities
+    uint8_t *tags
+    uint8_t *end
+    int64_t operations
+    int64_t length
+
+
+cdef inline int32_t int32_at(const uint8_t *at) noexcept nogil:
+    cdef int32_t value
+    memcpy(&value, at, 4)
+    return value
+
+
+cdef inline uint16_t uint16_at(const uint8_t *at) noexcept nogil:
+    cdef uint16_t value
+    memcpy(&value, at, 2)
+    return value
+
+
+cdef inline bint locate(uint8_t *at, Record *record) noexcept nogil:
+    """Find the parts of a record, and say whether they fit in it."""
+    cdef int64_t size = int32_at(at) + 4, operations = uint16_at(at + 16), length = int32_at(at + 20)
+    cdef bint fits = 0 <= length and HEADER + at[12] + 4 * operations + (length + 1) // 2 + length <= size
+    if not fits:
+        operations = length = 0
+    record.operations, record.length = operations, length
+    record.name = at + HEADER
+    record.cigar = record.name + at[12]
+    record.bases = record.cigar + 4 * operations
+    record.qualities = record.bases + (length + 1) // 2
+    record.tags = record.qualities + length
+    record.end = at + size
+    return fits
+
+
+cdef inline int64_t value_width(uint8_t kind) noexcept nogil:
+    if kind in b"AcC":
+        return 1
+    if kind in b"sS":
+        return 2
+    return 4 if kind in b"iIf" else 8 if kind == b"d" else -1
+
+
+cdef uint8_t *find_tag(Record *record, const char *key, uint8_t kind) noexcept nogil:
+    """The value of a tag that lies whole within the record, or NULL."""
+    cdef uint8_t *at = record.tags
+    cdef uint8_t *stop
+    cdef int64_t width, room
+    while record.end - at > 3:
+        room = record.end - at - 3
+        if at[2] in b"ZH":
+            stop = <uint8_t *>memchr(at + 3, 0, room)
+            width = stop - at - 2 if stop != NULL else -1
+        elif at[2] == b"B":
+            if room < 5 or value_width(at[3]) < 0:
+                return NULL
+            width = 5 + value_width(at[3]) * <uint32_t>int32_at(at + 4)
+        else:
+            width = value_width(at[2])
+        if width < 0 or width > room:
+            return NULL
+        if at[0] == key[0] and at[1] == key[1] and at[2] == kind:
+            return at + 3
+        at += 3 + width
+    return NULL
+
+
+cdef inline uint64_t hash_text(const uint8_t *text, const uint8_t *end) noexcept nogil:
+    cdef uint64_t value = 14695981039346656037ULL  # FNV-1a
+    while text < end and text[0]:
+        value = (value ^ text[0]) * 1099511628211ULL
+        text += 1
+    return value
+
+
+cdef inline uint8_t base_at(Record *record, int64_t index) noexcept nogil:
+    return CODE_OF[record.bases[index >> 1] >> (0 if index & 1 else 4) & 15]
+
+
+cdef int solid_bases(Record *record, int64_t first, int64_t count, int step) noexcept nogil:
+    """How far from the alignment a clip stays readable. A run of G is a dark cycle, not DNA."""
+    cdef int i, score = 0, best = 0, solid = 0
+    cdef int[5] seen = [0, 0, 0, 0, 0]
+    for i in range(count):
+        score += 1 if record.qualities[first + i * step] >= SOLID_QUALITY else -3
+        if score > best:
+            best, solid = score, i + 1
+    for i in range(solid):
+        seen[base_at(record, first + i * step)] += 1
+    return 0 if 10 * max(seen[1], seen[2], seen[4]) >= 9 * solid else solid
+
+
+cdef class Scanner:
+    """Collects the records that start in [start, end) of one contig, from one file or several."""
+
+    cdef readonly object data, table, depth, skipped
+    cdef readonly Py_ssize_t size, count, skipped_count
+    cdef uint8_t[::1] _data
+    cdef int32_t[:, ::1] _table, _skipped
+    cdef int32_t[::1] _depth
+    cdef int64_t start, end, previous
+    cdef int bin_shift, bin_limit, skip_flags, contig, default_group
+    cdef bint use_qualities
+    cdef const int32_t[::1] contig_ids, group_ids
+    cdef uint64_t[::1] group_keys
+    cdef bytes pending
+
+    def __init__(self, start, end, expected, bin_shift, bin_limit, skip_flags, use_qualities):
+        self.start, self.end, self.skip_flags = start, end, skip_flags
+        self.bin_shift, self.bin_limit, self.use_qualities = bin_shift, bin_limit, use_qualities
+        self._data = self.data = np.empty(400 * (expected + 1), np.uint8)
+        self._table = self.table = np.empty((COLUMNS, expected + 1), np.int32)
+        self._skipped = self.skipped = np.empty((2, 256), np.int32)
+        self._depth = self.depth = np.zeros((max(end - start, 0) >> bin_shift) + 1, np.int32)
+
+    def begin_file(self, contig, contig_ids, groups, default_group):
+        """Say how the next file numbers the contig, and what its contigs and read groups are."""
+        cdef const uint8_t *text
+        self.contig, self.contig_ids, self.default_group = contig, contig_ids, default_group
+        self.group_ids = np.array(list(groups.values()), np.int32)
+        self.group_keys = np.empty(len(groups), np.uint64)
+        for index, name in enumerate(groups):
+            text = name
+            self.group_keys[index] = hash_text(text, text + len(name))
+        self.pending, self.previous = b"", -1
+
+    @property
+    def within_record(self):
+        return bool(self.pending)
+
+    def feed(self, const uint8_t[::1] chunk):
+        """Take the next bytes of the file. True once a record lies beyond the region."""
+        cdef Py_ssize_t at = 0, total = chunk.shape[0], size, taken
+        cdef const uint8_t *joined
+        while self.pending and at < total:  # a record that began in an earlier chunk
+            joined = self.pending
+            size = self.record_size(joined) if len(self.pending) >= 4 else 4
+            taken = min(size - len(self.pending), total - at)
+            self.pending += (<const char *>&chunk[at])[:taken]
+            at += taken
+            if size > 4 and len(self.pending) == size:
+                record, self.pending = self.pending, b""
+                if self.take(record, size):
+                    return True
+        while total - at >= 4:
+            size = self.record_size(&chunk[at])
+            if size > total - at:
+                break
+            if self.take(&chunk[at], size):
+                return True
+            at += size
+        if at < total:
+            self.pending = (<const char *>&chunk[at])[: total - at]
+        return False
+
+    cdef inline Py_ssize_t record_size(self, const uint8_t *at) except -1:
+        if not HEADER - 4 <= int32_at(at) <= MAX_RECORD:
+            raise ValueError("a record has an impossible length")
+        return int32_at(at) + 4
+
+    cdef int take(self, const uint8_t *at, Py_ssize_t size) except -1:
+        cdef int32_t contig = int32_at(at + 4), start = int32_at(at + 8), flag = uint16_at(at + 18)
+        cdef Record record
+        if not locate(<uint8_t *>at, &record) or not -1 <= contig < self.contig_ids.shape[0]:
+            raise ValueError("a record contradicts itself")
+        if contig != self.contig:
+            return <uint32_t>contig > <uint32_t>self.contig
+        if start < self.previous:
+            raise ValueError("the records are not sorted by position")
+        self.previous = start
+        if start < self.start or start >= self.end:
+            return start >= self.end
+        if flag & SECONDARY and find_tag(&record, "SA", b"Z") != NULL:
+            flag = flag & ~SECONDARY | SUPPLEMENTARY  # how `bwa mem -M` marks a split part
+        if flag & self.skip_flags:
+            self.note_skipped(start, flag)
+            return False
+        self._depth[(start - self.start) >> self.bin_shift] += 1
+        if self._depth[(start - self.start) >> self.bin_shift] <= self.bin_limit:
+            self.keep(at, size, flag)
+        return False
+
+    cdef int note_skipped(self, int32_t start, int32_t flag) except -1:
+        if self.skipped_count == self._skipped.shape[1]:
+            self._skipped = self.skipped = np.hstack([self.skipped, self.skipped])
+        self._skipped[0, self.skipped_count] = start
+        self._skipped[1, self.skipped_count] = flag
+        self.skipped_count += 1
+        return 0
+
+    cdef int keep(self, const uint8_t *source, Py_ssize_t size, int32_t flag) except -1:
+        cdef Py_ssize_t row = self.count
+        cdef int32_t mate_contig = int32_at(source + 24)
+        cdef Record record
+        if self.size + size > self._data.shape[0]:
+            if self.size + size > INT32_MAX:
+                raise MemoryError
+            grown = np.empty(2 * self.size + size, np.uint8)
+            grown[: self.size] = self.data[: self.size]
+            self._data = self.data = grown
+        if row == self._table.shape[1]:
+            self._table = self.table = np.hstack([self.table, self.table])
+        memcpy(&self._data[self.size], source, size)
+        locate(&self._data[self.size], &record)
+        if record.length and (not self.use_qualities or record.qualities[0] == 0xFF):
+            memset(record.qualities, ASSUMED_QUALITY, record.length)
+        self._table[OFFSET, row] = self.size
+        self._table[START, row] = self.previous
+        self._table[FLAG, row] = flag
+        self._table[MAPQ, row] = source[13]
+        self._table[MATE_CONTIG, row] = (
+            self.contig_ids[mate_contig] if 0 <= mate_contig < self.contig_ids.shape[0] else -1
+        )
+        self._table[MATE_START, row] = int32_at(source + 28)
+        self._table[GROUP, row] = self.group_of(&record)
+        self._table[LENGTH, row] = record.length
+        if flag & UNMAPPED:
+            record.operations = 0
+        self.read_cigar(&record, row)
+        self.size += size
+        self.count += 1
+        return 0
+
+    cdef inline int group_of(self, Record *record) noexcept:
+        cdef uint8_t *name = find_tag(record, "RG", b"Z") if self.group_ids.shape[0] else NULL
+        cdef uint64_t key
+        cdef Py_ssize_t index
+        if name != NULL:
+            key = hash_text(name, record.end)
+            for index in range(self.group_ids.shape[0]):
+                if self.group_keys[index] == key:
+                    return self.group_ids[index]
+        return self.default_group
+
+    cdef inline int read_cigar(self, Record *record, Py_ssize_t row) except -1:
+        cdef int64_t index, count, position = self.previous, gap = 0, longest = 0, gap_start = 0
+        cdef int64_t[2] soft = [0, 0]
+        cdef int64_t[2] hard = [0, 0]
+        cdef uint32_t operation
+        cdef uint8_t *long_cigar
+        cdef int side = 0
+        if record.operations == 2 and int32_at(record.cigar) == record.length << 4 | 4:
+            long_cigar = find_tag(record, "CG", b"B")  # holds CIGARs of over 65,535 operations
+            if long_cigar != NULL and long_cigar[0] == b"I":
+                record.operations, record.cigar = <uint32_t>int32_at(long_cigar + 1), long_cigar + 5
+        for index in range(record.operations):
+            operation = int32_at(record.cigar + 4 * index)
+            count, operation = operation >> 4, operation & 15
+            if operation == 4:  # S
+                soft[side] += count
+            elif operation == 5:  # H
+                hard[side] += count
+            else:
+                side = 1
+                if operation in (1, 2, 3) and count >= MIN_COUNTED_INDEL:  # I, D, N
+                    gap += -count if operation == 1 else count
+                    if count > longest:
+                        longest, gap_start = count, position
+                if operation in (0, 2, 3, 7, 8):  # M, D, N, =, X
+                    position += count
+        if max(position, -gap, soft[0] + hard[0], soft[1] + hard[1]) > INT32_MAX or (
+            record.length and soft[0] + soft[1] > record.length
+        ):
+            raise ValueError("a record's CIGAR does not fit its sequence")
+        self._table[END, row] = position
+        self._table[GAP, row] = gap
+        self._table[GAP_START, row] = gap_start
+        for side in range(2):
+            self._table[CLIP_LEFT + side, row] = soft[side] + hard[side]
+            # Clipped bases that the record does not hold are taken on trust.
+            self._table[SOLID_LEFT + side, row] = soft[side] + hard[side]
+            if soft[side] and record.length:
+                self._table[SOLID_LEFT + side, row] = solid_bases(
+                    record, record.length - soft[1] if side else soft[0] - 1, soft[side], 2 * side - 1
+                )
+        return 0
+
+
+# The functions below read records that a Scanner has checked, at offsets from its table.
+
+def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
+    """A hash of each record's name."""
+    keys = np.empty(offsets.shape[0], np.uint64)
+    cdef uint64_t[::1] out = keys
+    cdef Record record
+    cdef Py_ssize_t row
+    for row in range(offsets.shape[0]):
+        locate(&data[offsets[row]], &record)
+        out[row] = hash_text(record.name, record.cigar)
+    return keys
+
+
+def decode(uint8_t[::1] data, const int32_t[::1] offsets, int width):
+    """Bases (0 to 3 for ACGT, 4 for N and padding) and qualities, a row for each record."""
+    bases = np.full((offsets.shape[0], width), 4, np.uint8)
+    qualities = np.zeros((offsets.shape[0], width), np.uint8)
+    cdef uint8_t[:, ::1] base_rows = bases, quality_rows = qualities
+    cdef uint8_t *out
+    cdef Record record
+    cdef Py_ssize_t row, index, length
+    for row in range(offsets.shape[0] if width else 0):
+        locate(&data[offsets[row]], &record)
+        length, out = min(record.length, width), &base_rows[row, 0]
+        for index in range(length // 2):
+            out[2 * index] = CODE_OF[record.bases[index] >> 4]
+            out[2 * index + 1] = CODE_OF[record.bases[index] & 15]
+        if length & 1:
+            out[length - 1] = base_at(&record, length - 1)
+        memcpy(&quality_rows[row, 0], record.qualities, length)
+    return bases, qualities
+
+
+def text_tag(uint8_t[::1] data, Py_ssize_t offset, bytes key):
+    """The value of a tag of type Z, or None."""
+    cdef Record record
+    locate(&data[offset], &record)
+    cdef uint8_t *value = find_tag(&record, key, b"Z")
+    return None if value == NULL else <bytes>(<char *>value)
+
+
+def cigar(uint8_t[::1] data, Py_ssize_t offset):
+    """The operations as (BAM code, length)."""
+    cdef Record record
+    locate(&data[offset], &record)
+    words = [<uint32_t>int32_at(record.cigar + 4 * index) for index in range(record.operations)]
+    return [(word & 15, word >> 4) for word in words]

@@ -1,0 +1,30 @@
+"""Names for the kinds of array that the stages pass around, and the operations that they share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
+Codes = NDArray[np.uint8]  # bases: 0 to 3 for ACGT, and UNKNOWN
+
+UNKNOWN = 4
+_TO_CODES = bytes("ACGT".find(chr(byte)) % 5 for byte in range(256))
+_TO_TEXT = b"ACGT".ljust(256, b"N")
+
+
+def encode(bases: str) -> Codes:
+    return np.frombuffer(bases.encode().translate(_TO_CODES), np.uint8)
+
+
+def spell(codes: Codes) -> str:
+    return codes.tobytes().translate(_TO_TEXT).decode()
+
+
+def chains(values: Ints, gap: int, at_least: int = 1) -> list[slice]:
+    """The runs of sorted values in which neighbours are at most `gap` apart."""
+    edges = np.concatenate([[0], np.flatnonzero(values[1:] - values[:-1] > gap) + 1, [len(values)]])
+    long_enough = np.flatnonzero(edges[1:] - edges[:-1] >= at_least)
+    return list(map(slice, edges[long_enough].tolist(), edges[long_enough + 1].tolist()))

@@ -1,0 +1,111 @@
+"""Reads as columns: an array for each field, with the raw records behind them."""
+
+from dataclasses import dataclass
+from enum import IntFlag
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arcsv.reads import _scanner
+from arcsv.reads.arrays import Codes, Ints, Mask
+
+MAX_READ_LENGTH = 1000  # longer reads are not short reads; a stray one is cut to this
+
+
+class Flag(IntFlag):
+    PAIRED = 0x1
+    UNMAPPED = 0x4
+    MATE_UNMAPPED = 0x8
+    REVERSE = 0x10
+    MATE_REVERSE = 0x20
+    SECOND = 0x80
+    SECONDARY = 0x100
+    QC_FAIL = 0x200
+    DUPLICATE = 0x400
+    SUPPLEMENTARY = 0x800
+
+
+class Sequences(NamedTuple):
+    """A row for each read, as its record stores it, padded on the right."""
+
+    bases: Codes
+    qualities: NDArray[np.uint8]
+    lengths: NDArray[np.int32]
+
+
+class _Column:
+    def __init__(self, row: int) -> None:
+        self.row = row
+
+    def __get__(self, reads: "Reads", owner: type | None = None) -> NDArray[np.int32]:
+        column: NDArray[np.int32] = reads.table[self.row]
+        return column
+
+
+@dataclass(frozen=True)
+class Reads:
+    """Records of one contig, sorted by start."""
+
+    contig: str
+    contig_id: int
+    data: NDArray[np.uint8]
+    table: NDArray[np.int32]
+
+    offset = _Column(0)  # of the record in `data`
+    start = _Column(1)
+    end = _Column(2)
+    flag = _Column(3)
+    mapq = _Column(4)
+    mate_contig_id = _Column(5)
+    mate_start = _Column(6)
+    group = _Column(7)  # the library that the header names; several may share one model
+    length = _Column(8)  # 0 where the record holds no sequence
+    clip_left = _Column(9)
+    clip_right = _Column(10)
+    solid_left = _Column(11)  # clipped bases that are good enough to be evidence
+    solid_right = _Column(12)
+    gap = _Column(13)  # deleted less inserted bases in the CIGAR
+    gap_start = _Column(14)  # where the longest of those operations is
+
+    def __len__(self) -> int:
+        return int(self.table.shape[1])
+
+    def __getitem__(self, rows: slice | Ints | Mask) -> "Reads":
+        if isinstance(rows, slice):
+            table = self.table[:, rows]
+        else:
+            table = self.table.take(np.flatnonzero(rows) if rows.dtype == bool else rows, axis=1)
+        return Reads(self.contig, self.contig_id, self.data, table)
+
+    def without_records(self) -> "Reads":
+        """The columns alone, so that the much larger records can be freed."""
+        return Reads(self.contig, self.contig_id, np.empty(0, np.uint8), self.table)
+
+    def has(self, flags: Flag) -> Mask:
+        """Whether any of the flags is set."""
+        present: Mask = self.flag & int(flags) != 0
+        return present
+
+    def starting_in(self, start: int, end: int) -> slice:
+        limits = np.array([start, end]).clip(-1, np.iinfo(np.int32).max).astype(np.int32)
+        return slice(*self.start.searchsorted(limits).tolist())
+
+    def name_keys(self) -> NDArray[np.uint64]:
+        """Equal for the records of one fragment."""
+        return _scanner.name_keys(self.data, self.offset)
+
+    def sequences(self) -> Sequences:
+        lengths = np.minimum(self.length, MAX_READ_LENGTH)
+        return Sequences(*_scanner.decode(self.data, self.offset, lengths.max(initial=1)), lengths)
+
+    def text_tag(self, row: int, key: bytes) -> str | None:
+        value = _scanner.text_tag(self.data, self.offset[row], key)
+        return None if value is None else value.decode(errors="replace")
+
+    def cigar(self, row: int) -> list[tuple[int, int]]:
+        return _scanner.cigar(self.data, self.offset[row])
+
+    def name(self, row: int) -> str:
+        at = int(self.offset[row])
+        return self.data[at + 36 : at + 35 + int(self.data[at + 12])].tobytes().decode("latin-1")

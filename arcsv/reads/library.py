@@ -1,0 +1,148 @@
+"""What a sequencing library is like where the sample does not differ from the reference."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from arcsv.reads.arrays import Floats, Ints
+from arcsv.reads.sample import ReadLimits
+
+# Whether read 1 and read 2 point away from their mates. The other stages turn such reads round,
+# and so see every library as inward-facing.
+FACES_AWAY = {"FR": (False, False), "RF": (True, True), "FF": (False, True), "RR": (True, False)}
+
+MIN_BANDWIDTH = 3.0  # small indels blur the sizes of even a perfectly cut library
+TAIL_WIDTH, TAIL_WEIGHT = 4, 0.02  # a wider kernel keeps sparse tails from being ragged
+NEGLECTED_TAIL = 2e-4  # larger fragments are too rare to be worth wider windows
+OUTLIER_SHARE = (
+    2e-4  # the paper's pi, as a share of the density's peak so that it suits any library
+)
+IQR_PER_SD = 1.35
+
+
+@dataclass(frozen=True)
+class Library:
+    """Sizes are outer distances, clipped bases included.
+
+    They are negative for pairs that face the wrong way, as do the paired ends that contaminate a
+    mate-pair library.
+    """
+
+    name: str
+    orientation: str
+    read_length: int
+    smallest_size: int
+    size_counts: tuple[int, ...]  # from `smallest_size` up
+    fragments_per_base: float
+    hanging_rate: float  # of well-placed reads: the mate is unmapped or far away
+    foldback_rate: float  # the mate is near but on the wrong strand, away from variants
+    orientation_shares: dict[str, float]
+
+    @cached_property
+    def median(self) -> int:
+        return self._quantile(0.5)
+
+    @cached_property
+    def sd(self) -> float:
+        return max((self._quantile(0.75) - self._quantile(0.25)) / IQR_PER_SD, MIN_BANDWIDTH)
+
+    @property
+    def first(self) -> int:
+        """The size that the density starts at."""
+        return self._smoothed[0]
+
+    @property
+    def density(self) -> Floats:
+        return self._smoothed[1]
+
+    @property
+    def reach(self) -> int:
+        """No fragment is longer."""
+        return max(self.first + len(self.density), 2 * self.read_length - self.first)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return self.first + np.arange(len(self.density))
+
+    @cached_property
+    def outlier_density(self) -> float:
+        return OUTLIER_SHARE * float(self.density.max())
+
+    def density_at(self, sizes: Ints) -> Floats:
+        return self._padded_density.take(sizes - self.first + 1, mode="clip")
+
+    def concordant_range(self, deviations: float) -> tuple[int, int]:
+        """The sizes that no indel makes more than exp(deviations^2 / 2) times as likely."""
+        inward = np.where(self.sizes > 0, self.density, 0)
+        usual = self.sizes[inward * math.exp(deviations**2 / 2) >= inward.max()]
+        return int(usual[0]), int(usual[-1])
+
+    def fragments_within(self, lengths: Ints) -> Floats:
+        """The paper's G: the summed density of all fragments that fit into each length."""
+        table = self._double_cumulative
+        last = len(table) - 1
+        within: Floats = table[lengths.clip(0, last)] + np.maximum(lengths - last, 0)
+        return within
+
+    def fragments_covering(self, lengths: Ints) -> Floats:
+        """The summed density of all inward-facing fragments that cover each length."""
+        return self._double_survival.take(lengths - self.first, mode="clip")
+
+    @cached_property
+    def _double_survival(self) -> Floats:
+        return np.append(self.density[::-1].cumsum().cumsum()[::-1], 0)
+
+    @cached_property
+    def _double_cumulative(self) -> Floats:
+        extents = np.where(self.sizes > 0, self.sizes, 2 * self.read_length - self.sizes)
+        return np.bincount(extents, self.density).cumsum().cumsum()
+
+    @cached_property
+    def _padded_density(self) -> Floats:
+        return np.pad(self.density, 1)
+
+    @cached_property
+    def _smoothed(self) -> tuple[int, Floats]:
+        counts = np.array(self.size_counts, float)
+        bandwidth = max(0.9 * self.sd * counts.sum() ** -0.2, MIN_BANDWIDTH)  # Silverman's rule
+        radius = math.ceil(4 * TAIL_WIDTH * bandwidth)
+        offsets = np.arange(-radius, radius + 1) / bandwidth
+        kernel = (1 - TAIL_WEIGHT) * np.exp(-(offsets**2) / 2)
+        kernel += TAIL_WEIGHT / TAIL_WIDTH * np.exp(-((offsets / TAIL_WIDTH) ** 2) / 2)
+        density, first = np.convolve(counts, kernel), self.smallest_size - radius
+        if first < 1 <= self.smallest_size:
+            density, first = density[1 - first :], 1
+        cumulative = density.cumsum() / density.sum()
+        density = density[: int(cumulative.searchsorted(1 - NEGLECTED_TAIL)) + 1]
+        return first, density / density.sum()
+
+    def _quantile(self, share: float) -> int:
+        """Of the inward-facing pairs."""
+        skipped = max(0, 1 - self.smallest_size)
+        cumulative = np.cumsum(self.size_counts[skipped:])
+        return self.smallest_size + skipped + int(cumulative.searchsorted(share * cumulative[-1]))
+
+
+@dataclass(frozen=True)
+class SampleModel:
+    """All that is learned from a sample before its scan."""
+
+    libraries: tuple[Library, ...]
+    library_of_group: tuple[int, ...]
+    limits: ReadLimits
+    clips_per_base: float  # long clips away from variants: the noise that a site must rise above
+
+    @cached_property
+    def reach(self) -> int:
+        """How far from a breakpoint a read can start and its fragment still cross it."""
+        return max(library.reach + library.read_length for library in self.libraries)
+
+    @cached_property
+    def fragments_per_base(self) -> float:
+        return sum(library.fragments_per_base for library in self.libraries)
+
+    @property
+    def depth(self) -> float:
+        return sum(2 * lib.fragments_per_base * lib.read_length for lib in self.libraries)
