@@ -17,11 +17,10 @@ PASSING_SCORE = 0.5  # the ARC-SV paper's
 # passes a 1,000 bp deletion where 1,400 bp are missing.
 LARGEST_SCALE = 70
 MIN_SCORED_BLOCK = 20  # a shorter block is at the mercy of a few errors
-MISMATCH = (
-    2  # unrelated DNA aligns at half its bases; so weighted, nearly each base counts as wrong
-)
+# Unrelated DNA aligns at half its bases. With this weight, most of them count as wrong.
+MISMATCH = 2.5
 ALLOWANCE = 0.08  # wrong bases per base that are put down to small variants
-NOISE_ALLOWANCE = 1.7  # and per unit of the sequence's error rate, as errors come in bursts
+NOISE_ALLOWANCE = 1.9  # and per unit of the sequence's error rate, as errors come in bursts
 MAX_NOISE = 0.2  # the error rate of the worst usable nanopore reads
 NOISE_SAMPLES, NOISE_WINDOW = 9, 200  # the median of these ignores windows that hold a variant
 MIN_CHAIN = 80  # matching bases; chance and short repeats give fewer

@@ -16,7 +16,7 @@ from arcsv.validation.probe import (
 )
 
 TYPICAL_NOISE = 0.1  # the reference must fail even with the allowance of a noisy read
-CLEAR_MARGIN = 0.15  # scores this close are equally clear failures
+CLEAR_MARGIN = 0.3  # scores this close to the lowest, or to 0, are equally clear failures
 MIN_LEAD = 0.1  # edits, per base of the variant, by which a read must prefer it
 
 
@@ -51,7 +51,7 @@ def telling_control(passage: Passage, genome: Genome) -> Control:
         control = Control(spell_probe(passage, genome, flank), genome)
         if tried and not control.probe.anchored:
             break
-        tried.append((control.score(control.probe.required, TYPICAL_NOISE), control))
+        tried.append((control.score(control.probe.required), control))
         flank *= 2
     lowest = min(score for score, _ in tried)
     return next(control for score, control in tried if score <= lowest + CLEAR_MARGIN)

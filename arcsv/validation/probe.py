@@ -68,7 +68,7 @@ class Probe:
     bases: str
     required: Stretch  # the event and the flanks that must align
     flank: int  # the longer of those flanks
-    blocks: tuple[Stretch, ...]
+    blocks: tuple[Stretch, ...]  # those flanks included
     joints: tuple[Stretch, ...]  # each junction with its imprecision; each end of an insertion
     gaps: tuple[Gap, ...]
 
@@ -124,7 +124,7 @@ def spell_probe(passage: Passage, genome: Genome, least_flank: int = MIN_FLANK) 
     lengths = [left + passage.lead, *(_between(*pair) for pair in pairwise(passage.junctions))]
     lengths.append(right + passage.trail)
     bases = reverse_complement(first.kept(genome, CONTEXT + lengths[0]))
-    blocks = [Stretch(CONTEXT + left, len(bases))]
+    blocks = [Stretch(CONTEXT, CONTEXT + left), Stretch(CONTEXT + left, len(bases))]
     joints: list[Stretch] = []
     gaps: list[Gap] = []
     for index, junction in enumerate(passage.junctions):
@@ -148,7 +148,8 @@ def spell_probe(passage: Passage, genome: Genome, least_flank: int = MIN_FLANK) 
         bases += junction.inserted.bases + junction.entry.kept(genome, lengths[index + 1])
         blocks += [Stretch(start, end), Stretch(end, len(bases))]
     required = Stretch(CONTEXT, len(bases))
-    blocks[-1] = Stretch(blocks[-1].start, len(bases) - right)
+    edge = len(bases) - right
+    blocks[-1:] = [Stretch(blocks[-1].start, edge), Stretch(edge, len(bases))]
     bases += last.advanced(-lengths[-1]).kept(genome, CONTEXT)
     gaps += [Gap(*run.span(), len(run[0]), len(run[0])) for run in re.finditer("N+", bases)]
     flank = max(left, right)

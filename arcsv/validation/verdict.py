@@ -11,8 +11,8 @@ from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import FLANK, Variant
 from arcsv.validation.alignment import PASSING_SCORE, Alignment, align
 from arcsv.validation.control import TYPICAL_NOISE, Control, fits_reference, telling_control
-from arcsv.validation.copies import has_extra_copy, markers_of
 from arcsv.validation.probe import Probe, Stretch, passages_of
+from arcsv.validation.surroundings import Surroundings
 from arcsv.validation.truth import Truth, Witness
 
 JOINT_FLANK = 500  # asked of a read that holds only one junction, as it has no other anchor
@@ -48,6 +48,10 @@ class _Testimony(NamedTuple):
     name: str
     alignment: Alignment
     score: float  # of as much of the probe as the sequence reaches
+
+    @property
+    def spans(self) -> bool:
+        return self.alignment.reach.holds(self.alignment.probe.required)
 
 
 def validate(
@@ -114,38 +118,38 @@ def _judge(
     trial: _Trial, witnesses: Sequence[Witness], variant: Variant, genome: Genome, assembled: bool
 ) -> Verdict:
     heard = sorted(_testimonies(trial, witnesses, genome), key=lambda testimony: -testimony.score)
-    spanning = [t for t in heard if t.alignment.reach.holds(trial.probe.required)]
-    agreeing = [t for t in heard if t.score >= PASSING_SCORE]
-    markers = markers_of(trial.probe.passage, variant, genome) if agreeing else []
-    supporting = [t for t in agreeing if not has_extra_copy(t.alignment, markers)]
-    dissent = len(agreeing) - len(supporting)
-    chosen = [t for t in supporting if t.alignment.reach.holds(trial.probe.required)]
-    if len(chosen) >= max(1, 0 if assembled else MIN_SUPPORT_SHARE * len(spanning)):
-        chosen = chosen[:1]
+    supporting = [t for t in heard if t.score >= PASSING_SCORE]
+    against = [t for t in heard if t.score < PASSING_SCORE]
+    dissent = []  # sequences that have a junction of the call, in another haplotype than its own
+    if supporting:
+        surroundings = Surroundings(trial.probe.passage, variant, genome)
+        dissent = [
+            t._replace(score=0.0) for t in supporting if surroundings.contradict(t.alignment)
+        ]
+        supporting = [t for t in supporting if t.name not in {d.name for d in dissent}]
+    spanning, whole = ([t for t in group if t.spans] for group in (heard, supporting))
+    if whole and (assembled or len(whole) >= MIN_SUPPORT_SHARE * len(spanning)):
+        chosen = whole[:1]
     else:
-        chosen = _one_for_each_part(trial, supporting)
-        dissent += sum(t.score < PASSING_SCORE and _holds_a_junction(trial, t) for t in heard)
-    contested = dissent >= max(MIN_DISSENT, MIN_DISSENT_SHARE * (dissent + len(supporting)))
-    if chosen and not contested:
+        chosen = _one_for_each_part(trial, [t for t in supporting if not t.spans])
+        dissent += [t for t in against if _holds_a_junction(trial, t.alignment)]
+    tolerated = max(MIN_DISSENT, MIN_DISSENT_SHARE * (len(dissent) + len(supporting)))
+    if chosen and len(dissent) < tolerated:
         names = tuple(dict.fromkeys(t.name for t in chosen))
         return Verdict(Status.VALIDATED, min(t.score for t in chosen), names)
-    against = [t for t in heard if t.score < PASSING_SCORE]
     if len(heard) - len(supporting) < (1 if assembled else MIN_READS_TO_REFUTE):
         return Verdict(Status.NO_COVERAGE)
-    if dissent and len(agreeing) > len(supporting):
-        return Verdict(Status.REFUTED, 0.0, (agreeing[0].name,))
-    return Verdict(Status.REFUTED, against[0].score, (against[0].name,))
+    closest = (dissent or against)[0]
+    return Verdict(Status.REFUTED, closest.score, (closest.name,))
 
 
-def _one_for_each_part(trial: _Trial, supporting: Sequence[_Testimony]) -> list[_Testimony]:
+def _one_for_each_part(trial: _Trial, short: Sequence[_Testimony]) -> list[_Testimony]:
     """Sequences shorter than the event that hold all its junctions between them, if there are."""
-    short = [t for t in supporting if not t.alignment.reach.holds(trial.probe.required)]
     holders = [[t for t in short if t.alignment.reach.holds(part)] for part in trial.parts]
     return [holder[0] for holder in holders] if trial.divisible and all(holders) else []
 
 
-def _holds_a_junction(trial: _Trial, testimony: _Testimony) -> bool:
-    alignment = testimony.alignment
+def _holds_a_junction(trial: _Trial, alignment: Alignment) -> bool:
     return any(
         alignment.reach.holds(part) and alignment.score(part) >= PASSING_SCORE
         for part in trial.parts

@@ -1,0 +1,108 @@
+"""Checks that the event is all there is to the site.
+
+`ACBD` holds the junction of a deletion of B, with perfect flanks if C is long. Only the B that
+turns up further along shows that nothing was deleted. `AD'B'E` holds that of a deletion of C, and
+only its strand gives it away.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import edlib
+
+from arcsv.genome.junction import Side
+from arcsv.genome.sequence import Genome, reverse_complement
+from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
+from arcsv.validation.alignment import MAX_NOISE, MIN_CHAIN, Alignment
+from arcsv.validation.probe import LONG_BLOCK, Passage
+from arcsv.validation.seeds import SeedIndex, best_chain
+
+MARKER = 50  # the smallest block that makes a site complex
+OFFSETS = (0, 350, 700)  # from the breakpoint; the later ones are tried where an Alu is in the way
+COPY_EDITS, NOISY_COPY_EDITS = 3, 11  # the most in a copy, in an assembly and in the worst read
+RELATIVE_MARGIN = 3  # further edits that a relative in the reference must have
+NEIGHBOURHOOD = 2 * LONG_BLOCK  # searched for relatives; more than is searched in the truth
+
+
+class _Marker(NamedTuple):
+    """A little of the reference beside a breakpoint."""
+
+    bases: str
+    copies: int  # on the called haplotype
+    relative: int  # edits to the most similar other stretch nearby
+
+
+class Surroundings:
+    def __init__(self, passage: Passage, variant: Variant, genome: Genome) -> None:
+        self._markers: set[_Marker] = set()
+        self._far_flanks = SeedIndex("")
+        if isinstance(variant, JunctionSet):
+            return  # it claims no haplotype
+        span = variant.span
+        self._far_flanks = SeedIndex(
+            genome.fetch(span.contig, span.start - LONG_BLOCK, span.start)
+            + genome.fetch(span.contig, span.end, span.end + LONG_BLOCK)
+        )
+        if all(j.inserted.complete for j in variant.junctions):  # unknown bases may be anything
+            self._markers.update(_markers(passage, variant, genome))
+
+    def contradict(self, alignment: Alignment) -> bool:
+        """Whether the truth beyond the aligned part is at odds with the call."""
+        (start, end), target = alignment.placed, alignment.target
+        before, after = target[max(0, start - LONG_BLOCK) : start], target[end : end + LONG_BLOCK]
+        outside = before + "N" * MARKER + after
+        return self._has_extra_copy(outside, alignment) or self._lies_backwards(outside)
+
+    def _has_extra_copy(self, outside: str, alignment: Alignment) -> bool:
+        aligned = alignment.probe.bases[alignment.reach.start : alignment.reach.end]
+        edits = round(COPY_EDITS + (NOISY_COPY_EDITS - COPY_EDITS) * alignment.noise / MAX_NOISE)
+        return any(
+            _count(bases, outside, edits) > max(0, copies - _count(bases, aligned, 0))
+            for bases, copies, relative in self._markers
+            if relative > edits + RELATIVE_MARGIN
+        )
+
+    def _lies_backwards(self, outside: str) -> bool:
+        """The paper's strand rule. Contigs and reads come unoriented, so the far flanks tell."""
+        same, other = (best_chain(m)[0] for _, m in self._far_flanks.on_both_strands(outside))
+        return other > same + MIN_CHAIN
+
+
+def _markers(passage: Passage, variant: Rearrangement, genome: Genome) -> Iterator[_Marker]:
+    for position, uncertainty in {(end.position, end.uncertainty) for end in passage.ends}:
+        for side in Side:
+            for offset in OFFSETS:
+                start = position + side * (uncertainty + offset) - MARKER * (side is Side.LEFT)
+                marker = _marker(start, variant, genome)
+                if "N" not in marker.bases:
+                    yield marker
+                if marker.relative > NOISY_COPY_EDITS + RELATIVE_MARGIN:
+                    break
+
+
+def _marker(start: int, variant: Rearrangement, genome: Genome) -> _Marker:
+    contig, end, segments = variant.region.contig, start + MARKER, variant.segments()
+    bases = genome.fetch(contig, start, end)
+    around = genome.fetch(contig, start - NEIGHBOURHOOD, start)
+    around += genome.fetch(contig, end, end + NEIGHBOURHOOD)
+    around += "".join(junction.inserted.bases for junction in variant.junctions)
+    relative = min(edlib.align(strand, around, "HW")["editDistance"] for strand in _strands(bases))
+    copies = sum(  # the two outer segments go on beyond the variant's own flanks
+        (i == 0 or segment.start < end) and (i == len(segments) - 1 or start < segment.end)
+        for i, segment in enumerate(segments)
+    )
+    return _Marker(bases, copies, relative)
+
+
+def _count(marker: str, sequence: str, edits: int) -> int:
+    count = 0
+    for strand in _strands(marker):
+        while hits := edlib.align(strand, sequence, "HW", "locations", edits)["locations"]:
+            first, last = hits[0]
+            sequence = sequence[:first] + "N" * MARKER + sequence[last + 1 :]
+            count += 1
+    return count
+
+
+def _strands(bases: str) -> tuple[str, str]:
+    return bases, reverse_complement(bases)
