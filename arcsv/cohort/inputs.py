@@ -11,6 +11,7 @@ from arcsv.errors import ArcsvError, raise_if_any
 from arcsv.formats.loci import read_loci
 from arcsv.formats.loci_placement import check_build
 from arcsv.formats.recorded_genome import RecordedGenome
+from arcsv.formats.run_folder import SUMMARY_NAME
 from arcsv.formats.table import TABLE_NAME
 from arcsv.formats.vcf import VCF_NAME
 from arcsv.genome.call import CallSet
@@ -18,7 +19,6 @@ from arcsv.genome.region import match_contig
 from arcsv.genome.sequence import Genome
 from arcsv.reads.reference import Reference
 
-SUMMARY_NAME = "summary.json"
 _VCF_SUFFIX = re.compile(r"(?i)\.(vcf(\.b?gz)?|bcf)$")
 
 

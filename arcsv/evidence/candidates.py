@@ -18,6 +18,7 @@ class Signal(StrEnum):
     CLIP = "clip"
     PAIRS = "discordant pairs"
     SPANNING = "spanning pairs"
+    GIVEN = "given"
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,13 +19,22 @@ def write_table(
     path: Path, calls: CallSet, extra: Mapping[str, Sequence[str]] = MappingProxyType({})
 ) -> None:
     """The calls in their order, then unusable loci. `extra` adds columns, a value for each call."""
+    write_rows(path, [*dict.fromkeys([*COLUMNS, *extra])], _rows(calls, extra))
+
+
+def write_samples(path: Path, samples: Sequence[CallSet]) -> None:
+    """One sample's rows after another's."""
+    write_rows(path, COLUMNS, (row for sample in samples for row in _rows(sample, {})))
+
+
+def _rows(calls: CallSet, extra: Mapping[str, Sequence[str]]) -> list[Mapping[str, object]]:
     rows = [call_cells(call) for call in calls.calls]
     for column, values in extra.items():
         for row, value in zip(rows, values, strict=True):
             row[column] = value
     rows += map(unusable_cells, calls.unusable)
     shared = {"sample": calls.sample, "format_version": FORMAT_VERSION}
-    write_rows(path, [*dict.fromkeys([*COLUMNS, *extra])], (row | shared for row in rows))
+    return [row | shared for row in rows]
 
 
 def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from arcsv.genome.variant import Variant
+from arcsv.genome.blocks import blocks_of
+from arcsv.genome.classes import class_of, size_of
+from arcsv.genome.region import Region
+from arcsv.genome.variant import Rearrangement, Variant
 
 AMBIGUOUS_BELOW = 10  # structure quality at which the runner-up has one chance in ten
 
@@ -72,6 +75,27 @@ class Call:
     depth_ratio: float | None = None  # of the lost or gained blocks to the flanks
     mapping_quality: float | None = None  # mean, of the fragments at the locus
     probability: float | None = None  # from a learned filter
+
+    @property
+    def span(self) -> Region:
+        """From the first breakpoint to the last."""
+        return self.variant.span
+
+    @property
+    def sv_class(self) -> str:
+        return class_of(self.variant)
+
+    @property
+    def size(self) -> int:
+        return size_of(self.variant)
+
+    @property
+    def structure(self) -> tuple[str, str] | None:
+        """The reference's blocks and the haplotype's, such as ("ABCD", "ABCB'D")."""
+        if not isinstance(self.variant, Rearrangement):
+            return None
+        blocks = blocks_of(self.variant)
+        return blocks.reference, blocks.rearrangement
 
     @property
     def passed(self) -> bool:

@@ -1,8 +1,9 @@
 """Cuts the junctions into loci that can be solved one at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from arcsv.genome.junction import Junction, Side
 from arcsv.genome.region import Region
@@ -49,39 +50,42 @@ def partition(
     return Partition(sorted(local), distant, sorted(set_aside))
 
 
-def _claims(junction: Junction, reach: int) -> list[Region]:
+def claims(junction: Junction, reach: int) -> list[Region]:
+    """Where another junction would have to be solved together with this one."""
     if junction.span.length <= NESTING:
         return [junction.span.padded(reach // 2 + junction.exit.uncertainty)]
     return [end.interval.padded(NESTING // 2 if reach else 0) for end in junction.ends]
 
 
-def _linked(junctions: Sequence[Junction], members: Sequence[int], reach: int) -> list[list[int]]:
-    """The groups between cut points: places that no junction claims."""
-    parent = {n: n for n in members}
+def linked_groups(claimed: Mapping[int, Sequence[Region]]) -> list[list[int]]:
+    """The items between cut points, which are the places that none of them claims."""
+    parent = {item: item for item in claimed}
 
-    def root(n: int) -> int:
-        while parent[n] != n:
-            parent[n] = parent[parent[n]]
-            n = parent[n]
-        return n
-
-    def groups() -> list[list[int]]:
-        by_root = defaultdict(list)
-        for n in members:
-            by_root[root(n)].append(n)
-        return list(by_root.values())
+    def root(item: int) -> int:
+        while parent[item] != item:
+            parent[item] = parent[parent[item]]
+            item = parent[item]
+        return item
 
     contig, reached, previous = "", 0, 0
-    for claim, n in sorted((claim, n) for n in members for claim in _claims(junctions[n], reach)):
+    for claim, item in sorted((c, owner) for owner, own in claimed.items() for c in own):
         if claim.contig == contig and claim.start <= reached:
-            parent[root(n)] = root(previous)
+            parent[root(item)] = root(previous)
             reached = max(reached, claim.end)
         else:
             contig, reached = claim.contig, claim.end
-        previous = n
-    for a, b in _inversion_partners(junctions, groups()):
-        parent[root(a)] = root(b)
-    return groups()
+        previous = item
+    groups = defaultdict(list)
+    for item in claimed:
+        groups[root(item)].append(item)
+    return list(groups.values())
+
+
+def _linked(junctions: Sequence[Junction], members: Sequence[int], reach: int) -> list[list[int]]:
+    claimed = {n: claims(junctions[n], reach) for n in members}
+    for a, b in list(_inversion_partners(junctions, linked_groups(claimed))):
+        claimed[a].append(claimed[b][0])
+    return linked_groups(claimed)
 
 
 def _inversion_partners(
@@ -94,7 +98,7 @@ def _inversion_partners(
         if len({junctions[n].exit.side for n in turns}) == 1:
             lone += turns
     lone.sort(key=lambda n: junctions[n].span)
-    for a, b in zip(lone, lone[1:], strict=False):
+    for a, b in pairwise(lone):
         forward, back = junctions[a], junctions[b]
         close = forward.span.padded(INVERSION_PARTNER).overlaps(back.span.padded(1))
         if close and (forward.exit.side, back.exit.side) == (Side.RIGHT, Side.LEFT):

@@ -42,7 +42,7 @@ class Caller:
         ranking = self.ranking
         return np.flatnonzero(
             ranking.carries[ranking.first[0]] | ranking.carries[ranking.second[0]]
-        ).tolist()  # type: ignore[no-any-return]
+        ).tolist()
 
     def votes(self, event: int) -> Votes:
         ranking = self.ranking
@@ -73,7 +73,9 @@ class Caller:
             if fractions[0]
             else (),
             quality=quality,
-            structure_quality=_phred(score[0] - _best(score, restructured), MAX_GENOTYPE_QUALITY),
+            structure_quality=_phred(score[0] - _best(score, restructured), MAX_GENOTYPE_QUALITY)
+            if fractions[0]
+            else None,
             support=votes.junctions,
             score_vs_reference=_rounded(ranking.likelihood[0]),
             score_vs_next=_rounded(ranking.likelihood[0] - ranking.likelihood[different[0]]),

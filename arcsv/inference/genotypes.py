@@ -1,8 +1,7 @@
 """Ranks the genotypes that a locus's haplotypes make."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from arcsv.reads.arrays import Floats, Ints, Mask
 
 MAX_PAIRED = 20  # the best haplotypes, of which every pair is scored
 
-_event_cost = lru_cache(4096)(prior.event_cost)
+Cost = Callable[[Variant], float]
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Ranking:
 
     def fractions(self, events: Sequence[int]) -> Floats:
         """The share of the sample that has any of the events, under each genotype."""
-        carries = self.carries[:, events].any(axis=1)
+        carries = self.carries[:, events].sum(axis=1) > 0
         return np.asarray(
             (1 - self.share) * carries[self.first] + self.share * carries[self.second]
         )
@@ -56,7 +55,8 @@ def rank_genotypes(
     likelihood: Likelihood,
     haplotypes: Sequence[Haplotype],
     ploidy: int,
-    fractions: Sequence[float] = (),
+    fractions: Sequence[float],
+    cost: Cost,
 ) -> Ranking:
     """The reference must be the first haplotype."""
     comparison = likelihood.compare(haplotypes)
@@ -65,7 +65,7 @@ def rank_genotypes(
     carries = np.zeros((len(haplotypes), len(numbers)), bool)
     for row, columns in zip(carries, members, strict=True):
         row[columns] = True
-    costs = np.array([_event_cost(event) for event in numbers])
+    costs = np.array([cost(event) for event in numbers])
     usual = [copies / ploidy for copies in range(1, ploidy)]
 
     def ranked(genotypes: list[tuple[int, int, float]]) -> Ranking:

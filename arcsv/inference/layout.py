@@ -1,6 +1,5 @@
 """The parts of a locus that are looked at, so that a long event costs no more than a short one."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -76,7 +75,7 @@ class Spelling:
 
 
 class LocusText:
-    """The reference near the breakpoints, then the inserted sequences, with unknown bases between."""
+    """The reference near the breakpoints, then the insertions, with unknown bases between."""
 
     def __init__(self, layout: Layout, genome: Genome, reach: int) -> None:
         self.layout, self._reach = layout, reach
@@ -90,7 +89,7 @@ class LocusText:
         # No fragment spans a spacer, so a long block can lose its middle.
         self._starts = [0, *accumulate(len(part) + reach for part in parts)]
         self.codes = encode("".join(part + "N" * reach for part in parts)).copy()
-        self._keys = [(region.contig, region.start) for region in layout.near]
+        self._offsets: dict[tuple[str, int], int] = {}
         self._insertions = {}
         for insertion, start, part in zip(
             insertions, self._starts[len(layout.near) :], parts[len(layout.near) :], strict=False
@@ -104,15 +103,16 @@ class LocusText:
 
     def offset(self, contig: str, position: int) -> int:
         """Of a reference position, or of the nearest one that the text holds."""
-        index = max(bisect_right(self._keys, (contig, position)) - 1, 0)
-        following = self.layout.near[min(index + 1, len(self._keys) - 1)]
-        if following.contig == contig and (
-            self._keys[index][0] != contig
-            or following.start - position <= DEPTH_FLANK < position - self.layout.near[index].end
-        ):
-            index = self.layout.near.index(following)
-        region = self.layout.near[index]
-        return self._starts[index] + min(max(position - region.start, 0), region.length)
+        if (contig, position) not in self._offsets:
+            self._offsets[contig, position] = min(
+                (
+                    abs(position - (held := min(max(position, r.start), r.end))),
+                    start + held - r.start,
+                )
+                for r, start in zip(self.layout.near, self._starts, strict=False)
+                if r.contig == contig
+            )[1]
+        return self._offsets[contig, position]
 
     def spell(self, haplotype: Haplotype) -> Spelling:
         pieces: list[tuple[int, int, bool]] = []

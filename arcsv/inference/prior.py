@@ -1,5 +1,7 @@
 """What a genotype is charged before any read is seen, in nats."""
 
+from functools import lru_cache
+
 from arcsv.genome.classes import SIMPLE_CLASSES, class_of
 from arcsv.genome.variant import Rearrangement, Variant
 
@@ -8,6 +10,7 @@ JUNCTION = 3.0
 IMPRECISE_JUNCTION = 5.0  # more: calls that no read crosses are wrong far more often
 HOMOZYGOUS = 0.6  # about a third of a person's variants are
 UNUSUAL_FRACTION = 2.0
+KNOWN_EVENT = 1.0  # someone has seen it, so it is only a little less likely than the reference
 
 # These only break ties, in the order of the validated calls in Table 3 of the ARC-SV paper.
 _COMMON_CLASSES = ("invddup.del", "ddup.del", "inv.2del", "ddup", "inv.del", "invddup")
@@ -16,6 +19,11 @@ UNNAMED_CLASS = 1.4
 INVERTED_SHARE = 0.3  # for a haplotype that is inverted throughout: the lesser change is likelier
 
 
+def known_cost(event: Variant) -> float:
+    return KNOWN_EVENT
+
+
+@lru_cache(4096)
 def event_cost(event: Variant) -> float:
     cost = EVENT + sum(JUNCTION + IMPRECISE_JUNCTION * (not j.precise) for j in event.junctions)
     if not isinstance(event, Rearrangement) or len(event.junctions) == 1:

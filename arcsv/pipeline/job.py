@@ -27,8 +27,8 @@ class Job:
     inputs: Inputs
     settings: Settings
     model: SampleModel
-    ploidy: Ploidy = Ploidy()
-    excluded: tuple[Region, ...] = ()
+    ploidy: Ploidy
+    excluded: tuple[Region, ...]
 
 
 class Workspace:

@@ -10,12 +10,14 @@ from arcsv.graph.paths import AdjacencyGraph, Path, search
 from arcsv.inference.calling import Caller
 from arcsv.inference.depth import BlockDepths
 from arcsv.inference.fragments import gather_fragments
-from arcsv.inference.genotypes import rank_genotypes
+from arcsv.inference.genotypes import Cost, rank_genotypes
 from arcsv.inference.haplotypes import Haplotype, distant_haplotypes, local_haplotype
 from arcsv.inference.layout import Layout, LocusText
 from arcsv.inference.likelihood import Likelihood
+from arcsv.inference.prior import event_cost
 from arcsv.inference.sizing import size_insertion
 from arcsv.pipeline.job import Workspace
+from arcsv.reads.pairs import Pairs
 
 MIN_UNRESOLVED_FRAGMENTS = 5  # a junction with fewer that fits no haplotype is just noise
 EXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes must account for
@@ -32,35 +34,48 @@ class Locus:
         return min(end[:2] for candidate in self.candidates for end in candidate.junction.ends)
 
 
+@dataclass(frozen=True)
+class Windows:
+    regions: tuple[Region, ...]
+    pairs: list[Pairs]
+    piles: list[Region]
+
+
+def fetch_windows(workspace: Workspace, locus: Locus) -> Windows:
+    junctions = [candidate.junction for candidate in locus.candidates]
+    regions = Layout.of(junctions, workspace.model.reach, locus.distant).counted
+    pairs, piles = [], []
+    for region in regions:
+        fetched = workspace.sample.fetch(region, workspace.model.limits)
+        reads = fetched.reads[fetched.reads.starting_in(region.start, region.end)]
+        pairs.append(workspace.collector.pair_reader.read(reads))
+        piles += fetched.piles
+    return Windows(regions, pairs, piles)
+
+
 class LocusReads:
     """The reads around some junctions, ready to score any haplotype made of them."""
 
-    def __init__(self, workspace: Workspace, locus: Locus) -> None:
-        sample, model, settings = workspace.sample, workspace.model, workspace.settings
+    def __init__(self, workspace: Workspace, locus: Locus, windows: Windows | None = None) -> None:
+        model, genome = workspace.model, workspace.sample.reference
+        windows, min_mapq = windows or fetch_windows(workspace, locus), workspace.settings.min_mapq
         self.workspace, self.locus = workspace, locus
         self.ploidy = workspace.job.ploidy.at(*locus.anchor)
-        layout = Layout.of([c.junction for c in locus.candidates], model.reach, locus.distant)
-        fetched = [sample.fetch(region, model.limits) for region in layout.counted]
-        piles = [pile for window in fetched for pile in window.piles]
-        windows = [
-            workspace.collector.pair_reader.read(
-                window.reads[window.reads.starting_in(region.start, region.end)]
-            )
-            for window, region in zip(fetched, layout.counted, strict=True)
-        ]
         self.junctions = [
-            size_insertion(c.junction, c.repeat, windows, model, settings.min_mapq)
+            size_insertion(c.junction, c.repeat, windows.pairs, model, min_mapq)
             for c in locus.candidates
         ]
-        self.layout = layout = replace(layout, junctions=tuple(self.junctions))
+        self.layout = replace(
+            Layout.of(self.junctions, model.reach, locus.distant), counted=windows.regions
+        )
         self.piled = any(
-            pile.overlaps(end.interval) for pile in piles for j in self.junctions for end in j.ends
+            pile.overlaps(region) for pile in windows.piles for region in self.layout.near
         )
-        text = LocusText(layout, sample.reference, model.reach)
+        text = LocusText(self.layout, genome, model.reach)
         depths = BlockDepths.of(
-            layout, windows, piles, sample.reference, model, self.ploidy, settings.min_mapq
+            self.layout, windows.pairs, windows.piles, genome, model, self.ploidy, min_mapq
         )
-        fragments = gather_fragments(windows, text, model, settings.min_mapq)
+        fragments = gather_fragments(windows.pairs, text, model, min_mapq)
         self.likelihood = Likelihood(text, fragments, depths, workspace.tables)
 
     @property
@@ -82,10 +97,10 @@ class LocusReads:
             for path in search(graph, rank, self.workspace.settings.max_paths)
         ]
 
-    def decide(self, haplotypes: Sequence[Haplotype]) -> Caller:
+    def decide(self, haplotypes: Sequence[Haplotype], cost: Cost = event_cost) -> Caller:
         workspace = self.workspace
         ranking = rank_genotypes(
-            self.likelihood, haplotypes, self.ploidy, workspace.settings.allele_fractions
+            self.likelihood, haplotypes, self.ploidy, workspace.settings.allele_fractions, cost
         )
         length = workspace.sample.lengths[self.region.contig]
         return Caller(
@@ -93,22 +108,15 @@ class LocusReads:
         )
 
 
+def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
+    reads = LocusReads(workspace, locus)
+    return reads.decide(reads.haplotypes())
+
+
 def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
-    if (
-        locus.distant
-        or any(candidate.junction.kind != "INV" for candidate in locus.candidates)
-        or len(locus.candidates) > 1
-    ):
-        reads = LocusReads(workspace, locus)
-        caller = reads.decide(reads.haplotypes())
-        calls = [caller.call(event) for event in caller.best_events()]
-        left_over = [] if locus.distant else list(_unexplained(reads, caller))
-    else:  # a lone turn has no path, so its reads are not worth fetching twice
-        calls, left_over = (
-            [],
-            [c for c in locus.candidates if c.fragments >= MIN_UNRESOLVED_FRAGMENTS],
-        )
-    for candidate in left_over:
+    caller = solve_locus(workspace, locus)
+    calls = [caller.call(event) for event in caller.best_events()]
+    for candidate in () if locus.distant else _unexplained(locus, caller):
         pieces = call_locus(workspace, Locus((candidate,), distant=True))
         calls += [
             replace(call, filters=(Filter.UNRESOLVED.value, *call.filters)) for call in pieces
@@ -116,19 +124,16 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
     return calls
 
 
-def _unexplained(reads: LocusReads, caller: Caller) -> Iterator[Candidate]:
+def _unexplained(locus: Locus, caller: Caller) -> Iterator[Candidate]:
     """Well supported junctions whose fragments the best genotype leaves as outliers."""
-    ranking = caller.ranking
-    density = ranking.comparison.density[[ranking.first[0], ranking.second[0]]].max(axis=0)
-    outliers = set(reads.likelihood.fragments.keys[density < ranking.comparison.outlier].tolist())
-    for candidate in reads.locus.candidates:
-        if (
-            candidate.fragments >= MIN_UNRESOLVED_FRAGMENTS
-            and candidate.junction.span.length
-            > reads.workspace.model.reach * (candidate.junction.kind != "INV")
+    ranking, comparison = caller.ranking, caller.ranking.comparison
+    density = comparison.density[[ranking.first[0], ranking.second[0]]].max(axis=0)
+    outliers = set(caller.likelihood.fragments.keys[density < comparison.outlier].tolist())
+    for candidate in locus.candidates:
+        junction, fragments = candidate.junction, candidate.reads | candidate.pairs
+        indel = junction.kind != "INV" and junction.span.length < caller.model.reach
+        unexplained = len(outliers & fragments)
+        if not indel and unexplained >= max(
+            MIN_UNRESOLVED_FRAGMENTS, (1 - EXPLAINED_SHARE) * len(fragments)
         ):
-            if (
-                len(outliers & (candidate.reads | candidate.pairs))
-                > (1 - EXPLAINED_SHARE) * candidate.fragments
-            ):
-                yield candidate
+            yield candidate

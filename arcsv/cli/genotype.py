@@ -1,0 +1,84 @@
+"""`arcsv genotype`"""
+
+from pathlib import Path
+
+import click
+
+from arcsv.cli import options
+from arcsv.settings import Settings
+
+
+def _sexes(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, str]:
+    """By sample; the empty name stands for all others."""
+    sexes = {name: sex.lower() for name, _, sex in (text.rpartition("=") for text in texts)}
+    if not {*sexes.values()} <= {"male", "female"}:
+        raise click.BadParameter("give male or female, or SAMPLE=male for one of several samples")
+    return sexes
+
+
+@click.command()
+@options.alignments
+@options.reference
+@click.option(
+    "--loci",
+    required=True,
+    type=options.PATH,
+    metavar="FILE",
+    help="A table, BED, VCF or run folder.",
+)
+@options.output_folder("arcsv_out")
+@click.option(
+    "--sample",
+    "names",
+    multiple=True,
+    metavar="NAME",
+    help="Only this sample. [default: all in the files]",
+)
+@click.option(
+    "--sex",
+    "sexes",
+    multiple=True,
+    callback=_sexes,
+    metavar="[SAMPLE=]SEX",
+    help="male or female: sets the ploidy of human X and Y.",
+)
+@options.ploidy
+@options.orientation
+@options.jobs
+@options.overwrite
+def command(
+    alignments: tuple[str, ...],
+    reference: Path,
+    loci: Path,
+    output: Path,
+    names: tuple[str, ...],
+    sexes: dict[str, str],
+    ploidy: tuple[str, ...],
+    orientation: str | None,
+    jobs: int,
+    overwrite: bool,
+) -> None:
+    """Genotype known loci, complex ones included, in one or more samples."""
+    from arcsv.cli.terminal import print_summary, progress_bars
+    from arcsv.formats.run_folder import RUN_FILES, claim_folder
+    from arcsv.pipeline.genotype import run_genotype, samples_in
+    from arcsv.pipeline.request import Request, prepare
+    from arcsv.pipeline.runner import Resources
+
+    inputs = samples_in([options.split_paths(text) for text in alignments], reference, names)
+    if unknown := sexes.keys() - {"", *(own.sample for own in inputs)}:
+        raise click.BadParameter(f"no input has the sample {min(unknown)}", param_hint="--sex")
+    settings = Settings(orientation=orientation)
+    samples = [
+        prepare(
+            Request(own, settings, sex=sexes.get(own.sample or "", sexes.get("")), ploidy=ploidy)
+        )
+        for own in inputs
+    ]
+    claim_folder(output, RUN_FILES, overwrite)
+    with progress_bars() as progress:
+        results = run_genotype(samples, loci, Resources(jobs, progress=progress))
+    results.write(output)
+    print_summary(results.summary, output)

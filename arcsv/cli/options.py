@@ -1,0 +1,92 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from arcsv.settings import Settings
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path)
+
+
+def split_paths(text: str) -> list[Path]:
+    """Commas separate files, unless one file has that very name."""
+    return [Path(text)] if Path(text).exists() else [Path(part) for part in text.split(",") if part]
+
+
+def _fractions(
+    context: click.Context, option: click.Parameter, text: str | None
+) -> tuple[float, ...]:
+    try:
+        fractions = tuple(sorted({float(part) for part in text.split(",")})) if text else ()
+    except ValueError:
+        fractions = (0,)
+    if not all(0 < fraction <= 1 for fraction in fractions):
+        raise click.BadParameter("give numbers above 0 and up to 1, such as 0.1,0.25")
+    return fractions
+
+
+alignments = click.option(
+    "-i", "--input", "alignments", required=True, multiple=True, metavar="FILE",
+    help="An indexed BAM or CRAM. Repeat it, or use commas, for several files.",
+)  # fmt: skip
+reference = click.option(
+    "-r", "--reference", required=True, type=PATH, help="The FASTA that the reads were aligned to."
+)
+overwrite = click.option(
+    "--overwrite", is_flag=True, help="Replace results that are in the folder."
+)
+sample = click.option(
+    "--sample", metavar="NAME", help="The sample to use, if the files hold several."
+)
+exclude = click.option("--exclude", type=PATH, metavar="BED", help="Regions to leave out.")
+sex = click.option(
+    "--sex",
+    type=click.Choice(["male", "female"], case_sensitive=False),
+    help="Sets the ploidy of human X and Y.",
+)
+ploidy = click.option(
+    "--ploidy",
+    multiple=True,
+    metavar="[REGION=]N",
+    help="Copies of a contig or region, or of all. [default: 2]",
+)
+orientation = click.option(
+    "--orientation",
+    type=click.Choice(["FR", "RF", "FF", "RR"], case_sensitive=False),
+    help="Of every library's pairs. [default: detected for each]",
+)
+min_size = click.option(
+    "--min-size", type=click.IntRange(Settings.min_size), default=Settings.min_size, metavar="BP", show_default=True,
+    help="The smallest variant to report.",
+)  # fmt: skip
+allele_fractions = click.option(
+    "--allele-fractions",
+    callback=_fractions,
+    metavar="F,F...",
+    help="Further fractions to try, for mosaics and tumours.",
+)
+jobs = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Worker processes.",
+)
+
+
+def output_folder(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "-o",
+        "--output",
+        type=PATH,
+        default=default,
+        show_default=True,
+        metavar="DIR",
+        help="The folder to write to.",
+    )

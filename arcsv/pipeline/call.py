@@ -1,0 +1,58 @@
+"""`arcsv call`, from a checked request to its results."""
+
+import logging
+from collections import Counter
+
+from arcsv.genome.call import Call, CallSet
+from arcsv.genome.region import Region, merge_regions
+from arcsv.inference.forest import apply_forest
+from arcsv.pipeline.discovery import Discovery, discover
+from arcsv.pipeline.request import Prepared
+from arcsv.pipeline.results import Results
+from arcsv.pipeline.runner import Resources, open_runner
+from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
+from arcsv.reads.quality import library_warnings
+
+TANGLE_GAP = 1000  # junctions set aside this close together are listed as one region
+
+_log = logging.getLogger(__name__)
+
+
+def run_call(prepared: Prepared, resources: Resources) -> Results:
+    request, sample, workspace = prepared.request, prepared.sample, prepared.workspace()
+    calls: list[Call] = []
+    counts: Counter[str] = Counter()
+    skipped, cutoffs = [], None
+    if workspace is not None:
+        for warning in library_warnings(workspace.model):
+            _log.warning("%s", warning)
+        with open_runner(workspace, resources) as runner:
+            found = discover(workspace, runner, prepared.regions)
+        calls = apply_forest(prepared.forest, found.calls) if prepared.forest else found.calls
+        counts.update({f"records_{name}": count for name, count in found.scan.counts.items()})
+        counts.update(found.counts)
+        skipped, cutoffs = _skipped(found), found.cutoffs
+    if skipped:
+        _log.warning(
+            "%d regions were too deep or too tangled to call in full; see skipped.bed", len(skipped)
+        )
+    counts.update(calls=len(calls), calls_passing=sum(call.passed for call in calls))
+    counts.update(bases_skipped=sum(region.length for region, _ in skipped))
+    model = workspace.model if workspace else None
+    own = SampleSummary(
+        sample.name, request.inputs, model, prepared.ploidy, counts, count_classes(calls), cutoffs
+    )
+    summary = Summary(
+        "call", request.settings, [own], prepared.regions or (), prepared.excluded, request.forest
+    )
+    return Results(
+        [CallSet(sample.name, sample.lengths, tuple(calls))], summary, skipped, sample.reference
+    )
+
+
+def _skipped(found: Discovery) -> list[tuple[Region, str]]:
+    tangled = (end.interval for c in found.set_aside for end in c.junction.ends)
+    return sorted(
+        [(region, "too_deep") for region in merge_regions(found.scan.piles)]
+        + [(region, "too_many_junctions") for region in merge_regions(tangled, gap=TANGLE_GAP)]
+    )

@@ -1,0 +1,122 @@
+"""`arcsv genotype`, from checked requests to their results."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from arcsv.errors import ArcsvError, raise_if_any
+from arcsv.formats.loci import read_loci
+from arcsv.genome.call import Call, CallSet
+from arcsv.genome.region import match_contig
+from arcsv.pipeline.discovery import LOCI_PER_TILE
+from arcsv.pipeline.job import Inputs
+from arcsv.pipeline.known_loci import competing_groups, genotype_group, without_genotype
+from arcsv.pipeline.request import Prepared
+from arcsv.pipeline.results import Results
+from arcsv.pipeline.runner import Resources, open_runner
+from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
+from arcsv.reads.sample import open_files, sample_names
+
+_log = logging.getLogger(__name__)
+
+
+def samples_in(
+    groups: Sequence[Sequence[Path]], reference: Path, wanted: Sequence[str]
+) -> list[Inputs]:
+    """Every sample that the files name. Files that name none are one sample if given together."""
+    paths = [path for group in groups for path in group]
+    files = dict(zip(paths, open_files(paths, reference)[0], strict=True))
+    samples: dict[str, dict[Path, None]] = {}
+    for group in groups:
+        named = [name for path in group for name in sample_names(files[path])]
+        if not named and group[0].stem in samples:
+            raise ArcsvError(
+                f"{group[0]} names no sample, and its file name is taken. Rename it or add a read group."
+            )
+        for path in group:
+            for name in sample_names(files[path]) or named[:1] or [group[0].stem]:
+                samples.setdefault(name, {})[path] = None
+    raise_if_any(
+        [
+            f"no input has the sample {name}. Pick from {', '.join(samples)}."
+            for name in wanted
+            if name not in samples
+        ]
+    )
+    return [
+        Inputs(tuple(own), reference, name)
+        for name, own in samples.items()
+        if not wanted or name in wanted
+    ]
+
+
+def run_genotype(samples: Sequence[Prepared], loci_path: Path, resources: Resources) -> Results:
+    first = samples[0]
+    lengths = {contig: n for prepared in samples for contig, n in prepared.sample.lengths.items()}
+    for prepared in samples:
+        if odd := [
+            c
+            for c in prepared.sample.lengths
+            if c not in first.sample.lengths and match_contig(c, first.sample.lengths)
+        ]:
+            raise ArcsvError(
+                f"{prepared.sample.name} and {first.sample.name} spell the contig {odd[0]} differently. "
+                "Genotype them one at a time, and join them with `arcsv merge -r`."
+            )
+    shared = {c: n for c, n in lengths.items() if any(c in p.sample.shared for p in samples)}
+    loci = read_loci(loci_path, first.sample.reference, shared)[0]
+    if loci.unusable:
+        example = loci.unusable[0]
+        _log.warning(
+            "%d records of %s get no genotype, such as %s: %s",
+            len(loci.unusable),
+            loci_path,
+            example.id,
+            example.reason,
+        )
+    call_sets, summaries = [], []
+    for prepared in samples:
+        calls, summary = _genotype_sample(prepared, loci, resources)
+        call_sets.append(CallSet(prepared.sample.name, lengths, tuple(calls), loci.unusable))
+        summaries.append(summary)
+    return Results(
+        call_sets,
+        Summary("genotype", first.request.settings, summaries),
+        (),
+        first.sample.reference,
+    )
+
+
+def _genotype_sample(
+    prepared: Prepared, loci: CallSet, resources: Resources
+) -> tuple[list[Call], SampleSummary]:
+    sample, workspace = prepared.sample, prepared.workspace()
+    found: dict[str, Call] = {}
+    if workspace is not None:
+        usable = [
+            c
+            for c in loci.calls
+            if all(e.contig in sample.shared for j in c.variant.junctions for e in j.ends)
+        ]
+        groups = [
+            [usable[n] for n in group]
+            for group in competing_groups([c.variant for c in usable], workspace.model.reach)
+        ]
+        with open_runner(workspace, resources) as runner:
+            for calls in runner.run(
+                f"Genotyping {sample.name}", genotype_group, groups, LOCI_PER_TILE
+            ):
+                found |= {call.id: call for call in calls}
+    calls = [
+        found.get(locus.id) or without_genotype(locus, "no reads on its contig")
+        for locus in loci.calls
+    ]
+    missing = sum(call.genotype.copies is None for call in calls)
+    counts = Counter(
+        loci=len(calls), loci_without_genotype=missing, loci_unusable=len(loci.unusable)
+    )
+    model = workspace.model if workspace else None
+    return calls, SampleSummary(
+        sample.name, prepared.request.inputs, model, prepared.ploidy, counts, count_classes(calls)
+    )

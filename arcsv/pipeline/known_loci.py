@@ -1,0 +1,136 @@
+"""Genotypes a group of known loci that compete for the same reads."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from arcsv.evidence.candidates import Candidate, Signal
+from arcsv.evidence.clips import find_breaks
+from arcsv.evidence.collection import Evidence
+from arcsv.evidence.insertions import flanked_insertions
+from arcsv.evidence.merging import unite
+from arcsv.evidence.refinement import refine, same_allele
+from arcsv.evidence.sites import PART_MARGIN, examine_site, join_sites
+from arcsv.genome.call import Call, Genotype
+from arcsv.genome.region import Region, merge_regions
+from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
+from arcsv.graph.partition import claims, linked_groups
+from arcsv.inference.calling import Caller
+from arcsv.inference.haplotypes import Haplotype, distant_haplotypes, unbroken
+from arcsv.inference.prior import known_cost
+from arcsv.pipeline.job import Workspace
+from arcsv.pipeline.locus import Locus, LocusReads, Windows, fetch_windows
+
+MAX_COMPETITORS = 48  # more overlapping alleles are genotyped in batches of neighbours
+COMBINING_ROUNDS = 4  # each lets the best haplotypes take up one more neighbouring allele
+
+
+def competing_groups(variants: Sequence[Variant], reach: int) -> list[list[int]]:
+    local = {
+        number: [claim for junction in variant.junctions for claim in claims(junction, reach)]
+        for number, variant in enumerate(variants)
+        if isinstance(variant, Rearrangement)
+    }
+    groups = [[number] for number in range(len(variants)) if number not in local]
+    for group in linked_groups(local):
+        group.sort(key=lambda number: variants[number].span)
+        groups += [group[at : at + MAX_COMPETITORS] for at in range(0, len(group), MAX_COMPETITORS)]
+    return groups
+
+
+def genotype_group(workspace: Workspace, loci: Sequence[Call]) -> list[Call]:
+    given = [locus.variant for locus in loci]
+    distant = isinstance(given[0], JunctionSet)
+    locus = _locus(given, distant)
+    if not workspace.job.ploidy.at(*locus.anchor):
+        return [without_genotype(known, "the ploidy here is 0") for known in loci]
+    windows = fetch_windows(workspace, locus)
+    spelled = _assembled(workspace, given, windows)
+    refined = [refine(variant, spelled) for variant in given]
+    # One allele that is listed twice must not compete with itself.
+    stand_in = [
+        next(n for n, other in enumerate(refined) if _same(other, variant)) for variant in refined
+    ]
+    alleles = {n: refined[n] for n in sorted(set(stand_in))}
+    reads = LocusReads(workspace, _locus(list(alleles.values()), distant), windows)
+    if not len(reads.likelihood.fragments):
+        reason = "the reads are too deep" if windows.piles else "no well-placed reads"
+        return [without_genotype(known, reason, reads.ploidy) for known in loci]
+    sized = dict(zip((c.junction for c in reads.locus.candidates), reads.junctions, strict=True))
+    events = {
+        n: replace(v, junctions=tuple(sized[j] for j in v.junctions)) for n, v in alleles.items()
+    }
+    caller = _decide(reads, list(events.values()))
+    calls = []
+    for known, variant, number in zip(loci, refined, stand_in, strict=True):
+        call = caller.call(caller.ranking.events.index(events[number]))
+        precise = all(junction.precise for junction in known.variant.junctions)
+        calls.append(replace(call, id=known.id, variant=known.variant if precise else variant))
+    return calls
+
+
+def without_genotype(locus: Call, reason: str, ploidy: int = 2) -> Call:
+    return Call(locus.id, locus.variant, Genotype(None, ploidy, reason=reason))
+
+
+def _locus(variants: Sequence[Variant], distant: bool) -> Locus:
+    junctions = dict.fromkeys(junction for variant in variants for junction in variant.junctions)
+    return Locus(tuple(Candidate(junction, Signal.GIVEN) for junction in junctions), distant)
+
+
+def _same(a: Variant, b: Variant) -> bool:
+    return (
+        a == b
+        or len(a.junctions) == len(b.junctions)
+        and all(map(same_allele, a.junctions, b.junctions))
+    )
+
+
+def _assembled(
+    workspace: Workspace, variants: Sequence[Variant], windows: Windows
+) -> list[Candidate]:
+    """What the reads spell at the given breakpoints."""
+    sample, reach = workspace.sample, workspace.model.reach
+    places = [
+        end.interval.padded(min(junction.homology, PART_MARGIN))
+        for variant in variants
+        for junction in variant.junctions
+        for end in junction.ends
+    ]
+    targets = merge_regions(place.padded(PART_MARGIN) for place in places)
+    evidence = Evidence()
+    for region, pairs in zip(windows.regions, windows.pairs, strict=True):
+        if sites := join_sites(place for place in places if place.overlaps(region)):
+            breaks = find_breaks(pairs.reads)
+            for site in sites:
+                evidence.add_site(
+                    examine_site(
+                        site, pairs.reads, breaks, targets, sample, reach, workspace.settings
+                    )
+                )
+    candidates = unite(evidence.candidates)
+    return [*candidates, *flanked_insertions(evidence.departures, candidates, sample.reference)]
+
+
+def _decide(reads: LocusReads, events: Sequence[Variant]) -> Caller:
+    if reads.locus.distant:
+        return reads.decide(
+            distant_haplotypes(reads.layout.regions, events[0].junctions), known_cost
+        )
+    haplotypes = dict.fromkeys(_carrying(reads.region, chosen) for chosen in ((), *zip(events)))
+    for _ in range(COMBINING_ROUNDS):
+        caller = reads.decide(list(haplotypes), known_cost)
+        ranking, count = caller.ranking, len(haplotypes)
+        for best in (ranking.first[0], ranking.second[0]):
+            for event in events:
+                chosen = sorted({*ranking.haplotypes[best].events} ^ {event}, key=lambda e: e.span)
+                if all(a.span.end < b.span.start for a, b in pairwise(chosen)):
+                    haplotypes[_carrying(reads.region, chosen)] = None
+        if len(haplotypes) == count:
+            break
+    return caller
+
+
+def _carrying(region: Region, events: Sequence[Variant]) -> Haplotype:
+    junctions = tuple(junction for event in events for junction in event.junctions)
+    return Haplotype((unbroken(region, junctions),), tuple(events))

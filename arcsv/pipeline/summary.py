@@ -1,0 +1,160 @@
+"""summary.json: how a run was made and what it learned, so that it can be reported and replayed."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from arcsv.errors import ArcsvError
+from arcsv.evidence.merging import Cutoffs
+from arcsv.formats.atomic import atomic_write
+from arcsv.formats.run_folder import SUMMARY_NAME
+from arcsv.genome.call import Call
+from arcsv.genome.classes import class_of
+from arcsv.genome.ploidy import Ploidy
+from arcsv.genome.region import Region
+from arcsv.pipeline.job import Inputs
+from arcsv.reads.library import Library, SampleModel
+from arcsv.reads.sample import ReadLimits
+from arcsv.settings import Settings
+from arcsv.version import __version__
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class SampleSummary:
+    name: str
+    inputs: Inputs
+    model: SampleModel | None  # None for a sample without reads
+    ploidy: Ploidy
+    counts: Mapping[str, int]
+    classes: Mapping[str, int]  # of the passing calls that the sample has
+    cutoffs: Cutoffs | None = None
+
+
+@dataclass(frozen=True)
+class Summary:
+    command: str
+    settings: Settings
+    samples: Sequence[SampleSummary]
+    regions: Sequence[Region] = ()
+    excluded: Sequence[Region] = ()
+    forest: Path | None = None
+
+
+def count_classes(calls: Sequence[Call]) -> dict[str, int]:
+    counts = Counter(class_of(c.variant) for c in calls if c.passed and c.genotype.copies)
+    return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+
+
+def write_summary(path: Path, summary: Summary) -> None:
+    stored = {
+        "format_version": FORMAT_VERSION,
+        "arcsv_version": __version__,
+        "command": summary.command,
+        "settings": asdict(summary.settings),
+        "regions": list(map(_stored_region, summary.regions)),
+        "excluded": list(map(_stored_region, summary.excluded)),
+        "filter_model": summary.forest and str(summary.forest.absolute()),
+        "samples": list(map(_stored_sample, summary.samples)),
+    }
+    with atomic_write(path) as file:
+        file.write(_dumps(stored) + "\n")
+
+
+def read_summary(folder: Path) -> Summary:
+    path = folder / SUMMARY_NAME
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format_version"] > FORMAT_VERSION:
+            raise ArcsvError(f"{path} was written by a newer arcsv. Upgrade to read it.")
+        settings = stored["settings"] | {
+            "allele_fractions": tuple(stored["settings"]["allele_fractions"])
+        }
+        return Summary(
+            stored["command"],
+            Settings(**settings),
+            list(map(_sample, stored["samples"])),
+            [Region(*region) for region in stored["regions"]],
+            [Region(*region) for region in stored["excluded"]],
+            Path(stored["filter_model"]) if stored["filter_model"] else None,
+        )
+    except FileNotFoundError as error:
+        raise ArcsvError(
+            f"{folder} has no {SUMMARY_NAME}. Give the folder of a finished run."
+        ) from error
+    except (ValueError, KeyError, TypeError) as error:
+        raise ArcsvError(
+            f"{path} is damaged ({error!r}). Run the command that made it again."
+        ) from error
+
+
+def _stored_region(region: Region) -> list[str | int]:
+    return [region.contig, region.start, region.end]
+
+
+def _stored_sample(sample: SampleSummary) -> dict[str, Any]:
+    model = sample.model and asdict(sample.model)
+    if sample.model and model:
+        model["depth"] = round(sample.model.depth, 1)
+        for stored, library in zip(model["libraries"], sample.model.libraries, strict=True):
+            stored["insert_size"] = {"median": library.median, "sd": round(library.sd, 1)}
+    cutoffs = sample.cutoffs and asdict(sample.cutoffs)
+    if cutoffs:  # JSON has no infinity
+        cutoffs["cluster_scores"] = [
+            None if math.isinf(x) else x for x in cutoffs["cluster_scores"]
+        ]
+    return {
+        "name": sample.name,
+        "alignments": [str(path.absolute()) for path in sample.inputs.alignments],
+        "reference": str(sample.inputs.reference.absolute()),
+        "ploidy": [[*_stored_region(region), copies] for region, copies in sample.ploidy.rules],
+        "counts": dict(sorted(sample.counts.items())),
+        "classes": dict(sample.classes),
+        "cutoffs": cutoffs,
+        "model": model,
+    }
+
+
+def _sample(stored: dict[str, Any]) -> SampleSummary:
+    model, cutoffs = stored["model"], stored["cutoffs"]
+    if model:
+        libraries = tuple(
+            Library(
+                **{
+                    k: tuple(v) if k == "size_counts" else v
+                    for k, v in library.items()
+                    if k != "insert_size"
+                }
+            )
+            for library in model["libraries"]
+        )
+        limits = ReadLimits(**model["limits"])
+        model = SampleModel(
+            libraries, tuple(model["library_of_group"]), limits, model["clips_per_base"]
+        )
+    if cutoffs:
+        scores = tuple(math.inf if x is None else x for x in cutoffs["cluster_scores"])
+        cutoffs = Cutoffs(**cutoffs | {"cluster_scores": scores})
+    inputs = Inputs(
+        tuple(map(Path, stored["alignments"])), Path(stored["reference"]), stored["name"]
+    )
+    ploidy = Ploidy(tuple((Region(*rule[:3]), rule[3]) for rule in stored["ploidy"]))
+    return SampleSummary(
+        stored["name"], inputs, model, ploidy, stored["counts"], stored["classes"], cutoffs
+    )
+
+
+def _dumps(value: Any, indent: str = "") -> str:
+    """Indented JSON in which a list of plain values, such as a histogram, keeps to one line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        items = (f"{inner}{json.dumps(key)}: {_dumps(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+    if isinstance(value, list | tuple) and any(isinstance(item, dict | list) for item in value):
+        return "[\n" + ",\n".join(inner + _dumps(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value)
