@@ -26,6 +26,7 @@ NOISE_SAMPLES, NOISE_WINDOW = 9, 200  # the median of these ignores windows that
 MIN_CHAIN = 80  # matching bases; chance and short repeats give fewer
 RAGGED_END = 50  # bases at the ends of a read that may be adapter
 DRIFT = 0.15  # the most by which errors stretch or shrink a read
+MIN_STEP, MAX_STEPS = 8, 100  # of the search for an imprecise junction; a few bases off is fine
 TILE = 3000  # aligned at a time, because the cost grows with the square
 
 
@@ -80,6 +81,9 @@ def _along_chain(probe: Probe, target: str, chain: Matches) -> Alignment:
         misfit = max(0, gap.fewest - between, between - gap.most)
         wrong[tile.start] += misfit
         edits += distance + misfit
+        if places and gap.sides and 0 < between <= len(gap.sides[0]):
+            found = target[places[-1].end : place.start]
+            _mark(_best_joining(gap.sides, found), Stretch(gap.start, gap.end), wrong)
         places.append(place)
     placed = Stretch(places[0].start, places[-1].end) if places else Stretch(0, 0)
     noise = _noise(probe.bases, target, chain)
@@ -89,10 +93,8 @@ def _along_chain(probe: Probe, target: str, chain: Matches) -> Alignment:
 def _reach(probe: Probe, length: int, chain: Matches) -> Stretch:
     """The required part of the probe, less what lies beyond the target's ends."""
     start = int(chain.query[0] - chain.target[0] * (1 - DRIFT)) + RAGGED_END
-    last, overhang = (
-        chain.query[-1] + chain.length[-1],
-        length - chain.target[-1] - chain.length[-1],
-    )
+    last = chain.query[-1] + chain.length[-1]
+    overhang = length - chain.target[-1] - chain.length[-1]
     end = int(last + overhang * (1 - DRIFT)) - RAGGED_END
     # A read that ends inside a long insertion has not missed the far flank.
     for gap in probe.gaps:
@@ -123,16 +125,34 @@ def _place(
     low = min(max(0, _projected(chain, tile.start).start), len(target) - 1)
     high = max(low + 1, _projected(chain, tile.end).end)
     result = edlib.align(query[tile.start : tile.end], target[low:high], "HW", "path")
-    position = tile.start
-    for count, operation in re.findall(r"(\d+)(.)", result["cigar"]):
-        length = int(count)
-        if operation == "D":  # bases that only the target has
-            wrong[min(position, tile.end - 1)] += length
-            continue
-        wrong[position : position + length] += {"=": 0, "X": MISMATCH, "I": 1}[operation]
-        position += length
+    _mark(result["cigar"], tile, wrong)
     first, last = result["locations"][0]
     return Stretch(low + (first or 0), low + last + 1), result["editDistance"]
+
+
+def _best_joining(sides: tuple[str, str], found: str) -> str:
+    """The CIGAR of the truth at an imprecise junction, with the junction where it fits best."""
+    left, right = sides
+    step = max(MIN_STEP, len(found) // MAX_STEPS)
+    joinings = (
+        left[:cut] + right[len(right) - len(found) + cut :]
+        for cut in (*range(0, len(found), step), len(found))
+    )
+    best = min(joinings, key=lambda bases: edlib.align(bases, found)["editDistance"])
+    return str(edlib.align(best, found, "NW", "path")["cigar"])
+
+
+def _mark(cigar: str, stretch: Stretch, wrong: NDArray[np.float64]) -> None:
+    position = stretch.start
+    for count, operation in re.findall(r"(\d+)([=XID])", cigar):
+        length = int(count)
+        if operation == "D":  # bases that only the target has
+            wrong[min(position, stretch.end - 1)] += length
+            continue
+        if operation != "=":
+            start = min(position, stretch.end - 1)
+            wrong[start : start + length] += MISMATCH if operation == "X" else 1
+        position += length
 
 
 def _projected(chain: Matches, position: int) -> Stretch:

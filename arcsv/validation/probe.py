@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcsv.genome.classes import size_of
-from arcsv.genome.junction import Breakend, Insertion, Junction
+from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction
 from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.genome.variant import JunctionSet, Variant
 from arcsv.validation.seeds import SEED, SeedIndex, words
@@ -44,6 +44,8 @@ class Gap(NamedTuple):
     end: int
     fewest: int
     most: int
+    # At an imprecise junction, the bases must be a start of the first and an end of the second.
+    sides: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -136,10 +138,7 @@ def spell_probe(passage: Passage, genome: Genome, least_flank: int = MIN_FLANK) 
         before = min(junction.exit.uncertainty, rooms[0])
         after = min(junction.entry.uncertainty, rooms[1])
         start, end = len(bases), len(bases) + junction.inserted.length
-        for place in (Stretch(start - before, start), Stretch(end, end + after)):
-            if width := place.end - place.start:
-                leeway = min(width, passage.size // 5)  # both ends together stay under half
-                gaps.append(Gap(*place, width - leeway, width + leeway))
+        gaps += _imprecise_ends(junction, Stretch(start, end), before, after, passage.size, genome)
         gaps += _unknown_insertion(junction.inserted, start)
         if end - start > MIN_FLANK:
             joints += [Stretch(start - before, start), Stretch(end, end + after)]
@@ -160,6 +159,21 @@ def _between(before: Junction, after: Junction) -> int:
     return max(0, (after.exit.position - before.entry.position) * before.entry.side)
 
 
+def _imprecise_ends(
+    junction: Junction, inserted: Stretch, before: int, after: int, size: int, genome: Genome
+) -> list[Gap]:
+    gaps = []
+    for start, width in ((inserted.start - before, before), (inserted.end, after)):
+        leeway = min(width, size // 5)  # both ends together stay under half the variant
+        gaps += [Gap(start, start + width, width - leeway, width + leeway)] * (width > 0)
+    if not gaps or junction.inserted != NOTHING:
+        return gaps
+    (gap,) = _merged(gaps)
+    onward = junction.exit.advanced(-before).lost(genome, gap.most + MIN_FLANK)
+    backward = junction.entry.advanced(-after).lost(genome, gap.most + MIN_FLANK)
+    return [gap._replace(sides=(onward, reverse_complement(backward)))]
+
+
 def _unknown_insertion(inserted: Insertion, start: int) -> Iterator[Gap]:
     if inserted.complete:
         return
@@ -175,7 +189,7 @@ def _unknown_insertion(inserted: Insertion, start: int) -> Iterator[Gap]:
 def _merged(gaps: Sequence[Gap]) -> tuple[Gap, ...]:
     """Gaps that nearly touch as one, with the leeway of both."""
     merged: list[Gap] = []
-    for gap in sorted(gaps):
+    for gap in sorted(gaps, key=lambda gap: gap.start):
         if merged and gap.start - merged[-1].end < MIN_PIECE:
             last = merged.pop()
             end = max(last.end, gap.end)

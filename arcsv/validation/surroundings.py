@@ -6,6 +6,7 @@ only its strand gives it away.
 """
 
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 import edlib
@@ -14,7 +15,7 @@ from arcsv.genome.junction import Side
 from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
 from arcsv.validation.alignment import MAX_NOISE, MIN_CHAIN, Alignment
-from arcsv.validation.probe import LONG_BLOCK, Passage
+from arcsv.validation.probe import LONG_BLOCK, MIN_FLANK, Passage, Stretch
 from arcsv.validation.seeds import SeedIndex, best_chain
 
 MARKER = 50  # the smallest block that makes a site complex
@@ -28,7 +29,7 @@ class _Marker(NamedTuple):
     """A little of the reference beside a breakpoint."""
 
     bases: str
-    copies: int  # on the called haplotype
+    copies: int  # on the called haplotype, near the passage
     relative: int  # edits to the most similar other stretch nearby
 
 
@@ -48,49 +49,69 @@ class Surroundings:
 
     def contradict(self, alignment: Alignment) -> bool:
         """Whether the truth beyond the aligned part is at odds with the call."""
-        (start, end), target = alignment.placed, alignment.target
+        # The outer half of each flank counts as outside: a short block's copy may begin there.
+        target, spare = alignment.target, MIN_FLANK - MARKER
+        start, end = alignment.placed.start + spare, alignment.placed.end - spare
         before, after = target[max(0, start - LONG_BLOCK) : start], target[end : end + LONG_BLOCK]
         outside = before + "N" * MARKER + after
-        return self._has_extra_copy(outside, alignment) or self._lies_backwards(outside)
+        inside = alignment.probe.bases[alignment.reach.start + spare : alignment.reach.end - spare]
+        return self._has_extra_copy(outside, inside, alignment.noise) or self._backwards(outside)
 
-    def _has_extra_copy(self, outside: str, alignment: Alignment) -> bool:
-        aligned = alignment.probe.bases[alignment.reach.start : alignment.reach.end]
-        edits = round(COPY_EDITS + (NOISY_COPY_EDITS - COPY_EDITS) * alignment.noise / MAX_NOISE)
+    def _has_extra_copy(self, outside: str, inside: str, noise: float) -> bool:
+        edits = round(COPY_EDITS + (NOISY_COPY_EDITS - COPY_EDITS) * noise / MAX_NOISE)
         return any(
-            _count(bases, outside, edits) > max(0, copies - _count(bases, aligned, 0))
+            _count(bases, outside, edits) > max(0, copies - _count(bases, inside, 0))
             for bases, copies, relative in self._markers
             if relative > edits + RELATIVE_MARGIN
         )
 
-    def _lies_backwards(self, outside: str) -> bool:
+    def _backwards(self, outside: str) -> bool:
         """The paper's strand rule. Contigs and reads come unoriented, so the far flanks tell."""
         same, other = (best_chain(m)[0] for _, m in self._far_flanks.on_both_strands(outside))
         return other > same + MIN_CHAIN
 
 
 def _markers(passage: Passage, variant: Rearrangement, genome: Genome) -> Iterator[_Marker]:
+    nearby = _nearby_segments(passage, variant)
     for position, uncertainty in {(end.position, end.uncertainty) for end in passage.ends}:
         for side in Side:
             for offset in OFFSETS:
                 start = position + side * (uncertainty + offset) - MARKER * (side is Side.LEFT)
-                marker = _marker(start, variant, genome)
+                marker = _marker(start, variant, nearby, genome)
                 if "N" not in marker.bases:
                     yield marker
                 if marker.relative > NOISY_COPY_EDITS + RELATIVE_MARGIN:
                     break
 
 
-def _marker(start: int, variant: Rearrangement, genome: Genome) -> _Marker:
-    contig, end, segments = variant.region.contig, start + MARKER, variant.segments()
+def _nearby_segments(passage: Passage, variant: Rearrangement) -> list[Stretch]:
+    """The reference that the call puts within reach of the passage, once for each copy.
+
+    A mobile element looks like a megabase duplication of its source, but the site's far flank
+    follows it at once, and not a megabase later.
+    """
+    reach = NEIGHBOURHOOD + max(passage.lead, passage.trail)
+    segments = variant.segments()
+    segments[0] = segments[0]._replace(start=segments[0].start - reach)
+    segments[-1] = segments[-1]._replace(end=segments[-1].end + reach)
+    offsets = list(accumulate((s.end - s.start for s in segments), initial=0))
+    first = 1 + variant.junctions.index(passage.junctions[0])
+    low, high = offsets[first] - reach, offsets[first + len(passage.junctions) - 1] + reach
+    nearby = []
+    for (start, end, inverted), offset in zip(segments, offsets, strict=False):
+        trims = max(0, low - offset), max(0, offset + end - start - high)
+        nearby.append(Stretch(start + trims[inverted], end - trims[not inverted]))
+    return [stretch for stretch in nearby if stretch.start < stretch.end]
+
+
+def _marker(start: int, variant: Rearrangement, nearby: list[Stretch], genome: Genome) -> _Marker:
+    contig, end = variant.region.contig, start + MARKER
     bases = genome.fetch(contig, start, end)
     around = genome.fetch(contig, start - NEIGHBOURHOOD, start)
     around += genome.fetch(contig, end, end + NEIGHBOURHOOD)
     around += "".join(junction.inserted.bases for junction in variant.junctions)
     relative = min(edlib.align(strand, around, "HW")["editDistance"] for strand in _strands(bases))
-    copies = sum(  # the two outer segments go on beyond the variant's own flanks
-        (i == 0 or segment.start < end) and (i == len(segments) - 1 or start < segment.end)
-        for i, segment in enumerate(segments)
-    )
+    copies = sum(segment.start < end and start < segment.end for segment in nearby)
     return _Marker(bases, copies, relative)
 
 

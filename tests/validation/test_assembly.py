@@ -107,6 +107,18 @@ def test_ends_may_be_off_by_as_much_as_the_call_admits(world):
     assert world.statuses(truth, *calls) == ["validated", "refuted"]
 
 
+def test_imprecise_ends_do_not_hide_a_block(world):
+    truth = world.assembly(world.donor(event("AC'E", 1000, 80, 1000)))
+    assert world.statuses(truth, event("AC", 2080, widths=(0, 400, 400, 0))) == ["refuted"]
+
+
+def test_a_mobile_element_is_not_a_duplication_back_to_its_source(world):
+    world.use(dna(170_000, 1))
+    element = Insertion(world.bases[START : START + 300])
+    truth = world.assembly(world.donor(event("A_B", start=START + 150_000, inserted=[element])))
+    assert world.statuses(truth, event("ABBC", 150_000)) == ["refuted"]
+
+
 def test_a_neighbour_in_the_flank_does_no_harm(world):
     truth = world.assembly(world.donor(event("AB'CE", 400, 150, 3000)))
     calls = event("AB'C", 400), event("AC", 3000, start=START + 550)
