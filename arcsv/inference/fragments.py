@@ -85,8 +85,8 @@ def gather_fragments(
     table = np.hstack([np.array(window, np.int64) for window in columns])
     keys, library, right, mapped, mapq, concordant, folded, own_block, reached, second = table
     mates = mate_rows(keys.view(np.uint64))
-    paired = mates >= 0
-    leads = np.where(paired, second < second[mates], ~concordant.astype(bool))
+    paired, rank = mates >= 0, second * len(keys) + np.arange(len(keys))
+    leads = np.where(paired, rank < rank[mates], ~concordant.astype(bool))
     leads = np.flatnonzero(leads & (np.maximum(mapq, paired * mapq[mates]) >= min_mapq))
     leads = leads[np.argsort(keys[leads], kind="stable")][:MAX_FRAGMENTS]
     mates = mates[leads]
