@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
+from arcsv.errors import raise_if_any
 from arcsv.formats import table
-from arcsv.formats.run_folder import RUN_FILES, claim_folder
 from arcsv.genome.call import Call
 from arcsv.pipeline.call import run_call
+from arcsv.pipeline.fingerprint import fingerprint_of
 from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.request import Request, prepare
+from arcsv.pipeline.resume import Destination, run_into
 from arcsv.pipeline.runner import Resources
 
 PathLike = str | os.PathLike[str]
@@ -24,27 +27,36 @@ def call(
     sample: str | None = None,
     sex: str | None = None,
     jobs: int = 1,
+    scheduler: str | None = None,
     output: PathLike | None = None,
     overwrite: bool = False,
+    resume: bool = False,
 ) -> list[Call]:
     """Call one sample as `arcsv call` does, filtered calls included.
 
     Files are written only if `output` names a folder. Bad input raises `ArcsvError`.
     """
     paths = [alignments] if isinstance(alignments, str | os.PathLike) else alignments
+    mistakes = {
+        "alignments is empty. Give a BAM or CRAM file.": not paths,
+        f"sex is {sex!r}. Give 'male', 'female' or None.": sex not in ("male", "female", None),
+        f"jobs is {jobs}. Give 1 or more.": jobs < 1,
+        "there is nothing to resume without output. Give the folder.": resume and output is None,
+    }
+    raise_if_any([message for message, made in mistakes.items() if made])
     request = Request(
         Inputs(tuple(map(Path, paths)), Path(reference), sample),
         regions=[regions] if isinstance(regions, str) else regions,
         exclude=None if exclude is None else Path(exclude),
         sex=sex,
     )
-    prepared = prepare(request)
-    if output is not None:
-        claim_folder(Path(output), RUN_FILES, overwrite)
-    results = run_call(prepared, Resources(jobs))
-    if output is not None:
-        results.write(Path(output))
-    return list(results.samples[0].calls)
+    prepared, resources = prepare(request), Resources(jobs, scheduler=scheduler)
+    if output is None:
+        return list(run_call(prepared, resources).samples[0].calls)
+    destination = Destination(Path(output), overwrite, resume)
+    run = partial(run_call, prepared)
+    results = run_into(destination, fingerprint_of([prepared]), run, resources)
+    return list(results.samples[0].calls) if results else read_table(output)
 
 
 def read_table(path: PathLike) -> list[Call]:

@@ -1,16 +1,24 @@
 """`arcsv call`"""
 
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
-from arcsv.cli import options
+from arcsv.cli import options, original
+from arcsv.pipeline.stopwatch import Stopwatch
 from arcsv.settings import Settings
 
 
-@click.command()
+@click.command(params=original.OPTIONS.copy())
 @options.alignments
-@options.reference
+@click.option(  # not `options.reference`: with the original's -R it is a region, and optional
+    "-r",
+    "--reference",
+    metavar="PATH",
+    help="The FASTA that the reads were aligned to.  [required]",
+)
 @options.output_folder("arcsv_out")
 @click.option(
     "--region",
@@ -28,10 +36,14 @@ from arcsv.settings import Settings
 @options.orientation
 @click.option("--model", type=options.PATH, metavar="JSON", help="A filter from `arcsv train`.")
 @options.jobs
+@options.scheduler
+@options.resume
 @options.overwrite
+@options.shard_size
+@options.verbosity
 def command(
     alignments: tuple[str, ...],
-    reference: Path,
+    reference: str | None,
     output: Path,
     regions: tuple[str, ...],
     exclude: Path | None,
@@ -43,14 +55,26 @@ def command(
     orientation: str | None,
     model: Path | None,
     jobs: int,
+    scheduler: str | None,
+    resume: bool,
     overwrite: bool,
+    shard_size: int | None,
+    verbosity: int,
+    **spellings: Any,
 ) -> None:
     """Find and genotype the structural variants of one sample."""
-    from arcsv.cli.terminal import print_summary, progress_bars
-    from arcsv.formats.run_folder import RUN_FILES, claim_folder
+    stopwatch = Stopwatch(cpu=0)  # from the start of the process
+    old = original.Original(**spellings)
+    fasta, regions, zero_based = old.place(reference, regions)
+    if resume and old.nondeterministic_seed:
+        raise click.UsageError("A run with --nondeterministic_seed cannot be resumed.")
+
+    from arcsv.cli.terminal import run_in_terminal
     from arcsv.pipeline.call import run_call
+    from arcsv.pipeline.fingerprint import fingerprint_of
     from arcsv.pipeline.job import Inputs
     from arcsv.pipeline.request import Request, prepare
+    from arcsv.pipeline.resume import Destination
     from arcsv.pipeline.runner import Resources
 
     paths = tuple(path for text in alignments for path in options.split_paths(text))
@@ -58,17 +82,19 @@ def command(
         min_size=min_size, allele_fractions=allele_fractions, orientation=orientation
     )
     request = Request(
-        Inputs(paths, reference, sample),
-        settings,
+        Inputs(paths, fasta, sample),
+        old.applied_to(settings),
         regions,
-        exclude=exclude,
+        zero_based=zero_based,
+        exclude=old.exclusion(exclude),
         sex=sex,
         ploidy=ploidy,
         forest=model,
     )
     prepared = prepare(request)
-    claim_folder(output, RUN_FILES, overwrite)
-    with progress_bars() as progress:
-        results = run_call(prepared, Resources(jobs, progress=progress))
-    results.write(output)
-    print_summary(results.summary, output)
+    resources = Resources(
+        jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
+    )
+    destination = Destination(output, overwrite, resume)
+    run = partial(run_call, prepared)
+    run_in_terminal(destination, fingerprint_of([prepared]), run, resources, verbosity)

@@ -1,10 +1,12 @@
 """`arcsv genotype`"""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from arcsv.cli import options
+from arcsv.pipeline.stopwatch import Stopwatch
 from arcsv.settings import Settings
 
 
@@ -47,7 +49,11 @@ def _sexes(
 @options.ploidy
 @options.orientation
 @options.jobs
+@options.scheduler
+@options.resume
 @options.overwrite
+@options.shard_size
+@options.verbosity
 def command(
     alignments: tuple[str, ...],
     reference: Path,
@@ -58,13 +64,20 @@ def command(
     ploidy: tuple[str, ...],
     orientation: str | None,
     jobs: int,
+    scheduler: str | None,
+    resume: bool,
     overwrite: bool,
+    shard_size: int | None,
+    verbosity: int,
 ) -> None:
     """Genotype known loci, complex ones included, in one or more samples."""
-    from arcsv.cli.terminal import print_summary, progress_bars
-    from arcsv.formats.run_folder import RUN_FILES, claim_folder
-    from arcsv.pipeline.genotype import run_genotype, samples_in
+    stopwatch = Stopwatch(cpu=0)  # from the start of the process
+
+    from arcsv.cli.terminal import run_in_terminal
+    from arcsv.pipeline.fingerprint import fingerprint_of
+    from arcsv.pipeline.genotype import loci_for, run_genotype, samples_in
     from arcsv.pipeline.request import Request, prepare
+    from arcsv.pipeline.resume import Destination
     from arcsv.pipeline.runner import Resources
 
     inputs = samples_in([options.split_paths(text) for text in alignments], reference, names)
@@ -77,8 +90,10 @@ def command(
         )
         for own in inputs
     ]
-    claim_folder(output, RUN_FILES, overwrite)
-    with progress_bars() as progress:
-        results = run_genotype(samples, loci, Resources(jobs, progress=progress))
-    results.write(output)
-    print_summary(results.summary, output)
+    known = loci_for(samples, loci)
+    resources = Resources(
+        jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
+    )
+    destination = Destination(output, overwrite, resume)
+    run = partial(run_genotype, samples, known)
+    run_in_terminal(destination, fingerprint_of(samples, known), run, resources, verbosity)

@@ -2,11 +2,17 @@
 
 import importlib
 import logging
+import os
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import click
 
 from arcsv.errors import ArcsvError
+from arcsv.pipeline.threads import ONE_THREAD
 from arcsv.version import __version__
 
 # Summaries stand here so that `arcsv --help` need not import any command.
@@ -26,7 +32,20 @@ COMMANDS = {
 HIDDEN_COMMANDS = ("filter-merge",)  # kept for pipelines built on the original ARC-SV
 
 EXIT_BAD_INPUT = 1
-EXIT_INTERRUPTED = 130
+EXIT_SIGNALLED = 128  # plus the signal's number, as shells have it
+
+
+class _Stopped(BaseException):
+    """A signal asked us to stop. Raising it ends the workers and removes partial files."""
+
+    def __init__(self, number: int) -> None:
+        self.signal = signal.Signals(number)
+
+
+class _Messages(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        kind = "warning: " if record.levelno >= logging.WARNING else ""
+        return f"arcsv: {kind}{record.getMessage()}"
 
 
 class _LazyGroup(click.Group):
@@ -51,17 +70,53 @@ def arcsv() -> None:
     """Reconstruct structural variants, complex ones included, from paired-end sequencing."""
 
 
+@contextmanager
+def _stopping_on_signals() -> Iterator[None]:
+    """Batch systems send TERM, and a closed terminal HUP unless nohup has it ignored."""
+
+    def stop(number: int, frame: object) -> None:
+        raise _Stopped(number)
+
+    ours = threading.current_thread() is threading.main_thread()
+    numbers = [
+        n for n in (signal.SIGTERM, signal.SIGHUP) if ours and signal.getsignal(n) == signal.SIG_DFL
+    ]
+    for number in numbers:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _set_up_messages() -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Messages())
+    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.getLogger("arcsv").setLevel(logging.NOTSET)
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we say what went wrong, once
+
+
 def main(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    logging.basicConfig(format="arcsv: warning: %(message)s", level=logging.WARNING, force=True)
+    os.environ.update(ONE_THREAD)
+    _set_up_messages()
     try:
-        arcsv.main(arguments, prog_name="arcsv", standalone_mode=False)
+        with _stopping_on_signals():
+            arcsv.main(arguments, prog_name="arcsv", standalone_mode=False)
     except click.ClickException as error:
         error.show()
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         print("arcsv: interrupted", file=sys.stderr)
-        return EXIT_INTERRUPTED
+        return EXIT_SIGNALLED + signal.SIGINT
+    except _Stopped as stopped:
+        print(f"arcsv: stopped by {stopped.signal.name}", file=sys.stderr)
+        return EXIT_SIGNALLED + stopped.signal
+    except MemoryError:
+        print("arcsv: error: out of memory. Allow more, or use fewer workers.", file=sys.stderr)
+        return EXIT_BAD_INPUT
     except ArcsvError as error:
         print(f"arcsv: error: {error}", file=sys.stderr)
         return EXIT_BAD_INPUT

@@ -17,7 +17,7 @@ def split_paths(text: str) -> list[Path]:
     return [Path(text)] if Path(text).exists() else [Path(part) for part in text.split(",") if part]
 
 
-def _fractions(
+def parse_fractions(
     context: click.Context, option: click.Parameter, text: str | None
 ) -> tuple[float, ...]:
     try:
@@ -60,12 +60,16 @@ orientation = click.option(
     help="Of every library's pairs. [default: detected for each]",
 )
 min_size = click.option(
-    "--min-size", type=click.IntRange(Settings.min_size), default=Settings.min_size, metavar="BP", show_default=True,
+    "--min-size",
+    type=click.IntRange(Settings.min_size),
+    default=Settings.min_size,
+    metavar="BP",
+    show_default=True,
     help="The smallest variant to report.",
-)  # fmt: skip
+)
 allele_fractions = click.option(
     "--allele-fractions",
-    callback=_fractions,
+    callback=parse_fractions,
     metavar="F,F...",
     help="Further fractions to try, for mosaics and tumours.",
 )
@@ -78,6 +82,12 @@ jobs = click.option(
     metavar="N",
     help="Worker processes.",
 )
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler instead."
+)
+resume = click.option("--resume", is_flag=True, help="Go on with the folder's unfinished run.")
+shard_size = click.option("--shard-size", type=click.IntRange(1), hidden=True)
+verbosity = click.option("-v", "verbosity", type=click.IntRange(0), default=1, hidden=True)
 
 
 def output_folder(default: str) -> Callable[[Command], Command]:

@@ -1,14 +1,37 @@
 """Progress and the closing summary, on standard error."""
 
+import logging
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from arcsv.pipeline.runner import Progress
-from arcsv.pipeline.summary import Summary
+from arcsv.pipeline.fingerprint import Fingerprint
+from arcsv.pipeline.results import Results
+from arcsv.pipeline.resume import Destination, run_into
+from arcsv.pipeline.runner import Progress, Resources
+from arcsv.pipeline.summary import Summary, read_summary
+
+QUIET, TIMED = 0, 2  # of -v
+
+
+def run_in_terminal(
+    destination: Destination,
+    fingerprint: Fingerprint,
+    run: Callable[[Resources], Results],
+    resources: Resources,
+    verbosity: int,
+) -> None:
+    if verbosity >= TIMED:
+        logging.getLogger("arcsv").setLevel(logging.INFO)
+    # Bars would be drawn over the times.
+    with progress_bars() if QUIET < verbosity < TIMED else nullcontext() as progress:
+        run_into(destination, fingerprint, run, replace(resources, progress=progress))
+    if verbosity > QUIET:
+        print_summary(read_summary(destination.folder), destination.folder)
 
 
 @contextmanager
@@ -40,7 +63,8 @@ def print_summary(summary: Summary, folder: Path) -> None:
             rest = f"{sample.counts['calls'] - passing:,} more are filtered"
         else:
             missing = sample.counts["loci_without_genotype"] + sample.counts["loci_unusable"]
-            rest = f"of {sample.counts['loci'] + sample.counts['loci_unusable']:,} loci, {missing:,} have no genotype"
+            loci = sample.counts["loci"] + sample.counts["loci_unusable"]
+            rest = f"of {loci:,} loci, {missing:,} have no genotype"
         click.echo(f"{sample.name}: {passing:,} variants pass; {rest}.", err=True)
         for name, count in sample.classes.items():
             click.echo(f"  {name:<16}{count:>7,}", err=True)

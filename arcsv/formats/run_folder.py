@@ -1,6 +1,9 @@
 """The folder that a run writes to. Only the files named here are ever replaced."""
 
-from collections.abc import Sequence
+import fcntl
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
@@ -10,6 +13,7 @@ from arcsv.formats.vcf import VCF_NAME
 SUMMARY_NAME = "summary.json"  # written last, so that it marks a finished run
 SKIPPED_NAME = "skipped.bed"
 RUN_FILES = (SUMMARY_NAME, TABLE_NAME, VCF_NAME, SKIPPED_NAME)
+SHARDS_NAME = ".arcsv-shards"  # there only while the run is unfinished
 
 
 def claim_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
@@ -21,3 +25,28 @@ def claim_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
             f"{folder} already holds {present[0]}. Add --overwrite, or give another folder with -o."
         )
     folder.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def sole_use_of(folder: Path) -> Iterator[None]:
+    """Refuse a folder in which another run is at work, and clear up after one that was killed."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        _lock(descriptor, folder)
+        for name in RUN_FILES:
+            for partial in folder.glob(f".partial-*-{name}"):
+                partial.unlink()
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _lock(descriptor: int, folder: Path) -> None:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError as error:
+        raise ArcsvError(
+            f"another run is writing to {folder}. Wait for it, or give another folder with -o."
+        ) from error
+    except OSError:
+        pass  # some network file systems have no locks

@@ -9,7 +9,7 @@ from arcsv.inference.forest import apply_forest
 from arcsv.pipeline.discovery import Discovery, discover
 from arcsv.pipeline.request import Prepared
 from arcsv.pipeline.results import Results
-from arcsv.pipeline.runner import Resources, open_runner
+from arcsv.pipeline.runner import Resources, Runner, open_executor
 from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
 from arcsv.reads.quality import library_warnings
 
@@ -19,15 +19,19 @@ _log = logging.getLogger(__name__)
 
 
 def run_call(prepared: Prepared, resources: Resources) -> Results:
-    request, sample, workspace = prepared.request, prepared.sample, prepared.workspace()
+    request, sample = prepared.request, prepared.sample
     calls: list[Call] = []
     counts: Counter[str] = Counter()
-    skipped, cutoffs = [], None
-    if workspace is not None:
-        for warning in library_warnings(workspace.model):
-            _log.warning("%s", warning)
-        with open_runner(workspace, resources) as runner:
-            found = discover(workspace, runner, prepared.regions)
+    found, skipped, cutoffs = None, [], None
+    with open_executor(resources) as executor:
+        resources.stopwatch.lap("Starting")
+        workspace = prepared.workspace()
+        resources.stopwatch.lap("Learning libraries")
+        if workspace is not None:
+            for warning in library_warnings(workspace.model):
+                _log.warning("%s", warning)
+            found = discover(workspace, Runner(workspace, executor, resources), prepared.regions)
+    if found is not None:
         calls = apply_forest(prepared.forest, found.calls) if prepared.forest else found.calls
         counts.update({f"records_{name}": count for name, count in found.scan.counts.items()})
         counts.update(found.counts)

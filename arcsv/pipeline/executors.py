@@ -1,76 +1,81 @@
-"""Runs a stage over many items, here or on a pool of processes, and yields results in order."""
+"""What it means to run a shard, wherever that happens."""
 
-import multiprocessing
-import signal
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from functools import partial
-from typing import Protocol, TypeVar
+import logging
+import time
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from arcsv.errors import ArcsvError
 from arcsv.pipeline.job import Job, Workspace
+from arcsv.pipeline.packing import pack
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Stage = Callable[[Workspace, Item], Result]
 
-_workspace: Workspace | None = None  # of this worker process
+
+@dataclass(frozen=True)
+class Shard:
+    number: int  # no other in the same executor has it
+    stage: Stage[Any, Any]
+    items: Sequence[Any]
+
+    def run(self, workspace: Workspace) -> bytes:
+        return pack([self.stage(workspace, item) for item in self.items])
+
+
+class Outcome(NamedTuple):
+    number: int
+    packed: bytes
+    worker_cpu: float = 0.0
 
 
 class Executor(Protocol):
-    def map(
-        self, stage: Stage[Item, Result], shards: Sequence[Sequence[Item]]
-    ) -> Iterator[list[Result]]: ...
+    def has_room(self) -> bool: ...
+
+    def submit(self, workspace: Workspace, shard: Shard) -> None: ...
+
+    def collect(self) -> Outcome:
+        """Wait for any of the shards. Raises what its stage raised."""
 
 
 class SerialExecutor:
-    def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
+    """Packs its results as workers do, so that later stages cannot tell where a shard was run."""
 
-    def map(
-        self, stage: Stage[Item, Result], shards: Sequence[Sequence[Item]]
-    ) -> Iterator[list[Result]]:
-        for shard in shards:
-            yield [stage(self.workspace, item) for item in shard]
+    def __init__(self) -> None:
+        self._waiting: list[tuple[Workspace, Shard]] = []
 
+    def has_room(self) -> bool:
+        return not self._waiting
 
-class PoolExecutor:
-    def __init__(self, pool: ProcessPoolExecutor) -> None:
-        self.pool = pool
+    def submit(self, workspace: Workspace, shard: Shard) -> None:
+        self._waiting.append((workspace, shard))
 
-    def map(
-        self, stage: Stage[Item, Result], shards: Sequence[Sequence[Item]]
-    ) -> Iterator[list[Result]]:
-        try:
-            yield from self.pool.map(partial(_run_shard, stage), shards)
-        except BrokenProcessPool as error:
-            raise ArcsvError(
-                "a worker was killed, perhaps for lack of memory. Use fewer with -j."
-            ) from error
+    def collect(self) -> Outcome:
+        workspace, shard = self._waiting.pop()
+        return Outcome(shard.number, shard.run(workspace))
 
 
-@contextmanager
-def open_executor(workspace: Workspace, jobs: int) -> Iterator[Executor]:
-    if jobs == 1:
-        yield SerialExecutor(workspace)
-        return
-    pool = ProcessPoolExecutor(
-        jobs, multiprocessing.get_context("fork"), _start_worker, (workspace.job,)
-    )
+def reopen(job: Job) -> Workspace:
+    """In a worker. The main process has opened the same files, and given any warnings."""
+    log = logging.getLogger("arcsv")
+    log.setLevel(logging.ERROR)
     try:
-        yield PoolExecutor(pool)
+        return Workspace(job)
     finally:
-        pool.shutdown(cancel_futures=True)
+        log.setLevel(logging.NOTSET)
 
 
-def _start_worker(job: Job) -> None:
-    global _workspace
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _workspace = Workspace(job)
-
-
-def _run_shard(stage: Stage[Item, Result], shard: Sequence[Item]) -> list[Result]:
-    assert _workspace is not None
-    return [stage(_workspace, item) for item in shard]
+def answer(shard: Shard, workspace: Callable[[], Workspace]) -> Outcome | Exception:
+    """A worker's reply. An error travels as a value, to be raised in the main process."""
+    start = time.thread_time()
+    try:
+        return Outcome(shard.number, shard.run(workspace()), time.thread_time() - start)
+    except (ArcsvError, OSError) as error:
+        return error
+    except MemoryError:
+        return MemoryError()
+    except Exception:  # a bug, whose traceback would be lost on the way
+        return RuntimeError(f"a worker failed:\n{traceback.format_exc()}")

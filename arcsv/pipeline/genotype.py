@@ -10,11 +10,12 @@ from arcsv.formats.loci import read_loci
 from arcsv.genome.call import Call, CallSet
 from arcsv.genome.region import match_contig
 from arcsv.pipeline.discovery import LOCI_PER_TILE
+from arcsv.pipeline.executors import Executor
 from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.known_loci import competing_groups, genotype_group, without_genotype
 from arcsv.pipeline.request import Prepared
 from arcsv.pipeline.results import Results
-from arcsv.pipeline.runner import Resources, open_runner
+from arcsv.pipeline.runner import Resources, Runner, open_executor
 from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
 from arcsv.reads.sample import open_files, sample_names
 
@@ -32,7 +33,8 @@ def samples_in(
         named = [name for path in group for name in sample_names(files[path])]
         if not named and group[0].stem in samples:
             raise ArcsvError(
-                f"{group[0]} names no sample, and its file name is taken. Rename it or add a read group."
+                f"{group[0]} names no sample, and its file name is taken. "
+                "Rename it or add a read group."
             )
         for path in group:
             for name in sample_names(files[path]) or named[:1] or [group[0].stem]:
@@ -51,9 +53,8 @@ def samples_in(
     ]
 
 
-def run_genotype(samples: Sequence[Prepared], loci_path: Path, resources: Resources) -> Results:
+def loci_for(samples: Sequence[Prepared], loci_path: Path) -> CallSet:
     first = samples[0]
-    lengths = {contig: n for prepared in samples for contig, n in prepared.sample.lengths.items()}
     for prepared in samples:
         if odd := [
             c
@@ -61,9 +62,10 @@ def run_genotype(samples: Sequence[Prepared], loci_path: Path, resources: Resour
             if c not in first.sample.lengths and match_contig(c, first.sample.lengths)
         ]:
             raise ArcsvError(
-                f"{prepared.sample.name} and {first.sample.name} spell the contig {odd[0]} differently. "
-                "Genotype them one at a time, and join them with `arcsv merge -r`."
+                f"{prepared.sample.name} and {first.sample.name} spell the contig {odd[0]} "
+                "differently. Genotype them one at a time, and join them with `arcsv merge -r`."
             )
+    lengths = _lengths(samples)
     shared = {c: n for c, n in lengths.items() if any(c in p.sample.shared for p in samples)}
     loci = read_loci(loci_path, first.sample.reference, shared)[0]
     if loci.unusable:
@@ -75,11 +77,18 @@ def run_genotype(samples: Sequence[Prepared], loci_path: Path, resources: Resour
             example.id,
             example.reason,
         )
+    return loci
+
+
+def run_genotype(samples: Sequence[Prepared], loci: CallSet, resources: Resources) -> Results:
+    first, lengths = samples[0], _lengths(samples)
     call_sets, summaries = [], []
-    for prepared in samples:
-        calls, summary = _genotype_sample(prepared, loci, resources)
-        call_sets.append(CallSet(prepared.sample.name, lengths, tuple(calls), loci.unusable))
-        summaries.append(summary)
+    with open_executor(resources) as executor:
+        resources.stopwatch.lap("Starting")
+        for prepared in samples:
+            calls, summary = _genotype_sample(prepared, loci, executor, resources)
+            call_sets.append(CallSet(prepared.sample.name, lengths, tuple(calls), loci.unusable))
+            summaries.append(summary)
     return Results(
         call_sets,
         Summary("genotype", first.request.settings, summaries),
@@ -88,10 +97,15 @@ def run_genotype(samples: Sequence[Prepared], loci_path: Path, resources: Resour
     )
 
 
+def _lengths(samples: Sequence[Prepared]) -> dict[str, int]:
+    return {contig: n for prepared in samples for contig, n in prepared.sample.lengths.items()}
+
+
 def _genotype_sample(
-    prepared: Prepared, loci: CallSet, resources: Resources
+    prepared: Prepared, loci: CallSet, executor: Executor, resources: Resources
 ) -> tuple[list[Call], SampleSummary]:
     sample, workspace = prepared.sample, prepared.workspace()
+    resources.stopwatch.lap("Learning libraries")
     found: dict[str, Call] = {}
     if workspace is not None:
         usable = [
@@ -103,11 +117,9 @@ def _genotype_sample(
             [usable[n] for n in group]
             for group in competing_groups([c.variant for c in usable], workspace.model.reach)
         ]
-        with open_runner(workspace, resources) as runner:
-            for calls in runner.run(
-                f"Genotyping {sample.name}", genotype_group, groups, LOCI_PER_TILE
-            ):
-                found |= {call.id: call for call in calls}
+        runner = Runner(workspace, executor, resources)
+        for calls in runner.run(f"Genotyping {sample.name}", genotype_group, groups, LOCI_PER_TILE):
+            found |= {call.id: call for call in calls}
     calls = [
         found.get(locus.id) or without_genotype(locus, "no reads on its contig")
         for locus in loci.calls

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from arcsv.formats.atomic import atomic_path
 from arcsv.formats.bed import write_regions
-from arcsv.formats.run_folder import RUN_FILES
+from arcsv.formats.run_folder import RUN_FILES, SUMMARY_NAME
 from arcsv.formats.table import write_samples
 from arcsv.formats.vcf import write_vcf
 from arcsv.genome.call import CallSet
@@ -38,3 +38,6 @@ class Results:
             )
             write_regions(skipped, self.skipped)
             write_summary(summary, self.summary)
+            # An earlier summary must not vouch for a mix of old and new files.
+            if (earlier := (folder / SUMMARY_NAME).resolve()).is_file():
+                earlier.unlink()

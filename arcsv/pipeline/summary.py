@@ -4,7 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +44,7 @@ class Summary:
     regions: Sequence[Region] = ()
     excluded: Sequence[Region] = ()
     forest: Path | None = None
+    fingerprint: Mapping[str, str] = field(default_factory=dict)
 
 
 def count_classes(calls: Sequence[Call]) -> dict[str, int]:
@@ -60,6 +61,7 @@ def write_summary(path: Path, summary: Summary) -> None:
         "regions": list(map(_stored_region, summary.regions)),
         "excluded": list(map(_stored_region, summary.excluded)),
         "filter_model": summary.forest and str(summary.forest.absolute()),
+        "fingerprint": dict(summary.fingerprint),
         "samples": list(map(_stored_sample, summary.samples)),
     }
     with atomic_write(path) as file:
@@ -82,12 +84,13 @@ def read_summary(folder: Path) -> Summary:
             [Region(*region) for region in stored["regions"]],
             [Region(*region) for region in stored["excluded"]],
             Path(stored["filter_model"]) if stored["filter_model"] else None,
+            dict(stored.get("fingerprint", {})),
         )
-    except FileNotFoundError as error:
+    except (FileNotFoundError, NotADirectoryError) as error:
         raise ArcsvError(
             f"{folder} has no {SUMMARY_NAME}. Give the folder of a finished run."
         ) from error
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise ArcsvError(
             f"{path} is damaged ({error!r}). Run the command that made it again."
         ) from error
@@ -123,16 +126,7 @@ def _stored_sample(sample: SampleSummary) -> dict[str, Any]:
 def _sample(stored: dict[str, Any]) -> SampleSummary:
     model, cutoffs = stored["model"], stored["cutoffs"]
     if model:
-        libraries = tuple(
-            Library(
-                **{
-                    k: tuple(v) if k == "size_counts" else v
-                    for k, v in library.items()
-                    if k != "insert_size"
-                }
-            )
-            for library in model["libraries"]
-        )
+        libraries = tuple(map(_library, model["libraries"]))
         limits = ReadLimits(**model["limits"])
         model = SampleModel(
             libraries, tuple(model["library_of_group"]), limits, model["clips_per_base"]
@@ -147,6 +141,11 @@ def _sample(stored: dict[str, Any]) -> SampleSummary:
     return SampleSummary(
         stored["name"], inputs, model, ploidy, stored["counts"], stored["classes"], cutoffs
     )
+
+
+def _library(stored: dict[str, Any]) -> Library:
+    learned = {key: value for key, value in stored.items() if key != "insert_size"}
+    return Library(**learned | {"size_counts": tuple(stored["size_counts"])})
 
 
 def _dumps(value: Any, indent: str = "") -> str:
