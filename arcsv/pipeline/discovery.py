@@ -64,6 +64,7 @@ def discover(
         set_aside = [candidate for candidate in set_aside if _touches([candidate.junction], wanted)]
     order = workspace.sample.contig_ids
     loci.sort(key=lambda locus: (order[locus.anchor[0]], locus.anchor[1]))
+    runner.resources.stopwatch.lap("Merging evidence")
     calls = [
         call
         for found in runner.run("Solving loci", call_locus, loci, LOCI_PER_TILE)
