@@ -20,6 +20,7 @@ cdef enum:
     SURE = 20  # a base of this quality is wrong less often than two haplotypes differ, nearly
     TRIM_QUALITY = 14  # ends that average less are cut off
     MIN_MARGIN = 15  # summed quality by which a base must win its column to be spelled
+    CONSENSUS = 3  # reads that overrule a lone one, however long its overlap: it may be a chimera
     MAX_ACTIVE = 256  # overlaps followed at once; only short tandem repeats reach it
     MAX_SEED_HITS = 64
     MAX_GROWTH = 1500  # on each side of the seed; mates do not anchor reads further in
@@ -203,6 +204,7 @@ cdef class Assembler:
         """Take the base that the longest and cleanest overlaps go on with."""
         cdef uint64_t[5] weights = [0, 0, 0, 0, 0]
         cdef uint8_t[5] surest = [0, 0, 0, 0, 0]
+        cdef int[5] voters = [0, 0, 0, 0, 0]
         cdef int i, offset, base, quality, doublings, best = 0, kept = 0
         cdef Overlap overlap
         for i in range(self.active_count):
@@ -213,6 +215,10 @@ cdef class Assembler:
                 doublings = min(offset, 300) // 12 + min(quality, 40) // 4 + 12 - 3 * overlap.mismatches
                 weights[base] += <uint64_t>1 << max(doublings, 0)
                 surest[base] = max(surest[base], quality)
+                voters[base] += quality >= SURE
+        if max(voters[0], voters[1], voters[2], voters[3]) >= CONSENSUS:
+            for base in range(4):
+                weights[base] *= voters[base] > 1
         for base in range(1, 4):
             if weights[base] > weights[best]:
                 best = base

@@ -1,3 +1,5 @@
 from arcsv.reads.arrays import Codes
 
-def best_chain(contig: Codes, text: Codes, home: int) -> list[tuple[int, int, int, bool, int]]: ...
+def best_chain(
+    contig: Codes, text: Codes, home: int, local_start: int, local_end: int
+) -> list[tuple[int, int, int, bool, int]]: ...

@@ -15,6 +15,7 @@ cdef enum:
     MATCH = 1024  # scores are scaled so that distance from home can break ties
     MISMATCH = -4 * MATCH  # as in BWA-MEM
     OPEN = 15 * MATCH  # a match must be longer than chance gives in some 50 kb
+    ELSEWHERE = 3 * MATCH
     MAX_DIAGONALS = 192  # only tandem repeats have more; those with most seeds are kept
 
 
@@ -22,11 +23,11 @@ cdef inline int64_t base_score(uint8_t a, uint8_t b) noexcept:
     return 0 if a == UNKNOWN else MATCH if a == b else MISMATCH
 
 
-def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home):
+def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int local_start, int local_end):
     """The best series of matches, as (contig start, contig end, text position, inverted, mismatches).
 
-    The text position is that of the match's first contig base. Of equal matches, the one nearest
-    to the forward diagonal `home` (text position less contig position) wins.
+    The text position is that of the match's first contig base. Of equal matches, one in the local
+    stretch of the text wins, and then the one nearest to the diagonal that starts at `home`.
     """
     cdef int size = contig.shape[0], length = text.shape[0], i, d, at, inverted
     diagonals = _seeded_diagonals(contig, text)
@@ -41,7 +42,9 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home):
         inverted = keys[d] & 1
         origin[d] = (keys[d] >> 1) - size + (size - 1 if inverted else 0)
         step[d] = -1 if inverted else 1
-        cost[d] = OPEN + (MATCH - 1 if inverted else min(abs(origin[d] - home), MATCH - 2))
+        cost[d] = OPEN + min(abs(origin[d] - home) // 8 + (origin[d] != home) + inverted, MATCH - 1)
+        if not local_start - size <= origin[d] + step[d] * size // 2 < local_end + size:
+            cost[d] += ELSEWHERE
         score[d] = -cost[d]
     for i in range(size):
         best[i + 1] = best[i]

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from arcsv.evidence._assembler import Assembler
 from arcsv.evidence.clips import Breaks
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Codes, Ints
+from arcsv.reads.arrays import Codes, Ints, Mask
 from arcsv.reads.columns import Flag, Reads
 
 ANCHOR = 250  # how far a contig follows plain reads, to get out of a repeat
 POOL_MARGIN = 500
 MAX_CONTIGS = 12  # a site with more haplotypes than this is noise
+CLEAR_OVERHANG = 12
 MIN_OVERHANG = 4  # on both sides of a junction, for a read to count as crossing it
 
 
@@ -23,16 +24,22 @@ MIN_OVERHANG = 4  # on both sides of a junction, for a read to count as crossing
 class Contig:
     bases: Codes
     origin: int  # the reference position of its first base, going by the seed read
-    keys: NDArray[np.uint64]  # of its clipped, gapped and unmapped reads
+    keys: NDArray[np.uint64]  # of its reads
     starts: Ints
     ends: Ints
+    unusual: Mask  # clipped, gapped or unmapped
 
-    def unusual_reads(self, start: int, end: int, reach: int = 0) -> frozenset[int]:
-        """Those that cover a part of the stretch, or cross it if it is empty."""
-        inside = (self.starts < end + reach - MIN_OVERHANG) & (
-            self.ends > start - reach + MIN_OVERHANG
-        )
-        return frozenset(self.keys[inside].tolist())
+    def crossing(
+        self, start: int, end: int, homology: int = 0, in_repeat: bool = False
+    ) -> frozenset[int]:
+        """The fragments that speak for a junction that takes up this stretch, which may be empty.
+
+        Some aligners run through a junction with mismatches, so a plain read counts if it clears it.
+        """
+        near, clear = (homology if in_repeat else 0) - MIN_OVERHANG, homology + CLEAR_OVERHANG
+        touching = (self.starts < end + near) & (self.ends > start - near)
+        clearing = (self.starts < start - clear) & (self.ends > end + clear)
+        return frozenset(self.keys[touching & self.unusual | clearing].tolist())
 
 
 def assemble(reads: Reads, breaks: Breaks, site: Region, reach: int) -> Iterator[Contig]:
@@ -66,11 +73,11 @@ def assemble(reads: Reads, breaks: Breaks, site: Region, reach: int) -> Iterator
             continue
         attempts += 1
         bases, seed_start, rows, starts, ends = assembler.grow(seed, ANCHOR)
-        placed[rows] = placed[seed] = True
+        contained = (starts >= -MIN_OVERHANG) & (ends <= len(bases) + MIN_OVERHANG)
+        placed[rows[contained]] = placed[seed] = True
         origin = int(pool.start[seed] - pool.clip_left[seed]) - seed_start
-        own = unusual[rows]
-        if own.any():
-            yield Contig(bases, origin, keys[rows[own]], starts[own], ends[own])
+        if len(rows):
+            yield Contig(bases, origin, keys[rows], starts, ends, unusual[rows])
 
 
 def _pool(reads: Reads, site: Region, reach: int) -> Reads:

@@ -5,10 +5,12 @@ from enum import StrEnum
 
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region
+from arcsv.genome.sequence import Genome
 
 # Smaller indels are left to the read model. Those from here up to the smallest reported size are
 # kept as rivals, so that their reads are not taken for those of something larger.
 MIN_RIVAL_SIZE = 10
+GAP_MARGIN = 100  # the last bases before a gap are often wrong too
 
 
 class Signal(StrEnum):
@@ -43,7 +45,6 @@ class Departure:
     breakend: Breakend
     reads: frozenset[int]
     bases: str = ""  # what they go on with, read away from the breakend
-    anchor: int = 0  # how far they follow the reference before it
     junction: Junction | None = None  # None for an open end
     repeat: Region | None = None
 
@@ -51,3 +52,8 @@ class Departure:
 def is_small_indel(junction: Junction) -> bool:
     colinear = junction.kind in ("DEL", "DUP", "INS")
     return colinear and abs(junction.inserted.length - junction.jump) < MIN_RIVAL_SIZE
+
+
+def beside_gap(breakend: Breakend, genome: Genome) -> bool:
+    """Reads are clipped at every assembly gap and contig end, for want of a reference."""
+    return "NNNN" in breakend.lost(genome, GAP_MARGIN)

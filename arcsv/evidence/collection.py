@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from arcsv.evidence.candidates import Candidate, Departure
-from arcsv.evidence.clips import BreakCluster, cluster_breaks, find_breaks
+from arcsv.evidence.candidates import Candidate, Departure, beside_gap
+from arcsv.evidence.clips import cluster_breaks, find_breaks
 from arcsv.evidence.discordant import DiscordantPairs, PairCluster, PairKind, cluster_pairs
 from arcsv.evidence.observed_length import SpanningModel
 from arcsv.evidence.sites import SiteEvidence, examine_site, join_sites, mate_targets
@@ -64,15 +64,22 @@ class Collector:
         breaks = find_breaks(reads)
         heaps = cluster_breaks(breaks, self.model.clips_per_base, settings)
         heaps = [heap for heap in heaps if region.holds(region.contig, heap.region.start)]
-        evidence.departures += [_departure(heap) for heap in heaps if heap.side is not None]
         places = [heap.region for heap in heaps]
         places += [c.here.interval for c in guiding if region.holds(region.contig, c.here.position)]
         places += [end.interval for c in evidence.cliques for end in c.candidate.junction.ends]
+        assembled: set[int] = set()
         for site in join_sites(places):
             pointers = mate_targets(site, guiding, reach)
-            evidence.add_site(
-                examine_site(site, reads, breaks, pointers, self.sample, reach, settings)
-            )
+            examined = examine_site(site, reads, breaks, pointers, self.sample, reach, settings)
+            evidence.add_site(examined)
+            assembled |= examined.assembled
+        for heap in heaps:
+            if heap.side is not None and heap.reads.isdisjoint(assembled):
+                end = Breakend(
+                    region.contig, (heap.region.start + heap.region.end - 1) // 2, heap.side
+                )
+                if not beside_gap(end, self.sample.reference):
+                    evidence.departures.append(Departure(end, heap.reads))
         return evidence
 
     def _from_pairs(self, reads: Reads, region: Region, evidence: Evidence) -> list[PairCluster]:
@@ -98,9 +105,3 @@ class Collector:
                 evidence.cliques += find_cliques(spanning, region)
         evidence.clusters += [c for c in clusters if region.holds(region.contig, c.here.position)]
         return clusters
-
-
-def _departure(heap: BreakCluster) -> Departure:
-    assert heap.side is not None
-    position = (heap.region.start + heap.region.end - 1) // 2
-    return Departure(Breakend(heap.region.contig, position, heap.side), heap.reads)

@@ -78,10 +78,12 @@ class DiscordantPairs:
         mate = reads.mate_start.astype(np.int64)
         outer = np.where(
             right,
-            [reads.start - reads.clip_left, mate],
-            [-reads.end - reads.clip_right, -mate - model.library.read_length],
+            np.stack([reads.start - reads.clip_left, mate]),
+            -np.stack([reads.end + reads.clip_right, mate + model.library.read_length]),
         )
-        inner = np.where(right, [reads.end, mate + model.anchor // 2], [-reads.start, -mate])
+        inner = np.where(
+            right, np.stack([reads.end, mate + model.anchor // 2]), -np.stack([reads.start, mate])
+        )
         density = (
             np.where(inward, model.library.density_at(size), 0) + model.library.outlier_density
         )
@@ -115,9 +117,11 @@ def cluster_pairs(pairs: DiscordantPairs, contigs: Sequence[str]) -> Iterator[Pa
             members = largest_clique(
                 pairs.outer[0, rows], pairs.outer[:, rows].sum(axis=0), high, high - low
             )
-            if len(members) < 2:
+            # Both reads of a fold-back may be in one clique, and are still one fragment.
+            _, distinct = np.unique(pairs.keys[rows[members]], return_index=True)
+            if len(distinct) < 2:
                 break
-            yield _describe(pairs, rows[members], contigs)
+            yield _describe(pairs, rows[members[distinct]], contigs)
             rows = np.delete(rows, members)
 
 
@@ -126,7 +130,7 @@ def largest_clique(positions: Ints, sums: Ints, reach: int, spread: int) -> Ints
 
     They start within a fragment's reach of one another, and as one read moves towards the junction
     its mate moves away, so that the sum of their positions stays within the sizes' spread. (That is
-    SVDetect's order filter.) Such a clique fills a rectangle, and some pair lies on each of its edges.
+    SVDetect's order filter.) Such a clique fills a rectangle, with a pair on two of its edges.
     """
     if np.ptp(positions) <= reach and np.ptp(sums) <= spread:
         return np.arange(len(positions))

@@ -14,6 +14,7 @@ MAX_TARGET_SITE = 50  # the two sides of a plain insertion are closer
 MAX_REPLACED = 1000  # bases lost or repeated at an insertion whose flanks are both well supported
 WELL_SUPPORTED = 3
 MIN_FLANK_READS = 3  # on both sides together; two may be chimeras
+MAX_IMBALANCE = 8  # between the reads of the two flanks; a poly-A tail costs one side many
 MIN_SOURCE = 100  # breakends that overlap by less are those of a reciprocal exchange
 MAX_SOURCE = 50_000
 
@@ -134,12 +135,16 @@ def _skipped(left: Departure, right: Departure) -> int:
 
 
 def _may_flank(left: Departure, right: Departure) -> bool:
-    skipped = _skipped(left, right)
-    if abs(skipped) <= MAX_TARGET_SITE:
+    fewer, more = sorted((len(left.reads), len(right.reads)))
+    if more > MAX_IMBALANCE * fewer:
+        return False
+    if abs(_skipped(left, right)) <= MAX_TARGET_SITE:
         return len(left.reads | right.reads) >= MIN_FLANK_READS
-    # Reads of a paralog leave at both ends of the shared stretch, but never get past the other end.
-    anchored = min(left.anchor, right.anchor) >= max(-skipped, 0) + MAX_TARGET_SITE
-    return anchored and min(len(left.reads), len(right.reads)) >= WELL_SUPPORTED
+    if left.repeat and right.repeat and left.repeat.overlaps(right.repeat):
+        return len(left.reads | right.reads) >= MIN_FLANK_READS
+    # Sides that pass each other are the two ends of a stretch that is copied somewhere else.
+    open_ends = left.junction is None and right.junction is None
+    return open_ends and _skipped(left, right) > 0 and fewer >= WELL_SUPPORTED
 
 
 def _strongest(departures: Sequence[Departure]) -> list[Departure]:

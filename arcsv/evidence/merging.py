@@ -76,6 +76,9 @@ def merge_evidence(
     clusters = [c for c in evidence.clusters if c.score >= cutoffs.cluster_scores[c.kind]]
     exact, rough = _lend_pairs(unite(evidence.candidates), list(_join_views(clusters)))
     least = max(settings.min_junction_fragments, 1)
+    exact = copied_insertions([c for c in exact if c.fragments >= least], genome) + [
+        c for c in exact if c.fragments < least
+    ]
     exact = keep(exact, [_too_weak(candidate, least) for candidate in exact])
     exact += flanked_insertions(
         evidence.departures, copied_insertions(exact + rough, genome), genome

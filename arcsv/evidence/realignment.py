@@ -8,8 +8,9 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from arcsv.evidence._chainer import best_chain
-from arcsv.evidence.assembly import Contig
-from arcsv.evidence.candidates import Candidate, Departure, Signal, is_small_indel
+from arcsv.evidence.assembly import POOL_MARGIN, Contig
+from arcsv.evidence.candidates import Candidate, Departure, Signal, beside_gap, is_small_indel
+from arcsv.evidence.insertions import MIN_SOURCE, is_far
 from arcsv.evidence.repeats import repeat_holding, tandem_repeats
 from arcsv.genome.homology import as_insertion, normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
@@ -24,7 +25,9 @@ MIN_UNALIGNED = 20  # fewer bases cannot be placed, and are no evidence of an in
 MAX_DIVERGENCE = 0.02
 MAX_HOME_DIVERGENCE = 0.025
 MAX_SCAR = 10  # untemplated bases that still let a short match count as part of the haplotype
-SELF_EVIDENT = 150  # a match longer than the identical stretches of most repeats
+# The shortest trusted match, by how many of its ends abut another match or the contig's end.
+# With none it must be longer than the identical stretches of most repeats.
+MIN_LENGTHS = (150, 40, 0)
 SAME_DIAGONAL = 50
 MAX_EXPANSION = 3000  # a contig spans no larger change in a tandem repeat
 
@@ -83,7 +86,9 @@ class _Targets:
         home = next(i for i, region in enumerate(self.regions) if region.overlaps(site))
         diagonal = self.offsets[home] + origin - self.regions[home].start
         matches = []
-        for start, end, at, inverted, mismatches in best_chain(bases, self.text, diagonal):
+        for start, end, at, inverted, mismatches in best_chain(
+            bases, self.text, diagonal, *self.offsets[home : home + 2]
+        ):
             index = max(0, min(bisect_right(self.offsets, at), len(self.regions)) - 1)
             position = self.regions[index].start + at - self.offsets[index] + inverted
             entry = Breakend(
@@ -112,48 +117,54 @@ class Realigner:
         return _Targets(self.genome, [self.site.padded(WIDE), *self.elsewhere])
 
     def realign(self, contig: Contig) -> Realigned:
-        for wide in (False, True):
-            matches = (self._wide if wide else self._near).align(
-                contig.bases, self.site, contig.origin
-            )
-            local = [
-                m
-                for m in matches
-                if m.entry.side is Side.RIGHT and m.region.overlaps(self.site.padded(NEAR // 4))
-            ]
-            home = max(local, key=lambda match: match.length, default=None)
-            if home is None or home.diverged(MAX_HOME_DIVERGENCE):
-                return Realigned(rejection="it differs from the locus as a paralog does")
-            matches = self._trusted(matches, home, len(contig.bases))
-            edges = [
-                0,
-                *(x for match in matches for x in (match.start, match.end)),
-                len(contig.bases),
-            ]
-            if max(b - a for a, b in zip(edges[::2], edges[1::2], strict=True)) < MIN_UNALIGNED:
-                break
-        matches = self._without_repeat_copies(matches, home)
         bases = spell(contig.bases)
+        home, matches = self._matches(self._near, contig, bases)
+        if home and max(_unaligned(matches, len(bases))) >= MIN_UNALIGNED:
+            home, matches = self._matches(self._wide, contig, bases)
+        if home is None:
+            return Realigned(rejection="it differs from the locus as a paralog does")
+        matches = self._without_repeat_copies(matches, home)
         joined = [self._candidate(contig, bases, a, b) for a, b in pairwise(matches)]
         departures = self._departures(contig, bases, matches, [None, *joined, None], home)
         return Realigned(tuple(c for c in joined if c is not None), tuple(departures))
 
-    def _trusted(self, matches: list[Match], home: Match, size: int) -> list[Match]:
+    def _matches(
+        self, targets: _Targets, contig: Contig, bases: str
+    ) -> tuple[Match | None, list[Match]]:
+        """The match that anchors the contig at its site, and all that are to be trusted."""
+        matches, here = (
+            targets.align(contig.bases, self.site, contig.origin),
+            self.site.padded(POOL_MARGIN),
+        )
+        local = [m for m in matches if m.entry.side is Side.RIGHT and m.region.overlaps(here)]
+        home = max(local, key=lambda match: match.length, default=None)
+        if home is None or home.diverged(MAX_HOME_DIVERGENCE):
+            return None, []
+        return home, self._trusted(matches, home, bases)
+
+    def _trusted(self, matches: list[Match], home: Match, bases: str) -> list[Match]:
         """Without the matches of inserted sequence to mere relatives of it."""
-        trusted = []
-        before = [0, *(match.end for match in matches)]
-        after = [*(match.start for match in matches[1:]), size]
-        for match, previous, following in zip(matches, before, after, strict=False):
-            loose = match.start - previous > MAX_SCAR, following - match.end > MAX_SCAR
-            ends_contig = (not previous and not loose[0]) or (following == size and not loose[1])
+        matches = [
+            match
+            for match in matches
+            if match.shift_from(home) <= SAME_DIAGONAL
+            or not _low_complexity(bases[match.start : match.end])
+        ]
+        trusted, gaps = [], _unaligned(matches, len(bases))
+        for index, match in enumerate(matches):
+            tight_ends = sum(gap <= MAX_SCAR for gap in gaps[index : index + 2])
             if match.shift_from(home) <= SAME_DIAGONAL:
                 trust = not match.diverged(2 * MAX_HOME_DIVERGENCE) and (
-                    match.length >= 2 * MIN_UNALIGNED or not all(loose)
+                    tight_ends or match.length >= MIN_LENGTHS[1]
                 )
             else:
-                held = not any(loose) or (ends_contig and match.length >= 2 * MIN_UNALIGNED)
-                trust = not match.diverged(MAX_DIVERGENCE) and (
-                    held or match.length >= SELF_EVIDENT
+                # A short far block has no pairs to confirm it, and may be any copy of a repeat.
+                unconfirmed = 0 < index < len(matches) - 1 and match.length < MIN_SOURCE
+                far = is_far(Junction(home.exit, match.entry))
+                trust = (
+                    not match.diverged(MAX_DIVERGENCE)
+                    and match.length >= MIN_LENGTHS[tight_ends]
+                    and not (far and unconfirmed)
                 )
             if trust or match == home:
                 trusted.append(match)
@@ -163,11 +174,12 @@ class Realigner:
         """A change in a tandem repeat is one junction, however its copies match."""
         if len(matches) == 1:
             return matches
+        colinear = [match.shift_from(home) <= MAX_EXPANSION for match in matches]
         return [
             match
-            for match in matches
+            for index, match in enumerate(matches)
             if match == home
-            or match.shift_from(home) > MAX_EXPANSION
+            or not all(colinear[max(index - 1, 0) : index + 2])
             or not repeat_holding(self.repeats, match.region)
         ]
 
@@ -183,7 +195,7 @@ class Realigner:
         if repeat and junction.jump < 0:
             junction = as_insertion(junction, self.genome)
         junction = normalize(junction, self.genome)
-        reads = contig.unusual_reads(a.end, b.start, reach=junction.homology if repeat else 0)
+        reads = contig.crossing(a.end, b.start, junction.homology, in_repeat=repeat is not None)
         return Candidate(junction, Signal.ASSEMBLY, reads, repeat=repeat)
 
     def _departures(
@@ -214,12 +226,29 @@ class Realigner:
                 ),
             ):
                 beyond = beyond.rstrip("N")
-                if len(beyond) >= MIN_UNALIGNED and (candidate or outermost):
-                    departure = Departure(
-                        breakend, contig.unusual_reads(at, at), beyond, home.length
-                    )
+                if (
+                    len(beyond) >= MIN_UNALIGNED
+                    and (candidate or outermost)
+                    and not beside_gap(breakend, self.genome)
+                ):
+                    departure = Departure(breakend, contig.crossing(at, at), beyond)
                     if candidate:
                         yield replace(departure, junction=candidate.junction)
                     else:
                         place = Region(breakend.contig, breakend.position, breakend.position)
                         yield replace(departure, repeat=repeat_holding(self.repeats, place))
+
+
+def _unaligned(matches: Sequence[Match], size: int) -> list[int]:
+    """The contig's bases before, between and after the matches."""
+    edges = [0, *(edge for match in matches for edge in (match.start, match.end)), size]
+    return [end - start for start, end in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def _low_complexity(bases: str) -> bool:
+    """Such as the poly-A tail of a mobile element, which matches in every few kilobases."""
+    if len(bases) > MIN_LENGTHS[0]:
+        return False
+    return len({bases[at : at + 6] for at in range(len(bases) - 5)}) < min(
+        len(bases) // 2, MIN_UNALIGNED
+    )

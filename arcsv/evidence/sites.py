@@ -24,6 +24,7 @@ MAX_SITE = 1000  # longer ones are cut, so that each assembly stays small
 MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a repeat
 MAX_SPLIT_READS = 60  # looked at for each site
 PART_MARGIN = 500
+MAX_REJECTIONS = 3  # contigs of paralogs, after which the site is given up as a pile of them
 
 
 @dataclass
@@ -32,6 +33,7 @@ class SiteEvidence:
     candidates: list[Candidate] = field(default_factory=list)
     departures: list[Departure] = field(default_factory=list)
     rejections: list[str] = field(default_factory=list)  # why contigs gave nothing
+    assembled: frozenset[int] = frozenset()  # the fragments that are in some contig
 
 
 def join_sites(regions: Iterable[Region]) -> list[Region]:
@@ -72,7 +74,11 @@ def examine_site(
         evidence.candidates += realigned.candidates
         evidence.departures += realigned.departures
         evidence.rejections += [realigned.rejection] if realigned.rejection else []
-        assembled.update(contig.keys.tolist())
+        assembled.update(contig.keys[contig.unusual].tolist())
+        if len(evidence.rejections) == MAX_REJECTIONS:
+            assembled.update(keys.tolist())
+            break
+    evidence.assembled = frozenset(assembled)
     # The aligner's own junctions stand in for the reads that no contig took.
     left = {
         row

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from arcsv.genome.blocks import MIN_BLOCK, blocks_of
-from arcsv.genome.call import Call, Filter, Genotype
+from arcsv.genome.call import Call, Genotype
 from arcsv.genome.classes import class_of
 from arcsv.genome.homology import align_ends
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
+from arcsv.inference.filters import Expectation
 from arcsv.inference.genotypes import Ranking
 from arcsv.inference.likelihood import Likelihood
 from arcsv.inference.support import Votes, count_votes
@@ -23,10 +25,7 @@ from arcsv.settings import Settings
 PHRED_PER_NAT = 10 / math.log(10)
 MAX_QUALITY = 999
 MAX_GENOTYPE_QUALITY = 99
-MIN_PAIRS_ONLY_QUALITY = 60
-MIN_SUPPORT_SHARE = 0.2  # of the reads that should cross a junction
-MIN_CROSSING = 20  # bases on the shorter side, for a read to be counted on to cross
-MAX_FLANK_DEPTH = 4.0  # times the sample's
+PASSENGER_SHARE = 0.25  # of the support of the best junction in its event
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ class Caller:
     settings: Settings
     contig_length: int
     piled: bool  # some reads near a breakpoint were too deep to use
+    _votes: dict[int, Votes] = field(default_factory=dict)
 
     def best_events(self) -> list[int]:
         ranking = self.ranking
@@ -45,11 +45,36 @@ class Caller:
         ).tolist()
 
     def votes(self, event: int) -> Votes:
-        ranking = self.ranking
-        carrier = next(h for h in ranking.best_haplotypes() if ranking.carries[h, event])
-        return count_votes(
-            self.likelihood, ranking.comparison, carrier, ranking.events[event].junctions
+        if event not in self._votes:
+            ranking = self.ranking
+            carrier = next(h for h in ranking.best_haplotypes() if ranking.carries[h, event])
+            self._votes[event] = count_votes(
+                self.likelihood, ranking.comparison, carrier, ranking.events[event].junctions
+            )
+        return self._votes[event]
+
+    def passengers(self) -> set[Junction]:
+        """Junctions with little support that ride on a true event, where they cost almost nothing."""
+        weak = set()
+        for event in self.best_events():
+            junctions, fraction = (
+                self.ranking.events[event].junctions,
+                self.ranking.fractions([event])[0],
+            )
+            support = self.votes(event).junctions
+            for junction, own in zip(junctions, support, strict=True):
+                minor = sum(own) < PASSENGER_SHARE * max(map(sum, support))
+                if minor and self._expected.too_few(junction, own, float(fraction)):
+                    weak.add(junction.canonical())
+        return weak
+
+    @cached_property
+    def _expected(self) -> Expectation:
+        rate, usual = (
+            self.likelihood.depths.rate,
+            self.model.fragments_per_base * self.ranking.ploidy / 2,
         )
+        return Expectation(self.model, self.settings, rate / usual, rate)
 
     def call(self, event: int) -> Call:
         """The event as the best genotype has it, which may be with no copies."""
@@ -69,7 +94,9 @@ class Caller:
             id="",
             variant=shown,
             genotype=self._genotype(fractions, ~restructured, votes),
-            filters=self._filters(variant, float(fractions[0]), quality, votes)
+            filters=self._expected.filters(
+                variant.junctions, votes.junctions, float(fractions[0]), quality, self.piled
+            )
             if fractions[0]
             else (),
             quality=quality,
@@ -112,30 +139,6 @@ class Caller:
             reference_fragments=votes.reference_per_breakpoint,
             variant_fragments=round(sum(map(sum, votes.junctions)) / len(votes.junctions)),
         )
-
-    def _filters(
-        self, variant: Variant, fraction: float, quality: int, votes: Votes
-    ) -> tuple[str, ...]:
-        rate, model = self.likelihood.depths.rate, self.model
-        crossing_reads = sum(
-            2 * (library.read_length - 2 * MIN_CROSSING) * library.fragments_per_base
-            for library in model.libraries
-        )
-        expected = fraction * crossing_reads * min(rate / model.fragments_per_base, 1)
-        least = max(self.settings.min_junction_fragments, MIN_SUPPORT_SHARE * expected)
-        weak = [
-            sum(support) < least and junction.precise
-            for junction, support in zip(variant.junctions, votes.junctions, strict=True)
-        ]
-        failed = {
-            Filter.LOW_QUALITY: quality < self.settings.min_quality,
-            Filter.LOW_SUPPORT: all(weak) or not all(map(sum, votes.junctions)),
-            Filter.PAIRS_ONLY: quality < MIN_PAIRS_ONLY_QUALITY
-            and not any(j.precise for j in variant.junctions),
-            Filter.HIGH_DEPTH: self.piled
-            or rate > MAX_FLANK_DEPTH * model.fragments_per_base * self.ranking.ploidy / 2,
-        }
-        return tuple(name.value for name, fails in failed.items() if fails)
 
     def _presented(self, variant: Variant) -> Variant:
         if isinstance(variant, JunctionSet):

@@ -1,13 +1,13 @@
 """Haplotypes as the likelihood sees them: molecules through a locus, and the events on them."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
-from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
+from arcsv.genome.variant import EVENT_SEPARATION, JunctionSet, Rearrangement, Variant
 
 
 class Molecule(NamedTuple):
@@ -28,10 +28,26 @@ def unbroken(region: Region, junctions: tuple[Junction, ...] = ()) -> Molecule:
     return Molecule(origin, junctions, Breakend(region.contig, region.end, Side.LEFT))
 
 
-def local_haplotype(region: Region, path: tuple[Junction, ...]) -> Haplotype:
-    events = Rearrangement(region, path).event_junctions()
+def local_haplotype(
+    region: Region, path: tuple[Junction, ...], indels: Container[Junction] = ()
+) -> Haplotype:
+    """`indels` are events of their own even inside a duplication or an inversion, unless they
+    touch another junction: they are so common that they lie there by chance."""
+    alone = [
+        j for j in path if j.canonical() in indels and not any(_touch(j, other) for other in path)
+    ]
+    rest = tuple(junction for junction in path if junction not in alone)
+    events = Rearrangement(region, rest).event_junctions()
+    events += [(junction,) for junction in dict.fromkeys(j.canonical() for j in alone)]
     return Haplotype(
         (unbroken(region, path),), tuple(Rearrangement(region, event) for event in events)
+    )
+
+
+def _touch(indel: Junction, other: Junction) -> bool:
+    around = indel.span.padded(EVENT_SEPARATION)
+    return other.canonical() != indel.canonical() and any(
+        around.overlaps(end.interval) for end in other.ends
     )
 
 

@@ -77,11 +77,16 @@ class Spelling:
 class LocusText:
     """The reference near the breakpoints, then the insertions, with unknown bases between."""
 
-    def __init__(self, layout: Layout, genome: Genome, reach: int) -> None:
+    def __init__(
+        self, layout: Layout, genome: Genome, reach: int, rivals: Sequence[Junction] = ()
+    ) -> None:
+        """`rivals` join the same places as the layout's junctions, but insert something else."""
         self.layout, self._reach = layout, reach
         insertions = list(
             dict.fromkeys(
-                j.inserted for j in layout.junctions if j.inserted.length or j.inserted.open_ended
+                j.inserted
+                for j in (*layout.junctions, *rivals)
+                if j.inserted.length or j.inserted.open_ended
             )
         )
         parts = [genome.fetch(region.contig, region.start, region.end) for region in layout.near]

@@ -11,6 +11,8 @@ from arcsv.genome.region import Region
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
 
+UNSEEN_OVERLAP = 30  # the assembler joins no reads that overlap by less
+
 
 def size_insertion(
     junction: Junction,
@@ -45,7 +47,11 @@ def size_insertion(
             for pairs in windows
         ]
         observations.append((spanning, np.concatenate(sizes)))
-    shortest = max(len(inserted.head), len(inserted.tail), inserted.gap) - junction.jump
+    # Flanks that overlapped would have been joined, unless they run through a repeat.
+    flanks = len(inserted.head), len(inserted.tail)
+    shortest = (
+        max(*flanks, inserted.gap, 0 if repeat else sum(flanks) - UNSEEN_OVERLAP) - junction.jump
+    )
     estimate = estimate_length(observations, shortest, max(shortest + 1, model.reach))
     length = estimate.length + junction.jump
     excess = max(len(inserted.head) + len(inserted.tail) + 1 - length, 0) * (

@@ -33,7 +33,7 @@ def count_votes(
     for junction in junctions:
         split, spanning = np.zeros((2, len(density)), bool)
         for placed, start, end in fit.spelling.junctions:
-            if placed == junction:
+            if placed.canonical() == junction.canonical():
                 spanning |= (starts.min(axis=1) < end) & (ends.max(axis=1) > start)
                 for edge in {start, end}:
                     split |= (
@@ -43,9 +43,7 @@ def count_votes(
                     ).any(axis=1)
         variant |= favours & spanning
         support.append(
-            Support(
-                np.count_nonzero(favours & split), np.count_nonzero(favours & spanning & ~split)
-            )
+            Support(int(np.sum(favours & split)), int(np.sum(favours & spanning & ~split)))
         )
     # A duplication keeps the reference's adjacencies, so their fragments need only fit as well.
     keeps = plain > np.maximum(density / 2, DECISIVE * comparison.outlier)
@@ -56,7 +54,6 @@ def count_votes(
         ends.max(axis=1) > offsets[:, None] + OVERHANG
     )
     crosses &= keeps & _informative(plain, density, junctions)
-    support = [Support(int(split), int(pairs)) for split, pairs in support]
     return Votes(
         tuple(support), variant, crosses.any(axis=0), round(float(crosses.sum(axis=1).mean()))
     )

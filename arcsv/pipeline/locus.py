@@ -1,11 +1,13 @@
 """Solves one locus: fetches its reads, searches its paths, and ranks their genotypes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from arcsv.evidence.candidates import Candidate
 from arcsv.genome.call import Call, Filter
+from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
+from arcsv.genome.variant import EVENT_SEPARATION
 from arcsv.graph.paths import AdjacencyGraph, Path, search
 from arcsv.inference.calling import Caller
 from arcsv.inference.depth import BlockDepths
@@ -71,7 +73,7 @@ class LocusReads:
         self.piled = any(
             pile.overlaps(region) for pile in windows.piles for region in self.layout.near
         )
-        text = LocusText(self.layout, genome, model.reach)
+        text = LocusText(self.layout, genome, model.reach, [c.junction for c in locus.candidates])
         depths = BlockDepths.of(
             self.layout, windows.pairs, windows.piles, genome, model, self.ploidy, min_mapq
         )
@@ -82,20 +84,32 @@ class LocusReads:
     def region(self) -> Region:
         return self.layout.regions[0]
 
-    def haplotypes(self) -> list[Haplotype]:
+    def haplotypes(self, without: Container[Junction] = ()) -> list[Haplotype]:
         """Those worth ranking, the reference first."""
         if self.locus.distant:
             return distant_haplotypes(self.layout.regions, self.junctions)
 
+        # Pairs may size an insertion wrongly by chance, so it also stays in the race as unbounded.
+        offered = dict(zip(self.junctions, self.locus.candidates, strict=True))
+        offered |= {
+            c.junction: c
+            for j, c in offered.items()
+            if c.junction.inserted.open_ended > j.inserted.open_ended
+        }
+        offered = {j: c for j, c in offered.items() if j not in without}
+        indels = {
+            junction
+            for junction, candidate in offered.items()
+            if _is_indel(junction, candidate.repeat)
+        }
+        graph = AdjacencyGraph(list(offered), [c.repeat or c.junction for c in offered.values()])
+
         def rank(paths: Sequence[Path]) -> list[Path]:
-            haplotypes = [local_haplotype(self.region, path) for path in paths]
+            haplotypes = [local_haplotype(self.region, path, indels) for path in paths]
             return [paths[n] for n in self.decide(haplotypes).ranking.best_haplotypes()]
 
-        graph = AdjacencyGraph(self.junctions, [c.repeat for c in self.locus.candidates])
-        return [
-            local_haplotype(self.region, path)
-            for path in search(graph, rank, self.workspace.settings.max_paths)
-        ]
+        paths = search(graph, rank, self.workspace.settings.max_paths)
+        return [local_haplotype(self.region, path, indels) for path in paths]
 
     def decide(self, haplotypes: Sequence[Haplotype], cost: Cost = event_cost) -> Caller:
         workspace = self.workspace
@@ -110,7 +124,18 @@ class LocusReads:
 
 def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
     reads = LocusReads(workspace, locus)
-    return reads.decide(reads.haplotypes())
+    pruned: set[Junction] = set()
+    caller = reads.decide(reads.haplotypes())
+    while not locus.distant and (weak := caller.passengers()):
+        pruned |= weak
+        caller = reads.decide(reads.haplotypes(pruned))
+    return caller
+
+
+def _is_indel(junction: Junction, repeat: Region | None) -> bool:
+    if junction.kind in ("INV", "TRA"):
+        return False
+    return repeat is not None or abs(junction.jump) < EVENT_SEPARATION
 
 
 def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
