@@ -29,6 +29,12 @@ def parse_fractions(
     return fractions
 
 
+def _address(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+    if text is not None and not text.strip():  # as from a shell variable that was never set
+        raise click.BadParameter("give the scheduler's address as tcp://HOST:PORT")
+    return text
+
+
 alignments = click.option(
     "-i", "--input", "alignments", required=True, multiple=True, metavar="FILE",
     help="An indexed BAM or CRAM. Repeat it, or use commas, for several files.",
@@ -83,7 +89,10 @@ jobs = click.option(
     help="Worker processes.",
 )
 scheduler = click.option(
-    "--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler instead."
+    "--scheduler",
+    callback=_address,
+    metavar="ADDRESS",
+    help="Use the workers of this Dask scheduler instead.",
 )
 resume = click.option("--resume", is_flag=True, help="Go on with the folder's unfinished run.")
 shard_size = click.option("--shard-size", type=click.IntRange(1), hidden=True)
