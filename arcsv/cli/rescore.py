@@ -6,9 +6,8 @@ from pathlib import Path
 
 import click
 
+from arcsv.cli.options import PATH
 from arcsv.genome.forest import DEFAULT_MIN_PROBABILITY
-
-PATH = click.Path(path_type=Path)
 
 
 @click.command()

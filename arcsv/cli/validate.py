@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-PATH = click.Path(path_type=Path)
+from arcsv.cli.options import PATH
 
 
 @click.command()
@@ -35,6 +35,7 @@ def command(
 
     CALLS is the folder of a run, its table, or a VCF from any caller.
     """
+    from arcsv.cli.terminal import progress_bars
     from arcsv.formats.table import write_table
     from arcsv.reads.reference import Reference
     from arcsv.validation import checking, inputs
@@ -48,7 +49,8 @@ def command(
     if dotplots:
         dotplots.mkdir(parents=True, exist_ok=True)
     variants = [call.variant for call in chosen.calls]
-    verdicts = checking.check_variants(variants, genome, sequences)
+    with progress_bars() as progress:
+        verdicts = checking.check_variants(variants, genome, sequences, progress)
     write_table(output, chosen, columns | checking.verdict_columns(verdicts))
     click.echo(precision_table(chosen.calls, verdicts))
     if verdicts and all(verdict.status is Status.NO_COVERAGE for verdict in verdicts):

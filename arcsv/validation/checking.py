@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from arcsv.formats.table_cells import decimal
 from arcsv.genome.variant import Variant
+from arcsv.pipeline.runner import Progress
 from arcsv.reads.reference import Reference
 from arcsv.validation.alignment import Alignment, align
 from arcsv.validation.assembly import Assembly
@@ -25,10 +26,13 @@ class Exhibit(NamedTuple):
 
 
 def check_variants(
-    variants: Sequence[Variant], reference: Reference, truth: Truth
+    variants: Sequence[Variant],
+    reference: Reference,
+    truth: Truth,
+    progress: Progress | None = None,
 ) -> list[Verdict]:
     paralogs = Assembly([reference.path]) if truth.assembled else None
-    return validate(variants, reference, truth, paralogs)
+    return validate(variants, reference, truth, paralogs, progress)
 
 
 def exhibits(

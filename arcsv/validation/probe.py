@@ -164,7 +164,8 @@ def _imprecise_ends(
 ) -> list[Gap]:
     gaps = []
     for start, width in ((inserted.start - before, before), (inserted.end, after)):
-        leeway = min(width, size // 5)  # both ends together stay under half the variant
+        # Both ends together stay under half the variant. An insertion's move as one.
+        leeway = 0 if junction.kind == "INS" else min(width, size // 5)
         gaps += [Gap(start, start + width, width - leeway, width + leeway)] * (width > 0)
     if not gaps or junction.inserted != NOTHING:
         return gaps

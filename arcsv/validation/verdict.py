@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import FLANK, Variant
+from arcsv.pipeline.runner import Progress
 from arcsv.validation.alignment import PASSING_SCORE, Alignment, align
 from arcsv.validation.control import TYPICAL_NOISE, Control, fits_reference, telling_control
 from arcsv.validation.probe import Probe, Stretch, passages_of
@@ -17,8 +18,11 @@ from arcsv.validation.truth import Truth, Witness
 
 JOINT_FLANK = 500  # asked of a read that holds only one junction, as it has no other anchor
 MIN_READS_TO_REFUTE = 3  # fewer all come from the other haplotype too often
-MIN_SUPPORT_SHARE = 0.15  # of the spanning reads; among many, one passes by luck
+# Among many noisy reads one scrapes through by luck, so a lower score needs a share of them.
+CLEAR_SCORE, MIN_SUPPORT_SHARE = 0.75, 0.35
 MIN_DISSENT, MIN_DISSENT_SHARE = 2, 0.2  # of the reads with the junction; one may be a chimera
+
+Item = TypeVar("Item")
 
 
 class Status(StrEnum):
@@ -55,21 +59,26 @@ class _Testimony(NamedTuple):
 
 
 def validate(
-    variants: Sequence[Variant], genome: Genome, truth: Truth, paralogs: Truth | None = None
+    variants: Sequence[Variant],
+    genome: Genome,
+    truth: Truth,
+    paralogs: Truth | None,
+    progress: Progress | None,
 ) -> list[Verdict]:
     """A verdict for each variant. `paralogs` is the whole reference, as a further control."""
     found: list[list[Verdict]] = [[] for _ in variants]
     trials = []
-    for owner, variant in enumerate(variants):
+    for owner, variant in enumerate(_tracked(variants, "Spelling haplotypes", progress)):
         for passage in passages_of(variant):
             control = telling_control(passage, genome)
             if not control.probe.anchored:
                 found[owner].append(Verdict(Status.NO_COVERAGE))
             elif not control.passes(control.probe.required):
                 trials.append(_trial(owner, control))
+    heard = truth.witnesses(trial.probe for trial in trials)
     verdicts = [
-        _judge(trial, witnesses, variants[trial.owner], genome, truth.assembled)
-        for trial, witnesses in zip(trials, truth.witnesses(t.probe for t in trials), strict=True)
+        _judge(trial, next(heard), variants[trial.owner], genome, truth.assembled)
+        for trial in _tracked(trials, "Aligning to the truth", progress)
     ]
     if paralogs is not None:
         passed = [i for i, verdict in enumerate(verdicts) if verdict.status is Status.VALIDATED]
@@ -81,6 +90,13 @@ def validate(
     for trial, verdict in zip(trials, verdicts, strict=True):
         found[trial.owner].append(verdict)
     return [_combined(passages) for passages in found]
+
+
+def _tracked(items: Sequence[Item], stage: str, progress: Progress | None) -> Iterator[Item]:
+    for done, item in enumerate(items):
+        if progress:
+            progress(stage, done, len(items))
+        yield item
 
 
 def _trial(owner: int, control: Control) -> _Trial:
@@ -128,7 +144,8 @@ def _judge(
         ]
         supporting = [t for t in supporting if t.name not in {d.name for d in dissent}]
     spanning, whole = ([t for t in group if t.spans] for group in (heard, supporting))
-    if whole and (assembled or len(whole) >= MIN_SUPPORT_SHARE * len(spanning)):
+    common = assembled or len(whole) >= MIN_SUPPORT_SHARE * len(spanning)
+    if whole and (common or whole[0].score >= CLEAR_SCORE):
         chosen = whole[:1]
     else:
         chosen = _one_for_each_part(trial, [t for t in supporting if not t.spans])

@@ -107,6 +107,13 @@ def test_ends_may_be_off_by_as_much_as_the_call_admits(world):
     assert world.statuses(truth, *calls) == ["validated", "refuted"]
 
 
+def test_a_short_insertion_known_only_roughly_can_still_be_refuted(world):
+    call = event("A_B", start=START + 40, inserted=[Insertion(gap=65)], widths=(0, 120, 0))
+    truth = world.assembly(world.donor(event("A_B", inserted=[Insertion(NEW[:55])])))
+    assert world.statuses(truth, call) == ["validated"]
+    assert world.statuses(world.assembly(world.bases), call) == ["refuted"]
+
+
 def test_imprecise_ends_do_not_hide_a_block(world):
     truth = world.assembly(world.donor(event("AC'E", 1000, 80, 1000)))
     assert world.statuses(truth, event("AC", 2080, widths=(0, 400, 400, 0))) == ["refuted"]
