@@ -93,9 +93,9 @@ def _stopping_on_signals() -> Iterator[None]:
 def _set_up_messages() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Messages())
+    handler.addFilter(logging.Filter("arcsv"))  # Dask would give its own version of our errors
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("arcsv").setLevel(logging.NOTSET)
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we say what went wrong, once
 
 
 def main(arguments: list[str] | None = None) -> int:

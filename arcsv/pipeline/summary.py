@@ -145,7 +145,8 @@ def _sample(stored: dict[str, Any]) -> SampleSummary:
 
 def _library(stored: dict[str, Any]) -> Library:
     learned = {key: value for key, value in stored.items() if key != "insert_size"}
-    return Library(**learned | {"size_counts": tuple(stored["size_counts"])})
+    learned["size_counts"] = tuple(learned["size_counts"])
+    return Library(**learned)
 
 
 def _dumps(value: Any, indent: str = "") -> str:

@@ -165,7 +165,8 @@ def test_a_worker_without_arcsv_is_refused_and_a_lost_scheduler_is_an_error(
         monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 3)
         monkeypatch.setattr(cluster_module._log, "warning", lambda *_: dask.scheduler.kill())
         assert run_on(dask.address, tmp_path / "out") == 1
-        assert f"scheduler at {dask.address} has stopped" in capsys.readouterr().err
+        errors = capsys.readouterr().err
+        assert f"scheduler at {dask.address} has stopped" in errors and errors.count("\n") == 1
 
 
 def test_a_scheduler_that_cannot_be_reached(tmp_path, capsys, monkeypatch):
