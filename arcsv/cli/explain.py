@@ -1,0 +1,109 @@
+"""`arcsv explain`"""
+
+import re
+from pathlib import Path
+
+import click
+from click.core import ParameterSource
+
+from arcsv.cli import options
+from arcsv.settings import Settings
+
+SET_BY_RUN = ("exclude", "sex", "ploidy", "min_size", "allele_fractions", "orientation", "model")
+MAX_NAME = 80  # characters of a sample's name in the default folder's
+
+
+@click.command()
+@click.option(
+    "-i", "--input", "alignments", multiple=True, metavar="FILE",
+    help="An indexed BAM or CRAM, as for `call`. [default: the run's]",
+)  # fmt: skip
+@click.option("-r", "--reference", type=options.PATH, help="The FASTA. [default: the run's]")
+@click.option("--region", required=True, metavar="REGION", help="Such as chr1:1,000-5,000.")
+@click.option(
+    "-o", "--output", type=options.PATH, metavar="DIR",
+    help="The folder to write to. [default: explain_SAMPLE_REGION]",
+)  # fmt: skip
+@click.option(
+    "--from-run", "run", type=options.PATH, metavar="DIR",
+    help="Use this run's files, models, settings and thresholds, and so give its calls.",
+)  # fmt: skip
+@click.option(
+    "--hypothesis", "hypotheses", multiple=True, metavar="BLOCKS:BP,BP...",
+    help="Score your own structure, such as \"ABCB'D:1000,1500,2000\". May be repeated.",
+)  # fmt: skip
+@click.option(
+    "--figure", "formats", multiple=True, default=["svg"], show_default=True,
+    type=click.Choice(["svg", "png", "pdf"], case_sensitive=False),
+    help="The picture's format. May be repeated.",
+)  # fmt: skip
+@options.sample
+@options.exclude
+@options.sex
+@options.ploidy
+@options.min_size
+@options.allele_fractions
+@options.orientation
+@click.option("--model", type=options.PATH, metavar="JSON", help="A filter from `arcsv train`.")
+@options.overwrite
+def command(
+    alignments: tuple[str, ...],
+    reference: Path | None,
+    region: str,
+    output: Path | None,
+    run: Path | None,
+    hypotheses: tuple[str, ...],
+    formats: tuple[str, ...],
+    sample: str | None,
+    exclude: Path | None,
+    sex: str | None,
+    ploidy: tuple[str, ...],
+    min_size: int,
+    allele_fractions: tuple[float, ...],
+    orientation: str | None,
+    model: Path | None,
+    overwrite: bool,
+) -> None:
+    """Show stage by stage what `call` does in one region, and why a variant was missed."""
+    from arcsv.formats.run_folder import claim_folder
+    from arcsv.pipeline.explain import explain
+    from arcsv.pipeline.explain_reasons import findings
+    from arcsv.pipeline.explain_request import ask, ask_of_run
+    from arcsv.pipeline.explain_stages import stages
+    from arcsv.pipeline.job import Inputs
+    from arcsv.pipeline.request import Request
+    from arcsv.report.explain_page import PAGE_NAME, file_names, write_explanation
+    from arcsv.report.story import story_lines
+
+    paths = tuple(path for text in alignments for path in options.split_paths(text))
+    if run is not None:
+        _refuse_settings(click.get_current_context())
+        question = ask_of_run(run, region, hypotheses, sample, paths, reference)
+    elif paths and reference is not None:
+        settings = Settings(
+            min_size=min_size, allele_fractions=allele_fractions, orientation=orientation
+        )
+        inputs = Inputs(paths, reference, sample)
+        request = Request(
+            inputs, settings, [region], exclude=exclude, sex=sex, ploidy=ploidy, forest=model
+        )
+        question = ask(request, hypotheses)
+    else:
+        raise click.UsageError("Give the reads and the reference with -i and -r, or --from-run.")
+    opened = question.prepared.sample
+    name = f"explain_{opened.name[:MAX_NAME]}_{question.region}"
+    folder = output or Path(re.sub(r"[^\w.-]", "_", name, flags=re.ASCII))
+    claim_folder(folder, file_names(opened, formats), overwrite)
+    explanation = explain(question)
+    found = findings(explanation)
+    story = stages(explanation, found)
+    write_explanation(folder, explanation, story, found, formats)
+    click.echo("\n".join(story_lines(explanation, story, found)))
+    click.echo(f"The picture and the full story are in {folder / PAGE_NAME}.", err=True)
+
+
+def _refuse_settings(context: click.Context) -> None:
+    for name in SET_BY_RUN:
+        if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
+            option = "--" + name.replace("_", "-")
+            raise click.UsageError(f"--from-run uses the run's own settings. Leave out {option}.")

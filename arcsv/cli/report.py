@@ -1,0 +1,23 @@
+"""`arcsv report`"""
+
+from pathlib import Path
+
+import click
+
+from arcsv.cli import options
+
+
+@click.command()
+@click.argument("folder", type=options.PATH, metavar="DIR")
+@click.option(
+    "-o", "--output", type=options.PATH, metavar="HTML", help="[default: DIR/report.html]"
+)
+def command(folder: Path, output: Path | None) -> None:
+    """Make one self-contained page for a run of `call` or `genotype`."""
+    from arcsv.report.run_page import REPORT_NAME, write_report
+
+    if output is not None and output.suffix.lower() not in (".html", ".htm"):
+        raise click.BadParameter("give a name that ends in .html", param_hint="-o")
+    path = output or folder / REPORT_NAME
+    write_report(folder, path)
+    click.echo(f"The report is {path}.", err=True)

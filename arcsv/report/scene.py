@@ -1,0 +1,148 @@
+"""What the main picture shows, and where: windows side by side, and haplotypes under them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from arcsv.genome.blocks import Step
+from arcsv.genome.call import Call
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.region import Region
+from arcsv.genome.variant import JunctionSet, Rearrangement
+from arcsv.graph.network import Lettering
+from arcsv.inference.haplotypes import unbroken
+from arcsv.pipeline.explain import Explanation, foremost
+
+WINDOW_GAP = 0.04  # of the picture's width
+MAX_DERIVATIVES = 4
+
+
+class Axis:
+    """Positions in some windows as shares of the picture's width."""
+
+    def __init__(self, windows: Sequence[Region]) -> None:
+        self.windows = windows
+        self.per_base = (1 - WINDOW_GAP * (len(windows) - 1)) / sum(w.length for w in windows)
+        self._lefts = [0, *accumulate(w.length * self.per_base + WINDOW_GAP for w in windows)]
+
+    def holds(self, end: Breakend) -> bool:
+        return any(
+            w.contig == end.contig and w.start <= end.position <= w.end for w in self.windows
+        )
+
+    def at(self, contig: str, position: float) -> float:
+        """A position that no window holds goes to the nearest edge."""
+        bounds, places = [], []
+        for window, left in zip(self.windows, self._lefts, strict=False):
+            if window.contig == contig:
+                bounds += [window.start, window.end]
+                places += [left, left + window.length * self.per_base]
+        return float(np.interp(position, bounds, places))
+
+    def extent(self, region: Region) -> tuple[float, float]:
+        return self.at(region.contig, region.start), self.at(region.contig, region.end)
+
+
+class Strand(NamedTuple):
+    """One row of arrows."""
+
+    label: str
+    pieces: list[Step | Insertion]
+    altered: bool
+
+
+@dataclass(frozen=True)
+class Scene:
+    axis: Axis
+    calls: list[Call]  # those that the haplotypes show
+    blocks: list[Region]
+    strands: list[Strand]
+    copy_numbers: list[float]  # of each block
+    changed: set[int]  # the blocks that lie within an event
+
+    @classmethod
+    def of(cls, explanation: Explanation) -> "Scene":
+        axis, region = Axis([window.region for window in explanation.windows]), explanation.region
+        hulls = {
+            w.contig: Region(w.contig, min(own).start, max(own).end)
+            for w in axis.windows
+            for own in [[other for other in axis.windows if other.contig == w.contig]]
+        }
+        visible = [
+            call
+            for call in sorted(foremost(explanation.calls), key=lambda call: -(call.quality or 0))
+            if all(axis.holds(end) for junction in call.variant.junctions for end in junction.ends)
+        ]
+        haplotypes = _phased(explanation, visible)
+        distant = [call for call in visible if isinstance(call.variant, JunctionSet)]
+        calls = [
+            c for c in visible if c in distant[:MAX_DERIVATIVES] or any(c in h for h in haplotypes)
+        ]
+        lettering = Lettering([*hulls.values()], (j for c in calls for j in c.variant.junctions))
+        ploidy = explanation.workspace.job.ploidy
+        numbers = [float(ploidy.at(b.contig, (b.start + b.end) // 2)) for b in lettering.blocks]
+        changed, strands = set(), []
+        for call in calls:
+            if isinstance(call.variant, JunctionSet):
+                strands += [_derivative(lettering, junction) for junction in call.variant.junctions]
+                changed |= {lettering.block_at(j.entry) for j in call.variant.junctions}
+                continue
+            pieces = lettering.walk(*unbroken(hulls[region.contig], call.variant.junctions))
+            copies = (call.genotype.allele_fraction or 0) * call.genotype.ploidy
+            for number, block in enumerate(lettering.blocks):
+                if block.contig == region.contig:
+                    uses = pieces.count(Step(number)) + pieces.count(Step(number, True))
+                    numbers[number] += copies * (uses - 1)
+                if 2 * _shared(block, call.span) > block.length:
+                    changed.add(number)
+        if not strands or any(haplotypes):
+            shown = haplotypes[: ploidy.at(region.contig, (region.start + region.end) // 2)]
+            for number, own in enumerate(shown):
+                path = [j for c in sorted(own, key=lambda c: c.span) for j in c.variant.junctions]
+                pieces = lettering.walk(*unbroken(hulls[region.contig], tuple(path)))
+                strands.insert(number, Strand(f"Haplotype {number + 1}", pieces, bool(own)))
+        calls.sort(key=lambda call: call.span)
+        return cls(axis, calls, lettering.blocks, strands, numbers, changed)
+
+
+def _phased(explanation: Explanation, calls: Sequence[Call]) -> list[list[Call]]:
+    """Two haplotypes: each locus's own, in an arbitrary phase between loci."""
+    haplotypes: list[list[Call]] = [[], []]
+    for call in calls:
+        if not isinstance(call.variant, Rearrangement):
+            continue
+        free = [h for h in haplotypes if not any(c.span.padded(1).overlaps(call.span) for c in h)]
+        if call.genotype.allele_fraction == 1:
+            chosen = free if len(free) == len(haplotypes) else []
+        else:
+            usual = haplotypes[_on_first(explanation, call)]
+            chosen = sorted(free, key=lambda haplotype: haplotype is not usual)[:1]
+        for haplotype in chosen:
+            haplotype.append(call)
+    return haplotypes
+
+
+def _on_first(explanation: Explanation, call: Call) -> bool:
+    for solved in explanation.loci:
+        if (event := solved.event_of(call)) is not None:
+            ranking = solved.caller.ranking
+            return bool(ranking.carries[ranking.first[0], event])
+    return False
+
+
+def _derivative(lettering: Lettering, junction: Junction) -> Strand:
+    exit_, entry = junction.ends
+    pieces: list[Step | Insertion] = [
+        Step(lettering.block_at(exit_), exit_.side is Side.RIGHT),
+        Step(lettering.block_at(entry), entry.side is Side.LEFT),
+    ]
+    if exit_.side is Side.RIGHT and entry.side is Side.LEFT:  # the other strand reads forward
+        return _derivative(lettering, junction.flipped())
+    return Strand("Derivative", pieces, True)
+
+
+def _shared(a: Region, b: Region) -> int:
+    return min(a.end, b.end) - max(a.start, b.start) if a.overlaps(b) else 0
