@@ -1,8 +1,7 @@
 """The files of `arcsv depth`: a bedGraph profile, its segments, and what it leaves out."""
 
-from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
@@ -22,13 +21,13 @@ class Track(NamedTuple):
     values: Floats  # copy numbers, or log2 ratios if there is a control
 
 
-@dataclass(frozen=True)
+@dataclass
 class DepthResults:
     sample: str
     control: str | None
-    tracks: Sequence[Track]
-    segments: Sequence[tuple[Region, float]]  # with their log2 ratios
-    unmeasured: Sequence[tuple[Region, str]]
+    tracks: list[Track] = field(default_factory=list)
+    segments: list[tuple[Region, float]] = field(default_factory=list)  # with their log2 ratios
+    unmeasured: list[tuple[Region, str]] = field(default_factory=list)
 
     def write(self, folder: Path) -> None:
         """No file takes its name until all are complete."""

@@ -1,7 +1,7 @@
 """`arcsv depth`, from checked requests to its results."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from arcsv.inference.copy_number import (
     log2_of,
     profile_of,
 )
-from arcsv.inference.copy_number_bins import Status, bin_size, runs
+from arcsv.inference.copy_number_bins import Status, Statuses, bin_size, runs
 from arcsv.inference.copy_number_segments import find_segments, noise_of
 from arcsv.pipeline.depth_scan import by_contig, measure_coverage
 from arcsv.pipeline.request import Prepared
@@ -47,35 +47,36 @@ def run_depth(
             "Give whole-genome reads, or leave out --control."
         )
     measured = _measure(prepared, window, resources)
-    wanted = by_contig(prepared.regions or (Region(c, 0, n) for c, n in lengths.items()))
-    profiles: dict[str, Profile] = {}
-    unmeasured: list[tuple[Region, str]] = []
-    for contig in (contig for contig in lengths if contig in wanted and contig in sample.shared):
-        profile, left_out = _profile(contig, measured, baseline, window, wanted[contig])
-        unmeasured += left_out
-        if profile is not None:
-            profiles[contig] = profile
-    _warn(profiles, unmeasured)
+    # All that was read is profiled, so that a region's noise and segments are the genome's.
+    statuses, profiles = _profiles(measured, baseline, window)
+    noise = noise_of(profiles.values())
+    whole = (Region(name, 0, length) for name, length in lengths.items() if name in sample.shared)
+    wanted = by_contig(prepared.regions or whole)
+    results = DepthResults(sample.name, control.sample.name if control else None)
+    for contig in filter(wanted.__contains__, lengths):
+        for region in wanted[contig]:
+            results.unmeasured += sorted(
+                _unmeasured(statuses.get(contig), bin_size(window), region)
+            )
+        if (profile := profiles.get(contig)) is None:
+            continue
+        shown = np.zeros(-(-lengths[contig] // window), bool)
+        for region in wanted[contig]:
+            shown[region.start // window : -(-region.end // window)] = True
+        for first, end, log2_ratio in find_segments(profile, noise):
+            for part in runs(shown[first:end]):
+                bounds = (min((first + offset) * window, lengths[contig]) for offset in part)
+                results.segments.append((Region(contig, *bounds), log2_ratio))
+        own = profile[shown[profile.numbers]]
+        starts = own.numbers * window
+        values = log2_of(own.ratio) if control else own.ratio * own.ploidy
+        results.tracks.append(
+            Track(contig, starts, np.minimum(starts + window, lengths[contig]), values)
+        )
+    _warn(results, profiles)
     if not control and not prepared.ploidy.rules:
         _warn_of_single_x(profiles)
-    noise = noise_of(profiles.values())
-    segments = [
-        (Region(contig, first * window, min(end * window, lengths[contig])), log2_ratio)
-        for contig, profile in profiles.items()
-        for first, end, log2_ratio in find_segments(profile, noise)
-    ]
-    tracks = [
-        Track(
-            contig,
-            own.numbers * window,
-            np.minimum((own.numbers + 1) * window, lengths[contig]),
-            log2_of(own.ratio) if control else own.ratio * own.ploidy,
-        )
-        for contig, own in profiles.items()
-    ]
-    return DepthResults(
-        sample.name, control.sample.name if control else None, tracks, segments, unmeasured
-    )
+    return results
 
 
 def _measure(prepared: Prepared, window: int, resources: Resources) -> _Measured:
@@ -87,48 +88,51 @@ def _measure(prepared: Prepared, window: int, resources: Resources) -> _Measured
     return _Measured(coverage, fit_gc_curve(coverage, workspace.model.limits.reads_per_base * size))
 
 
-def _profile(
-    contig: str, sample: _Measured, control: _Measured | None, window: int, wanted: Sequence[Region]
-) -> tuple[Profile | None, list[tuple[Region, str]]]:
-    """The windows that touch the wanted regions, and what is not measured of those regions."""
-    own, against = sample.coverage.get(contig), None
-    if own is None:
-        return None, [(region, Status.GAP.reason) for region in wanted]
-    if control and control.curve:
-        name = match_contig(contig, control.coverage)
-        if name is None:
-            return None, [(region, Status.CONTROL.reason) for region in wanted]
-        against = control.coverage[name], control.curve
-        own = replace(own, status=compare_status(own, *against))
-    unmeasured = sorted(row for region in wanted for row in _unmeasured(own, region))
-    if sample.curve is None:
-        return None, unmeasured
-    per_window = window // own.bins.size
-    profile = profile_of(own, sample.curve, per_window, against)
-    touched = np.flatnonzero(own.bins.touched_by(wanted)) // per_window
-    return profile[np.isin(profile.numbers, touched)], unmeasured
+def _profiles(
+    sample: _Measured, control: _Measured | None, window: int
+) -> tuple[dict[str, Statuses], dict[str, Profile]]:
+    statuses, profiles = {}, {}
+    for contig, own in sample.coverage.items():
+        against = None
+        if control and control.curve:
+            if (name := match_contig(contig, control.coverage)) is None:
+                statuses[contig] = np.maximum(own.status, Status.CONTROL.value)
+                continue
+            against = control.coverage[name], control.curve
+            own = replace(own, status=compare_status(own, *against))
+        statuses[contig] = own.status
+        if sample.curve:
+            profiles[contig] = profile_of(own, sample.curve, window // own.bins.size, against)
+    return statuses, profiles
 
 
-def _unmeasured(coverage: Coverage, region: Region) -> Iterator[tuple[Region, str]]:
-    span, size = coverage.bins.span(region), coverage.bins.size
-    for status in set(map(Status, np.unique(coverage.status[span]).tolist())) - {Status.MEASURED}:
-        for first, last in runs(coverage.status[span] == status):
-            start, end = (span.start + first) * size, (span.start + last) * size
-            place = Region(region.contig, max(start, region.start), min(end, region.end))
-            yield place, status.reason
+def _unmeasured(
+    statuses: Statuses | None, size: int, region: Region
+) -> Iterator[tuple[Region, str]]:
+    if statuses is None:
+        yield region, Status.GAP.reason
+        return
+    first = region.start // size
+    within = statuses[first : -(-region.end // size)]
+    for status in set(map(Status, np.unique(within).tolist())) - {Status.MEASURED}:
+        for run in runs(within == status):
+            start, end = ((first + offset) * size for offset in run)
+            yield (
+                Region(region.contig, max(start, region.start), min(end, region.end)),
+                status.reason,
+            )
 
 
-def _warn(profiles: Mapping[str, Profile], unmeasured: Sequence[tuple[Region, str]]) -> None:
-    if piles := [region for region, why in unmeasured if why == Status.TOO_DEEP.reason]:
+def _warn(results: DepthResults, profiles: Mapping[str, Profile]) -> None:
+    if piles := [region for region, why in results.unmeasured if why == Status.TOO_DEEP.reason]:
         _log.warning(
             "%d regions, such as %s, are too deep to count; see unmeasured.bed",
             len(piles),
             piles[0],
         )
-    weights = np.concatenate([np.empty(0), *(own.weight for own in profiles.values())])
-    if not len(weights):
+    if not any(len(track.values) for track in results.tracks):
         _log.warning("no window could be measured; unmeasured.bed says why")
-    elif np.median(weights) < FEW_READS:
+    elif np.median(np.concatenate([own.weight for own in profiles.values()])) < FEW_READS:
         _log.warning("the windows hold few reads, so the profile is noisy. Try a larger --window")
 
 

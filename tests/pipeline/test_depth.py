@@ -108,6 +108,8 @@ def test_a_region_is_measured_against_the_whole_genome(donor, tmp_path):
     assert depth(donor, tmp_path, "--region", "chr1:52,001-68,000", "--window", 2000) == 0
     assert segments(tmp_path) == [("chr1", 52, 68, "gain")]
     assert len(rows(tmp_path, "depth.bedgraph")) == 8
+    assert depth(donor, tmp_path, "--region", "chr1:24,001-26,000", "--overwrite") == 0
+    assert segments(tmp_path) == [("chr1", 24, 26, "loss")]
 
 
 def test_excluded_regions_and_contigs_without_copies_are_not_measured(donor, tmp_path):
