@@ -1,0 +1,1 @@
+"""Scores calls against a sample's truth. Nothing here imports arcsv, so that it is fair."""

@@ -1,0 +1,238 @@
+"""The time and memory that arcsv takes, against samtools and other callers, as Markdown tables.
+
+Needs the samples of accuracy.py, and builds the larger inputs from `hg002` where they are missing.
+Run it on an idle machine.
+"""
+
+import argparse
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from peers import PEERS, installed, run_peer, version
+from programs import ARCSV, ProgramError, Usage, arcsv, log_of, note, require, run
+from suite.folder import Sample
+from suite.tiling import add_cram, tile_as_contigs, tile_as_one_contig
+from tables import print_table
+
+SMALL, DENSE, GENOTYPED = "hg002", "modern", "cohort"
+COPIES = {"tiled": 10, "joined": 10, "chromosome": 25}  # of SMALL; only `tiled` has ten contigs
+HUMAN_GENOME = 3.1e9
+START_UP_RUNS = 5  # the best counts, as the first may have to compile
+_LAP = re.compile(r"(?m)^(?:arcsv: )?(?:info: )?(.+): (\S+) s wall, (\S+) s CPU, (\S+) s CPU in")
+
+
+class Bench:
+    """Runs each measurement once, however many tables need it."""
+
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options = options
+        self.results: Path = options.results or options.suite / "results" / "speed"
+        self._measured: dict[Path, Usage] = {}
+
+    def sample(self, name: str) -> Sample:
+        sample = Sample(self.options.suite / name)
+        if sample.complete:
+            return sample
+        if name == "tiled":
+            tile_as_contigs(self.sample(SMALL), sample, COPIES[name])
+        elif name in COPIES:
+            tile_as_one_contig(self.sample(SMALL), {sample: COPIES[name]})
+        else:
+            raise SystemExit(f"{sample.bam} is missing. Run accuracy.py --samples {name}.")
+        return sample
+
+    def count(self, sample: Sample, reads: Path) -> Usage:
+        command = ["samtools", "view", "-c", "-T", sample.reference, reads]
+        return self.measure(self.folder(reads, "samtools"), lambda at: run(command, log_of(at)))
+
+    def call(self, sample: Sample, reads: Path, jobs: int = 1) -> Usage:
+        self.count(sample, reads)  # so that the file is in the page cache
+        return self.measure(
+            self.folder(reads, f"call-j{jobs}"),
+            lambda at: arcsv("call", reads, sample.reference, at, "-j", jobs, "-v", 2),
+        )
+
+    def laps(self, sample: Sample, jobs: int) -> dict[str, tuple[float, ...]]:
+        """For each stage: the wall time, and the CPU time of the main process and of the workers."""
+        self.call(sample, sample.bam, jobs)
+        laps: dict[str, tuple[float, ...]] = {}
+        log = log_of(self.folder(sample.bam, f"call-j{jobs}"))
+        for stage, *seconds in _LAP.findall(log.read_text()):
+            earlier = laps.get(stage, (0, 0, 0))
+            laps[stage] = tuple(a + float(b) for a, b in zip(earlier, seconds, strict=True))
+        if not laps:
+            raise SystemExit(f"{log} holds no times of stages.")
+        return laps
+
+    def folder(self, reads: Path, run_name: str) -> Path:
+        return self.results / reads.parent.name / f"{run_name}{reads.suffix.replace('.', '-')}"
+
+    def measure(self, folder: Path, start: Callable[[Path], Usage]) -> Usage:
+        if folder not in self._measured:
+            note(f"timing {folder.name} on {folder.parent.name}")
+            usages = [start(folder) for _ in range(self.options.repeats)]
+            self._measured[folder] = Usage(*map(min, zip(*usages, strict=True)))
+        return self._measured[folder]
+
+
+def _costs(usage: Usage, floor: Usage) -> list[str]:
+    return [f"{usage.cpu:.1f}", f"{usage.cpu / floor.cpu:.1f}x", f"{usage.megabytes:,.0f}"]
+
+
+_COSTS = ["CPU seconds", "Against `samtools view -c`", "Peak MB"]
+
+
+def _race(bench: Bench, sample: Sample, peers: list[str]) -> None:
+    floor, own = bench.count(sample, sample.bam), bench.call(sample, sample.bam)
+    usages = {"`samtools view -c`": floor, "`arcsv call`": own}
+    for peer in filter(installed, peers):
+        try:
+            usage = bench.measure(bench.folder(sample.bam, peer), partial(run_peer, peer, sample))
+            usages[f"{PEERS[peer]} {version(peer)}"] = usage
+        except ProgramError as error:
+            note(str(error))
+    print_table(
+        f"One core, on `{sample.name}`",
+        ["Program", *_COSTS, "CPU against arcsv"],
+        ([name, *_costs(u, floor), f"{u.cpu / own.cpu:.2f}x"] for name, u in usages.items()),
+    )
+
+
+def peers(bench: Bench) -> None:
+    _race(bench, bench.sample(bench.options.sample), list(PEERS))
+
+
+def dense(bench: Bench) -> None:
+    _race(bench, bench.sample(DENSE), ["delly"])
+
+
+def stages(bench: Bench) -> None:
+    sample = bench.sample(bench.options.sample)
+    total, floor = bench.call(sample, sample.bam).cpu, bench.count(sample, sample.bam).cpu
+    laps = {stage: cpu for stage, (_, cpu, _) in bench.laps(sample, 1).items()}
+    print_table(
+        f"Stages, on `{sample.name}`",
+        ["Stage", "CPU seconds", "Share", _COSTS[1]],
+        ([name, f"{s:.2f}", f"{s / total:.0%}", f"{s / floor:.2f}x"] for name, s in laps.items()),
+    )
+
+
+def parallel(bench: Bench) -> None:
+    rows = []
+    for sample in map(bench.sample, dict.fromkeys([bench.options.sample, bench.options.joined])):
+        one, two = (bench.call(sample, sample.bam, jobs) for jobs in (1, 2))
+        _, main, workers = map(sum, zip(*bench.laps(sample, 2).values(), strict=True))
+        times = f"{one.wall:.1f}", f"{two.wall:.1f}", f"{one.wall / two.wall:.2f}x"
+        serial = f"{main / (main + workers):.1%}"
+        rows.append([sample.name, len(sample.lengths()), *times, serial, f"{two.megabytes:,.0f}"])
+    headings = ["`-j 1`, seconds", "`-j 2`, seconds", "Speed-up", "CPU in the main process"]
+    print_table("Two workers, by wall time", ["Sample", "Contigs", *headings, "Peak MB"], rows)
+
+
+def cram(bench: Bench) -> None:
+    sample = bench.sample(bench.options.sample)
+    add_cram(sample)
+    floor, own = bench.count(sample, sample.cram), bench.call(sample, sample.cram)
+    rows = [["`samtools view -c`", *_costs(floor, floor)], ["`arcsv call`", *_costs(own, floor)]]
+    print_table(f"From CRAM, on `{sample.name}`", ["Program", *_COSTS], rows)
+
+
+def _sizes(bench: Bench, title: str, name: str) -> None:
+    def rows() -> Iterator[list[str]]:
+        for sample in (small := bench.sample(SMALL)), bench.sample(name):
+            usage, bases = bench.call(sample, sample.bam), sum(sample.lengths().values())
+            costs = _costs(usage, bench.count(sample, sample.bam))
+            grown = f"{usage.cpu / bench.call(small, small.bam).cpu:.1f}x"
+            minutes = f"{usage.cpu * HUMAN_GENOME / bases / 60:.0f}"
+            yield [sample.name, f"{bases / 1e6:.0f}", *costs, grown, minutes]
+
+    projection = "Projected to 3.1 Gb, CPU minutes"
+    print_table(title, ["Sample", "Mb", *_COSTS, f"CPU against `{SMALL}`", projection], rows())
+
+
+def growth(bench: Bench) -> None:
+    _sizes(bench, "Growth with the genome", bench.options.sample)
+
+
+def chromosome(bench: Bench) -> None:
+    _sizes(bench, "One long contig", bench.options.chromosome)
+
+
+def genotype(bench: Bench) -> None:
+    sample = bench.sample(GENOTYPED)
+    header, *loci = sample.loci.read_text().splitlines(keepends=True)
+    bench.results.mkdir(parents=True, exist_ok=True)
+    (first := bench.results / "one-locus.tab").write_text(header + loci[0])
+    one, every = (
+        bench.measure(
+            bench.folder(sample.bam, f"genotype-{path.stem}"),
+            lambda at, path=path: arcsv(
+                "genotype", sample.bam, sample.reference, at, "--loci", path
+            ),
+        ).cpu
+        for path in (first, sample.loci)
+    )
+    each = 1000 * (every - one) / (len(loci) - 1)
+    print_table(
+        f"Genotyping, on `{sample.name}`",
+        ["Loci", "CPU seconds", "For one locus alone", "CPU ms for each further locus"],
+        [[len(loci), f"{every:.2f}", f"{one:.2f}", f"{each:.1f}"]],
+    )
+
+
+def interactive(bench: Bench) -> None:
+    commands = {"`arcsv --help`": ["--help"]}
+    if region := bench.options.explain:
+        sample = bench.sample(DENSE)
+        files = ["-i", sample.bam, "-r", sample.reference, "-o", bench.results / "explain"]
+        commands[f"`arcsv explain` on {region}"] = [
+            "explain",
+            *files,
+            "--overwrite",
+            "--region",
+            region,
+        ]
+    else:
+        note("`arcsv explain` is not timed: it needs a region, from --explain")
+    rows = []
+    for name, words in commands.items():
+        runs = [run([*ARCSV, *words], bench.results / "command.log") for _ in range(START_UP_RUNS)]
+        rows.append([name, f"{min(u.wall for u in runs):.2f}", f"{min(u.cpu for u in runs):.2f}"])
+    print_table("Quick commands", ["Command", "Seconds", "CPU seconds"], rows)
+
+
+PARTS = {
+    part.__name__: part
+    for part in (peers, stages, parallel, cram, growth, chromosome, dense, genotype, interactive)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", type=Path, metavar="SUITE_DIR")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument(
+        "--explain", metavar="REGION", help=f"of `{DENSE}`, to time `arcsv explain`"
+    )
+    parser.add_argument(
+        "--repeats", type=int, default=1, help="runs of each program; the best counts"
+    )
+    parser.add_argument("--results", type=Path, help="[default: SUITE_DIR/results/speed]")
+    parser.add_argument("--sample", default="tiled", help="the main sample [default: %(default)s]")
+    for name in ("joined", "chromosome"):
+        parser.add_argument(
+            f"--{name}", default=name, metavar="SAMPLE", help=f"in place of `{name}`"
+        )
+    options = parser.parse_args()
+    if options.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    require("samtools")
+    bench = Bench(options)
+    for part in options.parts:
+        PARTS[part](bench)
+
+
+if __name__ == "__main__":
+    main()
