@@ -1,10 +1,10 @@
 """What a user asks for, checked against the files before any long work starts."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
 
 from arcsv.errors import ArcsvError, raise_if_any
 from arcsv.formats.bed import read_regions
@@ -13,14 +13,16 @@ from arcsv.genome.forest import Forest
 from arcsv.genome.ploidy import Ploidy, sex_rules
 from arcsv.genome.region import Region, merge_regions, parse_region
 from arcsv.pipeline.job import Inputs, Job, Workspace
+from arcsv.reads.contents import read_contents
+from arcsv.reads.files import Problems
 from arcsv.reads.library import SampleModel
+from arcsv.reads.reference import Reference
 from arcsv.reads.sample import Sample
-from arcsv.reads.sampling import learn_model
+from arcsv.reads.sampling import check_reads, learn_model
 from arcsv.settings import Settings
 
 MAX_PLOIDY = 8  # higher copy numbers cannot be told apart at usual depths
 
-T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
 
@@ -58,53 +60,57 @@ class Prepared:
 
 
 def prepare(request: Request) -> Prepared:
-    sample = request.inputs.open()
-    lengths, problems = sample.lengths, []
-
-    def attempt(read: Callable[[], T], fallback: T) -> T:
-        try:
-            return read()
-        except ArcsvError as error:
-            problems.append(str(error))
-            return fallback
-
-    regions, rules = [], []
-    for text in request.regions:
-        regions += attempt(lambda: [parse_region(text, lengths, zero_based=request.zero_based)], [])  # noqa: B023
+    """Raises one error for everything that is wrong."""
+    problems = Problems()
+    attempt = problems.attempt
+    if sample := attempt(request.inputs.open):
+        attempt(check_reads, sample)
+    regions, excluded, rules = [], None, list[tuple[Region, int]]()
+    if lengths := sample.lengths if sample else _any_lengths(request.inputs):
+        for text in request.regions:
+            if region := attempt(parse_region, text, lengths, zero_based=request.zero_based):
+                regions.append(region)
+        excluded = attempt(read_regions, request.exclude, lengths) if request.exclude else None
+        if request.sex:
+            rules += attempt(sex_rules, request.sex, lengths) or ()
+        for text in request.ploidy:
+            rules += attempt(_ploidy_rules, text, lengths) or ()
     problems += [
-        f"{request.inputs.reference} has no contig {region.contig}. Give the full reference."
-        for region in regions
-        if region.contig not in sample.shared
+        f"{request.inputs.reference} has no contig {contig}. Give the full reference."
+        for contig in dict.fromkeys(region.contig for region in regions)
+        if sample and contig not in sample.shared
     ]
-    excluded = attempt(
-        lambda: read_regions(request.exclude, lengths) if request.exclude else [], []
-    )
-    rules += attempt(lambda: sex_rules(request.sex, lengths) if request.sex else [], [])
-    rules += attempt(lambda: _ploidy_rules(request.ploidy, lengths), [])
-    forest = attempt(lambda: read_model(request.forest) if request.forest else None, None)
+    forest = attempt(read_model, request.forest) if request.forest else None
     raise_if_any(problems)
+    assert sample is not None
     _warn_of_contigs(sample)
     wanted = merge_regions(regions) if regions else None
     return Prepared(
-        request, sample, wanted, tuple(merge_regions(excluded)), Ploidy(tuple(rules)), forest
+        request, sample, wanted, tuple(merge_regions(excluded or ())), Ploidy(tuple(rules)), forest
     )
 
 
-def _ploidy_rules(texts: Sequence[str], lengths: Mapping[str, int]) -> list[tuple[Region, int]]:
-    rules = []
-    for text in texts:
-        place, _, number = text.rpartition("=")
-        if number.strip() not in map(str, range(MAX_PLOIDY + 1)):
-            raise ArcsvError(
-                f"ploidy '{text}' is not understood. Write it like chrX=1, with 0 to {MAX_PLOIDY} copies."
-            )
-        regions = (
-            [parse_region(place, lengths)]
-            if place
-            else [Region(c, 0, n) for c, n in lengths.items()]
+def _any_lengths(inputs: Inputs) -> dict[str, int]:
+    """The contigs of the inputs that do open, against which the options can still be checked."""
+    lengths: dict[str, int] = {}
+    for path in inputs.alignments:
+        with suppress(ArcsvError):
+            lengths |= read_contents(path).lengths
+    with suppress(ArcsvError):
+        lengths = lengths or Reference(inputs.reference).lengths
+    return lengths
+
+
+def _ploidy_rules(text: str, lengths: Mapping[str, int]) -> list[tuple[Region, int]]:
+    place, _, number = text.rpartition("=")
+    if number.strip() not in map(str, range(MAX_PLOIDY + 1)):
+        raise ArcsvError(
+            f"ploidy '{text}' is not understood. "
+            f"Write it like chrX=1, with 0 to {MAX_PLOIDY} copies."
         )
-        rules += [(region, int(number)) for region in regions]
-    return rules
+    if place:
+        return [(parse_region(place, lengths), int(number))]
+    return [(Region(contig, 0, length), int(number)) for contig, length in lengths.items()]
 
 
 def _warn_of_contigs(sample: Sample) -> None:

@@ -3,102 +3,28 @@
 
 import numpy as np
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memchr, memcpy, memset
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from arcsv.reads._record cimport (
+    HEADER, Record, find_tag, hash_text, int32_at, locate, uint16_at, use_long_cigar
+)
 
 cdef enum:  # rows of the table; arcsv.reads.columns names them in the same order
     OFFSET, START, END, FLAG, MAPQ, MATE_CONTIG, MATE_START, GROUP, LENGTH
     CLIP_LEFT, CLIP_RIGHT, SOLID_LEFT, SOLID_RIGHT, GAP, GAP_START, COLUMNS
 
 cdef enum:
-    HEADER = 36  # the length field and the fixed part of a record
     MAX_RECORD = 1 << 26  # far above any real record; a larger length field is corruption
     UNMAPPED = 0x4
     SECONDARY = 0x100
     SUPPLEMENTARY = 0x800
+    OTHER_SAMPLE = 0x10000  # our own flag, for a read group whose number is negative
     SOLID_QUALITY = 15  # the ARC-SV paper's floor for clipped bases
     ASSUMED_QUALITY = 30  # where the file gives none
     MIN_COUNTED_INDEL = 3  # shorter ones are mostly slippage, and do not add up to a variant
 
 cdef uint8_t[16] CODE_OF = [4, 0, 1, 4, 2, 4, 4, 4, 3, 4, 4, 4, 4, 4, 4, 4]
-
-cdef struct Record:
-    uint8_t *name
-    uint8_t *cigar
-    uint8_t *bases
-    uint8_t *qualities
-    uint8_t *tags
-    uint8_t *end
-    int64_t operations
-    int64_t length
-
-
-cdef inline int32_t int32_at(const uint8_t *at) noexcept nogil:
-    cdef int32_t value
-    memcpy(&value, at, 4)
-    return value
-
-
-cdef inline uint16_t uint16_at(const uint8_t *at) noexcept nogil:
-    cdef uint16_t value
-    memcpy(&value, at, 2)
-    return value
-
-
-cdef inline bint locate(uint8_t *at, Record *record) noexcept nogil:
-    """Find the parts of a record, and say whether they fit in it."""
-    cdef int64_t size = int32_at(at) + 4, operations = uint16_at(at + 16), length = int32_at(at + 20)
-    cdef bint fits = 0 <= length and HEADER + at[12] + 4 * operations + (length + 1) // 2 + length <= size
-    if not fits:
-        operations = length = 0
-    record.operations, record.length = operations, length
-    record.name = at + HEADER
-    record.cigar = record.name + at[12]
-    record.bases = record.cigar + 4 * operations
-    record.qualities = record.bases + (length + 1) // 2
-    record.tags = record.qualities + length
-    record.end = at + size
-    return fits
-
-
-cdef inline int64_t value_width(uint8_t kind) noexcept nogil:
-    if kind in b"AcC":
-        return 1
-    if kind in b"sS":
-        return 2
-    return 4 if kind in b"iIf" else 8 if kind == b"d" else -1
-
-
-cdef uint8_t *find_tag(Record *record, const char *key, uint8_t kind) noexcept nogil:
-    """The value of a tag that lies whole within the record, or NULL."""
-    cdef uint8_t *at = record.tags
-    cdef uint8_t *stop
-    cdef int64_t width, room
-    while record.end - at > 3:
-        room = record.end - at - 3
-        if at[2] in b"ZH":
-            stop = <uint8_t *>memchr(at + 3, 0, room)
-            width = stop - at - 2 if stop != NULL else -1
-        elif at[2] == b"B":
-            if room < 5 or value_width(at[3]) < 0:
-                return NULL
-            width = 5 + value_width(at[3]) * <uint32_t>int32_at(at + 4)
-        else:
-            width = value_width(at[2])
-        if width < 0 or width > room:
-            return NULL
-        if at[0] == key[0] and at[1] == key[1] and at[2] == kind:
-            return at + 3
-        at += 3 + width
-    return NULL
-
-
-cdef inline uint64_t hash_text(const uint8_t *text, const uint8_t *end) noexcept nogil:
-    cdef uint64_t value = 14695981039346656037ULL  # FNV-1a
-    while text < end and text[0]:
-        value = (value ^ text[0]) * 1099511628211ULL
-        text += 1
-    return value
 
 
 cdef inline uint8_t base_at(Record *record, int64_t index) noexcept nogil:
@@ -131,7 +57,7 @@ cdef class Scanner:
     cdef bint use_qualities
     cdef const int32_t[::1] contig_ids, group_ids
     cdef uint64_t[::1] group_keys
-    cdef bytes pending
+    cdef bytearray pending
 
     def __init__(self, start, end, expected, bin_shift, bin_limit, skip_flags, use_qualities):
         self.start, self.end, self.skip_flags = start, end, skip_flags
@@ -150,7 +76,7 @@ cdef class Scanner:
         for index, name in enumerate(groups):
             text = name
             self.group_keys[index] = hash_text(text, text + len(name))
-        self.pending, self.previous = b"", -1
+        self.pending, self.previous = bytearray(), -1
 
     @property
     def within_record(self):
@@ -167,7 +93,7 @@ cdef class Scanner:
             self.pending += (<const char *>&chunk[at])[:taken]
             at += taken
             if size > 4 and len(self.pending) == size:
-                record, self.pending = self.pending, b""
+                record, self.pending = self.pending, bytearray()
                 if self.take(record, size):
                     return True
         while total - at >= 4:
@@ -178,7 +104,7 @@ cdef class Scanner:
                 return True
             at += size
         if at < total:
-            self.pending = (<const char *>&chunk[at])[: total - at]
+            self.pending += (<const char *>&chunk[at])[: total - at]
         return False
 
     cdef inline Py_ssize_t record_size(self, const uint8_t *at) except -1:
@@ -188,6 +114,7 @@ cdef class Scanner:
 
     cdef int take(self, const uint8_t *at, Py_ssize_t size) except -1:
         cdef int32_t contig = int32_at(at + 4), start = int32_at(at + 8), flag = uint16_at(at + 18)
+        cdef int group
         cdef Record record
         if not locate(<uint8_t *>at, &record) or not -1 <= contig < self.contig_ids.shape[0]:
             raise ValueError("a record contradicts itself")
@@ -200,12 +127,15 @@ cdef class Scanner:
             return start >= self.end
         if flag & SECONDARY and find_tag(&record, "SA", b"Z") != NULL:
             flag = flag & ~SECONDARY | SUPPLEMENTARY  # how `bwa mem -M` marks a split part
-        if flag & self.skip_flags:
-            self.note_skipped(start, flag)
+        if not record.operations:
+            flag |= UNMAPPED  # as htslib reads a record without a CIGAR
+        group = self.group_of(&record)
+        if group < 0 or flag & self.skip_flags:
+            self.note_skipped(start, OTHER_SAMPLE if group < 0 else flag)
             return False
         self._depth[(start - self.start) >> self.bin_shift] += 1
         if self._depth[(start - self.start) >> self.bin_shift] <= self.bin_limit:
-            self.keep(at, size, flag)
+            self.keep(at, size, flag, group)
         return False
 
     cdef int note_skipped(self, int32_t start, int32_t flag) except -1:
@@ -216,13 +146,13 @@ cdef class Scanner:
         self.skipped_count += 1
         return 0
 
-    cdef int keep(self, const uint8_t *source, Py_ssize_t size, int32_t flag) except -1:
+    cdef int keep(self, const uint8_t *source, Py_ssize_t size, int32_t flag, int group) except -1:
         cdef Py_ssize_t row = self.count
         cdef int32_t mate_contig = int32_at(source + 24)
         cdef Record record
+        if self.size + size > INT32_MAX:
+            raise OverflowError("the records outgrow their offsets")
         if self.size + size > self._data.shape[0]:
-            if self.size + size > INT32_MAX:
-                raise MemoryError
             grown = np.empty(2 * self.size + size, np.uint8)
             grown[: self.size] = self.data[: self.size]
             self._data = self.data = grown
@@ -240,7 +170,7 @@ cdef class Scanner:
             self.contig_ids[mate_contig] if 0 <= mate_contig < self.contig_ids.shape[0] else -1
         )
         self._table[MATE_START, row] = int32_at(source + 28)
-        self._table[GROUP, row] = self.group_of(&record)
+        self._table[GROUP, row] = group
         self._table[LENGTH, row] = record.length
         if flag & UNMAPPED:
             record.operations = 0
@@ -265,15 +195,14 @@ cdef class Scanner:
         cdef int64_t[2] soft = [0, 0]
         cdef int64_t[2] hard = [0, 0]
         cdef uint32_t operation
-        cdef uint8_t *long_cigar
+        cdef int64_t bases = 0
         cdef int side = 0
-        if record.operations == 2 and int32_at(record.cigar) == record.length << 4 | 4:
-            long_cigar = find_tag(record, "CG", b"B")  # holds CIGARs of over 65,535 operations
-            if long_cigar != NULL and long_cigar[0] == b"I":
-                record.operations, record.cigar = <uint32_t>int32_at(long_cigar + 1), long_cigar + 5
+        use_long_cigar(record)
         for index in range(record.operations):
             operation = int32_at(record.cigar + 4 * index)
             count, operation = operation >> 4, operation & 15
+            if operation in (0, 1, 4, 7, 8):  # M, I, S, =, X
+                bases += count
             if operation == 4:  # S
                 soft[side] += count
             elif operation == 5:  # H
@@ -287,7 +216,7 @@ cdef class Scanner:
                 if operation in (0, 2, 3, 7, 8):  # M, D, N, =, X
                     position += count
         if max(position, -gap, soft[0] + hard[0], soft[1] + hard[1]) > INT32_MAX or (
-            record.length and soft[0] + soft[1] > record.length
+            record.length and record.operations and bases != record.length
         ):
             raise ValueError("a record's CIGAR does not fit its sequence")
         self._table[END, row] = position
@@ -304,7 +233,16 @@ cdef class Scanner:
         return 0
 
 
-# The functions below read records that a Scanner has checked, at offsets from its table.
+cdef inline int stored(uint8_t[::1] data, Py_ssize_t offset, Record *record) except -1:
+    """The record at an offset from a Scanner's table."""
+    if not (
+        0 <= offset <= data.shape[0] - HEADER
+        and locate(&data[offset], record)
+        and int32_at(&data[offset]) <= data.shape[0] - offset - 4
+    ):
+        raise IndexError("no record is stored at this offset")
+    return 0
+
 
 def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
     """A hash of each record's name."""
@@ -313,7 +251,7 @@ def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
     cdef Record record
     cdef Py_ssize_t row
     for row in range(offsets.shape[0]):
-        locate(&data[offsets[row]], &record)
+        stored(data, offsets[row], &record)
         out[row] = hash_text(record.name, record.cigar)
     return keys
 
@@ -327,7 +265,7 @@ def decode(uint8_t[::1] data, const int32_t[::1] offsets, int width):
     cdef Record record
     cdef Py_ssize_t row, index, length
     for row in range(offsets.shape[0] if width else 0):
-        locate(&data[offsets[row]], &record)
+        stored(data, offsets[row], &record)
         length, out = min(record.length, width), &base_rows[row, 0]
         for index in range(length // 2):
             out[2 * index] = CODE_OF[record.bases[index] >> 4]
@@ -341,7 +279,7 @@ def decode(uint8_t[::1] data, const int32_t[::1] offsets, int width):
 def text_tag(uint8_t[::1] data, Py_ssize_t offset, bytes key):
     """The value of a tag of type Z, or None."""
     cdef Record record
-    locate(&data[offset], &record)
+    stored(data, offset, &record)
     cdef uint8_t *value = find_tag(&record, key, b"Z")
     return None if value == NULL else <bytes>(<char *>value)
 
@@ -349,6 +287,7 @@ def text_tag(uint8_t[::1] data, Py_ssize_t offset, bytes key):
 def cigar(uint8_t[::1] data, Py_ssize_t offset):
     """The operations as (BAM code, length)."""
     cdef Record record
-    locate(&data[offset], &record)
+    stored(data, offset, &record)
+    use_long_cigar(&record)
     words = [<uint32_t>int32_at(record.cigar + 4 * index) for index in range(record.operations)]
     return [(word & 15, word >> 4) for word in words]

@@ -1,97 +1,95 @@
-"""One BAM or CRAM file: its header, its index, and its records as raw BAM bytes."""
+"""One BAM or CRAM file with its reference: feeds its records to the scanner."""
 
-import os
-import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 import pysam
 
 from arcsv.errors import ArcsvError
+from arcsv.genome.region import Region, match_contig
 from arcsv.reads import bgzf
 from arcsv.reads._scanner import Scanner
-from arcsv.reads.index import find_index, read_index
+from arcsv.reads.containers import CramIndex
+from arcsv.reads.contents import read_contents
+from arcsv.reads.cram import Cram, OtherReferenceError
+from arcsv.reads.fasta_index import fasta_for_cram
+from arcsv.reads.files import spread
 from arcsv.reads.reference import Reference
+
+CHECKED_CONTIGS = 4  # of a CRAM, on each of which one container is decoded before the work starts
 
 
 class Alignments:
+    """Keeps no file open, so that a cohort may be larger than the limit on those."""
+
     def __init__(self, path: Path, reference: Reference) -> None:
-        self.path = path
-        self.is_cram = _is_cram(path)
-        # htslib would otherwise ask a web service for any sequence that the FASTA lacks.
-        os.environ["REF_PATH"] = os.environ["REF_CACHE"] = os.devnull
-        index = find_index(path, self.is_cram)
-        try:
-            self.file = pysam.AlignmentFile(
-                str(path),
-                reference_filename=str(reference.indexed_path),
-                index_filename=str(index) if index and self.is_cram else None,
-            )
-            header = self.file.header.to_dict()
-        except (OSError, ValueError) as error:
-            raise ArcsvError(
-                f"{path} is truncated, corrupt or unaligned ({error}). "
-                "Check it with `samtools quickcheck`, and copy or align it again."
-            ) from error
-        if header.get("HD", {}).get("SO") == "queryname":
-            raise ArcsvError(f"{path} is sorted by name. Run `samtools sort` and `samtools index`.")
-        if index is None:
-            raise ArcsvError(f"{path} has no index. Make one with `samtools index '{path}'`.")
-        self.lengths = dict(zip(self.file.references, self.file.lengths, strict=True))
-        self.read_groups: list[dict[str, str]] = header.get("RG", [])
-        try:
-            self.index = read_index(index)
-        except ValueError as error:
-            raise self._damaged(error) from error
-        self._raw = path.open("rb", buffering=0)
+        contents = read_contents(path)
+        self.path, self.reference = path, reference
+        self.lengths, self.read_groups = contents.lengths, contents.read_groups
+        self.index, self._index_path = contents.index, contents.index_path
+        self.is_cram = isinstance(self.index, CramIndex)
+
+    @cached_property
+    def file(self) -> pysam.AlignmentFile:
+        """For those who want a few records as objects."""
+        return pysam.AlignmentFile(
+            str(self.path.absolute()),
+            reference_filename=str(self._cram.fasta) if self.is_cram else None,
+            index_filename=str(self._index_path.absolute()),
+        )
 
     def scan(self, scanner: Scanner, contig_id: int, start: int, end: int) -> None:
         """Feed the scanner every record that starts in the region."""
-        if contig_id not in self.index:
+        if contig_id not in self.index.occupied:
             return
-        try:
-            if self.is_cram:
-                chunks = self._decode_cram(contig_id, start, end)
-            else:
-                chunks = bgzf.inflate_from(self._raw, self.index[contig_id].offset(start))
+        with self._reading(contig_id, start, end):
+            chunks = self._records(contig_id, start, end)
             if not any(map(scanner.feed, chunks)) and scanner.within_record:
                 raise ValueError("the file ends within a record")
-        except (OSError, ValueError) as error:
-            raise self._damaged(error) from error
 
-    def _decode_cram(
-        self, contig_id: int, start: int, end: int
-    ) -> Iterator[bytearray | memoryview]:
-        """htslib decodes CRAM, and hands it over as uncompressed BAM."""
-        with tempfile.TemporaryDirectory(prefix="arcsv-") as folder:
-            path = Path(folder) / "region.bam"
-            with pysam.AlignmentFile(str(path), "wbu", template=self.file) as copy:
-                first_record = copy.tell()
-                for record in self.file.fetch(tid=contig_id, start=start, stop=end):
-                    copy.write(record)
-            with path.open("rb", buffering=0) as raw:
-                yield from bgzf.inflate_from(raw, first_record)
+    def check_decodable(self) -> None:
+        """Find out now, and not hours later, if a CRAM was made with another reference."""
+        if not isinstance(self.index, CramIndex):
+            return
+        shared = [
+            number
+            for number, contig in enumerate(self.lengths)
+            if number in self.index.slices and match_contig(contig, self.reference.lengths)
+        ]
+        for number in spread(shared, CHECKED_CONTIGS):
+            slices = self.index.slices[number]
+            start, end, container = slices[:, slices.shape[1] // 2].tolist()
+            with self._reading(number, start, end):
+                next(self._cram.records(range(container, container + 1)), None)
 
-    def _damaged(self, error: Exception) -> ArcsvError:
-        other_cause = ", it was made with another reference," if self.is_cram else ""
-        return ArcsvError(
-            f"cannot read {self.path}: {error}. The file is corrupt{other_cause} or its index is "
-            f"stale. Run `samtools index '{self.path}'`, and copy the file again if that fails."
-        )
+    @cached_property
+    def _cram(self) -> Cram:
+        assert isinstance(self.index, CramIndex)
+        fasta = fasta_for_cram(self.reference.indexed_path, tuple(self.lengths))
+        return Cram(self.path, self.index, fasta)
 
+    def _records(self, contig_id: int, start: int, end: int) -> Iterator[bgzf.Chunk]:
+        if isinstance(self.index, CramIndex):
+            yield from self._cram.records(self.index.containers(contig_id, start, end))
+        else:
+            with self.path.open("rb", buffering=0) as file:
+                yield from bgzf.inflate_from(file, self.index.offset(contig_id, start))
 
-def _is_cram(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            if file.read(4) == b"CRAM":
-                return True
-            if bytes(next(filter(len, bgzf.inflate_from(file, 0)), b"")[:4]) == b"BAM\1":
-                return False
-    except OSError as error:
-        raise ArcsvError(f"cannot read {path}: {error.strerror}. Check the path.") from error
-    except ValueError:
-        pass
-    raise ArcsvError(
-        f"{path} is not a BAM or CRAM file. "
-        "Give aligned reads; `samtools sort -o reads.bam` converts SAM."
-    )
+    @contextmanager
+    def _reading(self, contig_id: int, start: int, end: int) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, OverflowError) as error:
+            place = Region(list(self.lengths)[contig_id], start, end)
+            if isinstance(error, OtherReferenceError):
+                problem = (
+                    f"it was made with another reference than {self.reference.path}, "
+                    "whose bases differ there. Give the one that its header names."
+                )
+            elif isinstance(error, OverflowError):
+                problem = "it is too deep. Thin it out with `samtools view --subsample`."
+            else:
+                problem = f"{error}. The file is corrupt: copy it again, and run `samtools index`."
+            raise ArcsvError(f"cannot read {self.path} at {place}: {problem}") from error

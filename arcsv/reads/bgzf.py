@@ -1,6 +1,7 @@
 """BGZF, the blocked gzip of BAM files (SAM specification, section 4.1)."""
 
 import struct
+import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -12,9 +13,12 @@ MAX_BLOCK = 1 << 16
 _MAGIC = END_OF_FILE[:4]
 _FIXED_HEADER = 12
 _READ_AHEAD = 4 * MAX_BLOCK
+_STORED_HEADER, _TRAILER = 23, 8  # around the content of a block that htslib does not compress
+
+Chunk = bytes | bytearray | memoryview
 
 
-def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[bytearray | memoryview]:
+def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[Chunk]:
     """The file's content, block by block. Raises ValueError at a damaged block."""
     skip = virtual_offset & 0xFFFF
     file.seek(virtual_offset >> 16)
@@ -33,11 +37,38 @@ def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[bytearray | me
             (size,) = struct.unpack_from("<I", buffer, end - 4)
             if size > MAX_BLOCK:
                 raise ValueError("a compressed block states an impossible size")
-            content = deflate.gzip_decompress(buffer[at:end], size) if size else bytearray()
-        except (deflate.DeflateError, struct.error) as error:
+            block = buffer[at:end]
+            # Both verify the checksum and the size, but `deflate` takes a size of 0 on trust.
+            content = deflate.gzip_decompress(block, size) if size else zlib.decompress(block, 31)
+        except (deflate.DeflateError, zlib.error, struct.error) as error:
             raise ValueError("a compressed block is damaged") from error
+        if skip > len(content):
+            raise ValueError("an offset lies beyond its block")
         yield memoryview(content)[skip:] if skip else content
         at, skip = end, 0
+
+
+def read_at(file: BinaryIO, virtual_offset: int, count: int) -> bytes:
+    """`count` bytes of the content, or fewer where it ends."""
+    content = bytearray()
+    for chunk in inflate_from(file, virtual_offset):
+        content += chunk
+        if len(content) >= count:
+            break
+    return bytes(content[:count])
+
+
+def unwrap(blocks: memoryview) -> Iterator[Chunk]:
+    """The content of blocks that we have just had written uncompressed: no copy, no checksum."""
+    at = 0
+    while at < len(blocks):
+        block = blocks[at : at + _block_size(blocks, at)]
+        content = block[_STORED_HEADER:-_TRAILER]
+        stored = block[_STORED_HEADER - 5 : _STORED_HEADER - 2] == struct.pack(
+            "<BH", 1, len(content)
+        )
+        yield content if stored else zlib.decompress(block, 31)
+        at += len(block)
 
 
 def _block_size(buffer: memoryview, at: int) -> int:

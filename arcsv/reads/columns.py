@@ -11,6 +11,7 @@ from arcsv.reads import _scanner
 from arcsv.reads.arrays import Codes, Ints, Mask
 
 MAX_READ_LENGTH = 1000  # longer reads are not short reads; a stray one is cut to this
+READ_THROUGH_SLACK = 10  # mates that start this close cover the same short fragment
 
 
 class Flag(IntFlag):
@@ -24,6 +25,7 @@ class Flag(IntFlag):
     QC_FAIL = 0x200
     DUPLICATE = 0x400
     SUPPLEMENTARY = 0x800
+    OTHER_SAMPLE = 0x10000  # not in the file: the scanner sets it
 
 
 class Sequences(NamedTuple):
@@ -86,6 +88,18 @@ class Reads:
         """Whether any of the flags is set."""
         present: Mask = self.flag & int(flags) != 0
         return present
+
+    def genomic_clips(self) -> tuple[Ints, Ints]:
+        """The solid clips on the left and the right. Past its mate's start, a read is adapter."""
+        reverse = self.has(Flag.REVERSE)
+        read_through = (
+            (self.mate_contig_id == self.contig_id)
+            & (np.abs(self.mate_start - self.start) <= READ_THROUGH_SLACK)
+            & (reverse != self.has(Flag.MATE_REVERSE))
+            & ~self.has(Flag.MATE_UNMAPPED)
+        )
+        left = np.where(read_through & reverse, 0, self.solid_left)
+        return left, np.where(read_through & ~reverse, 0, self.solid_right)
 
     def starting_in(self, start: int, end: int) -> slice:
         limits = np.array([start, end]).clip(-1, np.iinfo(np.int32).max).astype(np.int32)

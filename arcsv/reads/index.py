@@ -1,100 +1,148 @@
-"""Where a file's reads are, from its BAI, CSI or CRAI index.
+"""Where a BAM's reads are, from its BAI or CSI index, and whether that index is its own.
 
 pysam keeps its own reading of an index to itself, and the scanner needs file offsets.
 """
 
-import gzip
 import struct
-import zlib
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+
+from arcsv.reads import bgzf
+from arcsv.reads.files import spread
+
+CHECKED_BINS = 64  # each costs a seek and a block; another file's index fails nearly all of them
+IDENTIFYING_BYTES = 64  # of a record: its fixed fields and most of its name
 
 _BAI_SHIFT, _BAI_DEPTH = 14, 5
+_PLACE = struct.Struct("<4xii")  # a record's contig and start
+
+Spans = list[tuple[int, int]]
+
+
+class _Bin(NamedTuple):
+    contig: int
+    start: int
+    end: int
+    first_offset: int
+    end_offset: int
 
 
 @dataclass
-class ContigIndex:
-    occupied: list[tuple[int, int]] = field(default_factory=list)  # no read starts outside these
-    positions: list[int] = field(default_factory=list)
-    offsets: list[int] = field(default_factory=list)  # reads from a position on lie after these
-    first_offset: int = 0
-    last_offset: int = 0
+class BamIndex:
+    """Contigs go by their numbers. Those without reads are left out."""
 
-    def offset(self, position: int) -> int:
+    occupied: dict[int, Spans] = field(default_factory=dict)  # no read starts outside these
+    # Two rows: positions, and the offsets after which the reads from each position on lie.
+    steps: dict[int, NDArray[np.int64]] = field(default_factory=dict)
+
+    def offset(self, contig: int, position: int) -> int:
         """A virtual offset at or before the first read that starts at `position` or later."""
-        step = bisect_right(self.positions, position)
-        return max(self.first_offset, self.offsets[step - 1] if step else 0)
+        positions, offsets = self.steps[contig]
+        return int(offsets[max(0, int(positions.searchsorted(position, "right")) - 1)])
 
 
-def find_index(path: Path, cram: bool) -> Path | None:
-    suffixes = (".crai",) if cram else (".csi", ".bai")
-    names = [name for s in suffixes for name in (Path(f"{path}{s}"), path.with_suffix(s))]
-    # Of two indexes, the later one is the one that matches the file.
-    return max((n for n in names if n.is_file()), key=lambda n: n.stat().st_mtime, default=None)
+def joined(spans: Iterable[tuple[int, int]]) -> Spans:
+    union: Spans = []
+    for start, end in sorted(spans):
+        if union and start <= union[-1][1]:
+            union[-1] = union[-1][0], max(end, union[-1][1])
+        else:
+            union.append((start, end))
+    return union
 
 
-def read_index(path: Path) -> dict[int, ContigIndex]:
-    """The contigs that have reads, by their number. Raises ValueError if the index is damaged."""
+def read_bam_index(data: bytes, bam: BinaryIO, first_record: bytes, contigs: int) -> BamIndex:
+    """Raises ValueError if the index is damaged, or does not describe the BAM."""
     try:
-        data = path.read_bytes()
-        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-        return _read_crai(data) if path.suffix == ".crai" else _read_binned(data)
-    except (struct.error, EOFError, gzip.BadGzipFile, zlib.error, OverflowError) as error:
-        raise ValueError("the index is damaged") from error
+        index, bins = _parse(data, contigs)
+        if not _describes(bins, bam, first_record):
+            raise ValueError("the reads are not where it says")
+    except (struct.error, OverflowError, OSError) as error:
+        raise ValueError("it is damaged") from error
+    return index
 
 
-def _read_crai(data: bytes) -> dict[int, ContigIndex]:
-    contigs: dict[int, ContigIndex] = {}
-    for line in data.splitlines():
-        contig, start, span = map(int, line.split()[:3])
-        if contig >= 0:
-            contigs.setdefault(contig, ContigIndex()).occupied.append((start - 1, start + span))
-    return contigs
-
-
-def _read_binned(data: bytes) -> dict[int, ContigIndex]:
+def _parse(data: bytes, contigs: int) -> tuple[BamIndex, list[_Bin]]:
     csi = data.startswith(b"CSI\1")
     if not csi and not data.startswith(b"BAI\1"):
-        raise ValueError("the index is neither BAI nor CSI")
+        raise ValueError("it is neither BAI nor CSI")
     shift, depth, extra = (
         struct.unpack_from("<III", data, 4) if csi else (_BAI_SHIFT, _BAI_DEPTH, 0)
     )
     if shift + 3 * depth > 62:
-        raise ValueError("the index is damaged")
+        raise ValueError("it is damaged")
     at = 16 + extra if csi else 4
     level_starts = [(8**level - 1) // 7 for level in range(depth + 2)]
     bin_header = struct.Struct("<IQI" if csi else "<II")
-    contigs = {}
     (count,) = struct.unpack_from("<I", data, at)
+    if count > contigs:
+        raise ValueError("it has more contigs than the file")
     at += 4
+    index, all_bins = BamIndex(), []
     for contig in range(count):
-        (bins,) = struct.unpack_from("<I", data, at)
+        (bin_count,) = struct.unpack_from("<I", data, at)
         at += 4
-        index, steps, chunk_ends = ContigIndex(), {}, []
-        for _ in range(bins):
+        bins, lowest_offsets = [], {0: 0}
+        for _ in range(bin_count):
             number, *lowest, chunks = bin_header.unpack_from(data, at)
             at += bin_header.size
             if number < level_starts[-1] and chunks:  # the last bin holds only statistics
                 level = bisect_right(level_starts, number) - 1
                 width = 1 << shift + 3 * (depth - level)
                 start = (number - level_starts[level]) * width
-                index.occupied.append((start, start + width))
-                chunk_ends += struct.unpack_from(f"<Q{16 * chunks - 16}xQ", data, at)
+                offsets = struct.unpack_from(f"<{2 * chunks}Q", data, at)
+                bins.append(_Bin(contig, start, start + width, min(offsets), max(offsets)))
                 if csi:
-                    steps[start] = lowest[0]
+                    lowest_offsets[start] = lowest[0]
             at += 16 * chunks
-        if csi:
-            index.positions = sorted(steps)
-            index.offsets = [steps[position] for position in index.positions]
-        else:
+        if not csi:
             (windows,) = struct.unpack_from("<I", data, at)
-            index.offsets = np.frombuffer(data, "<u8", windows, at + 4).tolist()
-            index.positions = list(range(0, windows << shift, 1 << shift))
+            offsets = struct.unpack_from(f"<{windows}Q", data, at + 4)
+            lowest_offsets.update(zip(range(0, windows << shift, 1 << shift), offsets, strict=True))
             at += 4 + 8 * windows
-        if chunk_ends:
-            index.first_offset, index.last_offset = min(chunk_ends), max(chunk_ends)
-            contigs[contig] = index
-    return contigs
+        if bins:
+            index.occupied[contig] = joined((bin_.start, bin_.end) for bin_ in bins)
+            steps = index.steps[contig] = np.array(
+                sorted(lowest_offsets.items()), np.int64
+            ).T.copy()
+            if steps[1].max() > max(bin_.end_offset for bin_ in bins):
+                raise ValueError("it is damaged")
+            steps[1] = steps[1].clip(min=min(bin_.first_offset for bin_ in bins))
+            all_bins += bins
+    return index, all_bins
+
+
+def _describes(bins: list[_Bin], bam: BinaryIO, first_record: bytes) -> bool:
+    """The reads must begin and end where the index says, and lie in its bins in between.
+
+    The files' dates cannot tell, since copying changes them.
+    """
+
+    def record_at(offset: int) -> bytes:
+        return bgzf.read_at(bam, offset, IDENTIFYING_BYTES)
+
+    def holds_its_first_read(bin_: _Bin) -> bool:
+        record = record_at(bin_.first_offset)
+        contig, start = _PLACE.unpack_from(record) if record else (-1, -1)
+        return contig == bin_.contig and bin_.start <= max(start, 0) < bin_.end
+
+    def is_past_the_contigs(record: bytes) -> bool:
+        return not record or _PLACE.unpack_from(record)[0] == -1
+
+    if not bins:
+        return is_past_the_contigs(first_record)
+    begin, end = min(bin_.first_offset for bin_ in bins), max(bin_.end_offset for bin_ in bins)
+    try:
+        return (
+            record_at(begin) == first_record
+            and is_past_the_contigs(record_at(end))
+            and end >> 16 <= bam.seek(0, 2)
+            and all(map(holds_its_first_read, spread(bins, CHECKED_BINS)))
+        )
+    except ValueError as error:
+        raise ValueError("it points at no intact block") from error

@@ -1,6 +1,5 @@
 """The reference FASTA."""
 
-import tempfile
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,13 +7,13 @@ import pysam
 
 from arcsv.errors import ArcsvError
 from arcsv.genome.region import match_contig
+from arcsv.reads.fasta_index import indexed_fasta
 
 _PLAIN_BASES = bytes(
     ord(c) if (c := chr(b).upper()) in tuple("ACGT") else ord("N") for b in range(256)
 )
 # A locus asks for many small pieces, and each seek in a bgzipped file inflates a whole block.
 _PAGE, _CACHED_PAGES = 4096, 256
-_GZIP_MAGIC, _BGZF_MAGIC = b"\x1f\x8b", b"BC\x02\x00"
 
 
 class Reference:
@@ -23,14 +22,8 @@ class Reference:
     def __init__(self, path: Path) -> None:
         pysam.set_verbosity(0)  # htslib would print its own version of our errors
         self.path = path
-        self.indexed_path = self._with_index(_is_bgzipped(path))
-        try:
-            self._fasta = pysam.FastaFile(str(self.indexed_path))
-        except (OSError, ValueError) as error:
-            raise ArcsvError(
-                f"{path} could not be indexed as FASTA. "
-                "Run `samtools faidx` on it to see which line is at fault."
-            ) from error
+        self.indexed_path = indexed_fasta(path)
+        self._fasta = pysam.FastaFile(str(self.indexed_path))
         self.lengths = dict(zip(self._fasta.references, self._fasta.lengths, strict=True))
         self._page = lru_cache(_CACHED_PAGES)(self._read_page)
 
@@ -56,34 +49,3 @@ class Reference:
                 "Run `samtools faidx` on it again."
             )
         return bases.ljust(_PAGE, "N")
-
-    def _with_index(self, bgzipped: bool) -> Path:
-        """The FASTA itself, or a link to it where a missing index can be made.
-
-        The user's folder may be read-only or shared, so nothing is ever written there.
-        """
-        suffixes = (".fai", ".gzi") if bgzipped else (".fai",)
-        if all(Path(f"{self.path}{suffix}").exists() for suffix in suffixes):
-            return self.path
-        self._scratch = tempfile.TemporaryDirectory(prefix="arcsv-")
-        link = Path(self._scratch.name) / self.path.name
-        link.symlink_to(self.path.resolve())
-        return link
-
-
-def _is_bgzipped(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            head = file.read(16)
-    except OSError as error:
-        raise ArcsvError(f"cannot read the reference {path}: {error.strerror}.") from error
-    if head[:2] == _GZIP_MAGIC and head[12:] != _BGZF_MAGIC:
-        raise ArcsvError(
-            f"{path} is compressed with plain gzip, which cannot be read by position. "
-            "Decompress it, or recompress it with bgzip."
-        )
-    if head[:2] != _GZIP_MAGIC and not head.lstrip().startswith(b">"):
-        raise ArcsvError(
-            f"{path} is not a FASTA file. Give the reference that the reads were aligned to."
-        )
-    return head[:2] == _GZIP_MAGIC

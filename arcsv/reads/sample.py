@@ -13,16 +13,19 @@ from arcsv.reads._scanner import Scanner
 from arcsv.reads.alignments import Alignments
 from arcsv.reads.arrays import Ints
 from arcsv.reads.columns import Flag, Reads
+from arcsv.reads.contents import read_contents
+from arcsv.reads.files import Problems, Stamp, stamp
 from arcsv.reads.reference import Reference
 
 BIN_SHIFT = 10  # piles are found, and skipped, in bins of 1,024 bases
 BIN = 1 << BIN_SHIFT
-OTHER_SAMPLE = -1
+OTHER_SAMPLE = -1  # stands for the library of another sample's read group
 
 SKIPPED_FLAGS = {
     "secondary": Flag.SECONDARY,
     "failed_qc": Flag.QC_FAIL,
     "duplicate": Flag.DUPLICATE,
+    "other_sample": Flag.OTHER_SAMPLE,
 }
 
 
@@ -46,6 +49,10 @@ class Fetched:
         reads = self.reads[self.reads.starting_in(region.start, region.end)]
         counts = Counter(used=len(reads), unmapped=int(np.count_nonzero(reads.has(Flag.UNMAPPED))))
         counts["used"] -= counts["unmapped"]
+        # These are used, but as single reads.
+        mated = reads.has(Flag.PAIRED) & ~reads.has(Flag.UNMAPPED | Flag.MATE_UNMAPPED)
+        lost = np.minimum(reads.mate_contig_id, reads.mate_start) < 0
+        counts["mate_unplaced"] = int(np.count_nonzero(mated & lost))
         for reason, starts in self.skipped.items():
             counts[reason] = int(np.count_nonzero((starts >= region.start) & (starts < region.end)))
         return counts
@@ -55,25 +62,25 @@ class Sample:
     def __init__(self, files: Sequence[Alignments], reference: Reference, name: str | None) -> None:
         self.files, self.reference = files, reference
         self.name = _choose_name(files, name)
-        self.lengths = {contig: length for file in files for contig, length in file.lengths.items()}
+        self.lengths: dict[str, int] = {}
+        self._numbers = [self._add_contigs(file) for file in files]
         self.contigs = list(self.lengths)
         self.contig_ids = {contig: number for number, contig in enumerate(self.contigs)}
         self.shared = {contig for contig in self.contigs if match_contig(contig, reference.lengths)}
         self.groups: list[str] = []  # the libraries that the headers name
         self._numbering = [
-            (np.array([self.contig_ids[c] for c in file.lengths], np.int32), *self._groups_of(file))
-            for file in files
+            (np.array([self.contig_ids[c] for c in numbers], np.int32), *self._groups_of(file))
+            for file, numbers in zip(files, self._numbers, strict=True)
         ]
-        self._mixed = any(OTHER_SAMPLE in groups.values() for _, groups, _ in self._numbering)
 
     def occupied(self) -> list[Region]:
         """Regions that hold all reads on the contigs that the reference has, in header order."""
         regions = merge_regions(
             Region(contig, max(start, 0), min(end, self.lengths[contig]))
-            for file in self.files
-            for number, contig in enumerate(file.lengths)
-            if number in file.index and contig in self.shared
-            for start, end in file.index[number].occupied
+            for file, numbers in zip(self.files, self._numbers, strict=True)
+            for contig, number in numbers.items()
+            if contig in self.shared
+            for start, end in file.index.occupied.get(number, ())
         )
         return sorted(regions, key=lambda region: self.contig_ids[region.contig])
 
@@ -85,8 +92,10 @@ class Sample:
         scanner = Scanner(
             start, end, expected, BIN_SHIFT, limits.max_reads_per_bin, skip, limits.use_qualities
         )
-        for file, numbering in zip(self.files, self._numbering, strict=True):
-            if (number := file.file.get_tid(region.contig)) >= 0:
+        for file, numbers, numbering in zip(
+            self.files, self._numbers, self._numbering, strict=True
+        ):
+            if (number := numbers.get(region.contig)) is not None:
                 scanner.begin_file(number, *numbering)
                 file.scan(scanner, number, start, end)
         table = scanner.table[:, : scanner.count]
@@ -98,15 +107,22 @@ class Sample:
         for reason, flag in SKIPPED_FLAGS.items():
             chosen = flags & int(flag) != 0
             skipped[reason], starts, flags = starts[chosen], starts[~chosen], flags[~chosen]
-        if self._mixed:
-            skipped["other_sample"] = reads.start[reads.group == OTHER_SAMPLE]
-            reads = reads[reads.group != OTHER_SAMPLE]
         deep = scanner.depth > limits.max_reads_per_bin
         if deep.any():
             reads = reads[~deep[(reads.start - start) >> BIN_SHIFT]]
         pile_starts = (start + BIN * np.flatnonzero(deep)).tolist()
         piles = merge_regions(Region(region.contig, at, at + BIN) for at in pile_starts)
         return Fetched(reads, piles, skipped)
+
+    def _add_contigs(self, file: Alignments) -> dict[str, int]:
+        """The file's number for each of its contigs, spelled as in the first file that has it."""
+        numbers = {}
+        for number, (contig, length) in enumerate(file.lengths.items()):
+            known = match_contig(contig, self.lengths)
+            name = contig if known is None or known in file.lengths or known in numbers else known
+            self.lengths.setdefault(name, length)
+            numbers[name] = number
+        return numbers
 
     def _groups_of(self, file: Alignments) -> tuple[dict[bytes, int], int]:
         """The library of each read group in a file, and that of reads without one."""
@@ -117,8 +133,8 @@ class Sample:
             return self.groups.index(library)
 
         groups = {
-            str(group["ID"]).encode(): number(str(group.get("LB", group["ID"])))
-            if str(group.get("SM", self.name)) == self.name
+            group["ID"].encode(): number(group.get("LB", group["ID"]))
+            if group.get("SM", self.name) == self.name
             else OTHER_SAMPLE
             for group in file.read_groups
         }
@@ -129,20 +145,28 @@ class Sample:
 
 def open_files(paths: Sequence[Path], reference_path: Path) -> tuple[list[Alignments], Reference]:
     """Open the inputs, and report everything that is wrong with any of them."""
-    reference = Reference(reference_path)
-    files, problems = [], []
+    problems = Problems()
+    reference = problems.attempt(Reference, reference_path)
+    files, seen = [], dict[Stamp, Path]()
     for path in paths:
-        try:
+        if problems.attempt(read_contents, path) is None:
+            continue
+        if (identity := stamp(path)) in seen:
+            problems.append(
+                f"{seen[identity]} and {path} are the same file, whose reads would count twice. "
+                "Give it once."
+            )
+        elif reference is not None:
             files.append(Alignments(path, reference))
-            problems += _build_mismatches(files[-1], reference)
-        except ArcsvError as error:
-            problems.append(str(error))
+            problems.attempt(_check_build, files[-1], reference)
+        seen[identity] = path
     raise_if_any(problems)
+    assert reference is not None
     return files, reference
 
 
 def sample_names(file: Alignments) -> list[str]:
-    return list(dict.fromkeys(str(group["SM"]) for group in file.read_groups if "SM" in group))
+    return list(dict.fromkeys(group["SM"] for group in file.read_groups if "SM" in group))
 
 
 def _choose_name(files: Sequence[Alignments], wanted: str | None) -> str:
@@ -155,17 +179,19 @@ def _choose_name(files: Sequence[Alignments], wanted: str | None) -> str:
     return wanted or (names[0] if names else files[0].path.stem)
 
 
-def _build_mismatches(file: Alignments, reference: Reference) -> list[str]:
+def _check_build(file: Alignments, reference: Reference) -> None:
     remedy = "Give the reference that the reads were aligned to."
     matched = {c: name for c in file.lengths if (name := match_contig(c, reference.lengths))}
     if not matched:
-        return [
+        raise ArcsvError(
             f"{file.path} and {reference.path} share no contig: one begins with "
             f"{next(iter(file.lengths))}, the other with {next(iter(reference.lengths))}. {remedy}"
-        ]
-    return [
-        f"{contig} has {file.lengths[contig]:,} bases in {file.path} but "
-        f"{reference.lengths[name]:,} in {reference.path}, so they are different builds. {remedy}"
-        for contig, name in matched.items()
-        if file.lengths[contig] != reference.lengths[name]
-    ][:1]
+        )
+    for contig, name in matched.items():
+        if file.lengths[contig] != reference.lengths[name]:
+            raise ArcsvError(
+                f"{contig} has {file.lengths[contig]:,} bases in {file.path} but "
+                f"{reference.lengths[name]:,} in {reference.path}, so they are different builds. "
+                + remedy
+            )
+    file.check_decodable()

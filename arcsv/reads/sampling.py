@@ -23,12 +23,14 @@ MIN_WINDOWS = 16  # so that no single odd region sets the depth of a deep sample
 MAX_READS = 2_000_000  # ends the search in files that have no usable pairs
 MIN_OWN_MODEL = 1000  # a library with fewer sampled pairs is pooled with its like
 MIN_PAIRS = 10
+FIRST_LOOK, LAST_LOOK = 200, 10_000  # reads that show their length, and that none is paired
 OUTWARD_SHARE = 0.25  # only mate pairs have as many; their contamination may be the majority
 CONTAMINATION_SHARE = 0.01
 MAX_CONTAMINANT = 1000  # paired-end fragments are shorter
 FAR = 10_000  # a mate further away than this, and than any fragment, is hanging
 MIN_HANGING_RATE = 1e-3
 MIN_USABLE_QUALITY = 15  # a file whose typical base is worse has placeholder qualities
+MAX_VOTES = 500  # for one bin's depth, so that a pile cannot outvote a small genome
 MIN_PILE = 2000  # reads in a bin that are always affordable, however shallow the sample
 
 
@@ -46,14 +48,18 @@ def learn_model(sample: Sample, settings: Settings) -> SampleModel | None:
         windows.append(_Window(reads.without_records(), mate_rows(reads.name_keys())))
         sequences = reads[np.arange(0, len(reads), max(1, len(reads) // 20))].sequences()
         qualities.append(sequences.qualities[sequences.bases < 4])
-        pairs += np.count_nonzero(windows[-1].mates >= 0) // 2
+        pairs += int(np.count_nonzero(windows[-1].mates >= 0)) // 2
         total += len(reads)
         if total >= MAX_READS or (pairs >= WANTED_PAIRS and len(windows) >= MIN_WINDOWS):
             break
     if not windows:
         return None
     seen = _Sampled(windows, settings.min_mapq)
-    _check_paired_short_reads(sample, seen)
+    if len(seen.first) < MIN_PAIRS:
+        raise ArcsvError(
+            f"{_files_of(sample)} has fewer than {MIN_PAIRS} well-placed pairs, too few to learn "
+            "the insert size. Give more of the file, with both mates under one name."
+        )
     pools = _pool_groups(seen, len(sample.groups), settings.orientation)
     libraries = tuple(
         seen.library("+".join(sample.groups[group] for group in groups), groups, orientation)
@@ -66,13 +72,32 @@ def learn_model(sample: Sample, settings: Settings) -> SampleModel | None:
         use_qualities=not len(all_qualities := np.concatenate(qualities))
         or bool(np.median(all_qualities) >= MIN_USABLE_QUALITY),
     )
-    clipped = np.maximum(seen.reads.solid_left, seen.reads.solid_right) >= LONG_CLIP
+    clipped = np.concatenate([np.maximum(*w.reads.genomic_clips()) >= LONG_CLIP for w in windows])
     return SampleModel(
         libraries,
         tuple(library_of.get(group, 0) for group in range(len(sample.groups))),
         limits,
         seen.background(clipped & seen.placed) * seen.reads_per_base,
     )
+
+
+def check_reads(sample: Sample) -> None:
+    """Refuse long and single-end reads from a first look, before any sample is worked on."""
+    spans, paired = [], False
+    for reads in _sampled_reads(sample):
+        spans += (reads.end - reads.start).tolist()
+        paired = paired or bool(reads.has(Flag.PAIRED).any())
+        if len(spans) >= (FIRST_LOOK if paired else LAST_LOOK):
+            break
+    if spans and np.median(spans) > MAX_READ_LENGTH:
+        raise ArcsvError(
+            f"{_files_of(sample)} holds long reads, and arcsv calls from paired short reads. "
+            "Use a long-read caller; `arcsv validate` checks calls against long reads."
+        )
+    if spans and not paired:
+        raise ArcsvError(
+            f"{_files_of(sample)} holds single-end reads. Give paired-end or mate-pair reads."
+        )
 
 
 def _sampled_reads(sample: Sample) -> Iterator[Reads]:
@@ -82,11 +107,19 @@ def _sampled_reads(sample: Sample) -> Iterator[Reads]:
         key = f"{sample.lengths[window.contig]}:{window.start}"
         return zlib.crc32(key.encode()) * 2654435761 % 2**32
 
+    piled = usable = False
     for window in sorted(grid_cells(sample.occupied(), WINDOW), key=shuffled):
-        reads = sample.fetch(window, ReadLimits()).reads
-        reads = reads[~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)]
+        fetched = sample.fetch(window, ReadLimits())
+        reads = fetched.reads[~fetched.reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)]
+        piled = piled or bool(fetched.piles)
         if len(reads):
+            usable = True
             yield reads
+    if piled and not usable:
+        raise ArcsvError(
+            f"{_files_of(sample)} has over {ReadLimits.max_reads_per_bin:,} reads in {BIN:,} bases "
+            "wherever it has any. Thin it out with `samtools view --subsample`."
+        )
 
 
 class _Sampled:
@@ -113,8 +146,9 @@ class _Sampled:
         )
         self.bins = window_of * (WINDOW // BIN) + (reads.start % WINDOW >> BIN_SHIFT)
         self.bin_counts = np.bincount(self.bins)
-        # The bin of the median read: slices and stray mates leave many bins nearly empty.
-        self.reads_per_base = float(np.median(self.bin_counts[self.bins])) / BIN
+        # A bin's reads vote for it, since slices and stray mates leave many bins nearly empty.
+        votes = np.repeat(self.bin_counts, self.bin_counts.clip(max=MAX_VOTES))
+        self.reads_per_base = float(np.median(votes)) / BIN
         self.kinds = {name: _sizes(self.first, self.second, name) for name in FACES_AWAY}
 
     def background(self, odd: Mask) -> float:
@@ -140,14 +174,14 @@ class _Sampled:
         sizes = sizes[fits & np.isin(self.first.group, groups)]
         if np.count_nonzero(sizes > 0) < MIN_PAIRS:
             raise ArcsvError(
-                f"library {name} has fewer than {MIN_PAIRS} well-placed {orientation} pairs, too few "
-                "to learn its insert size. Give more of the file, or another --orientation."
+                f"library {name} has fewer than {MIN_PAIRS} well-placed {orientation} pairs, too "
+                "few to learn its insert size. Give more of the file, or another --orientation."
             )
         sizes = _without_outliers(sizes, may_be_contaminated=orientation != "FR")
         own = np.isin(self.reads.group, groups)
         reads, placed = self.reads, own & self.placed
         near = self.mate_distance <= max(FAR, sizes.max())
-        hanging = np.count_nonzero(placed & ~near) / max(1, np.count_nonzero(placed))
+        hanging = int(np.sum(placed & ~near)) / max(1, int(np.sum(placed)))
         same_strand = reads.has(Flag.REVERSE) == reads.has(Flag.MATE_REVERSE)
         share = float(own.mean())
         foldback = self.background(placed & near & (same_strand != (orientation in ("FF", "RR"))))
@@ -182,7 +216,8 @@ def _without_outliers(sizes: Ints, may_be_contaminated: bool) -> NDArray[np.int6
     largest = min(3 * median, high + max(4 * (high - low), 50))
     outward = (sizes <= 0) & (sizes > -MAX_CONTAMINANT)
     contaminated = may_be_contaminated and outward.mean() >= CONTAMINATION_SHARE
-    return sizes[(sizes <= largest) & ((sizes > 0) | (outward & contaminated))].astype(np.int64)
+    kept = (sizes <= largest) & ((sizes > 0) | (outward & contaminated))
+    return np.asarray(sizes[kept], np.int64)
 
 
 def _pool_groups(seen: _Sampled, groups: int, forced: str | None) -> list[tuple[str, list[int]]]:
@@ -209,17 +244,5 @@ def _pool_groups(seen: _Sampled, groups: int, forced: str | None) -> list[tuple[
     return pools
 
 
-def _check_paired_short_reads(sample: Sample, seen: _Sampled) -> None:
-    where = ", ".join(str(file.path) for file in sample.files)
-    if np.median(seen.reads.end - seen.reads.start) > MAX_READ_LENGTH:
-        raise ArcsvError(
-            f"{where} holds long reads, and arcsv calls from paired short reads. "
-            "Use a long-read caller; `arcsv validate` checks calls against long reads."
-        )
-    if not seen.reads.has(Flag.PAIRED).any():
-        raise ArcsvError(f"{where} holds single-end reads. Give paired-end or mate-pair reads.")
-    if len(seen.first) < MIN_PAIRS:
-        raise ArcsvError(
-            f"{where} has fewer than {MIN_PAIRS} well-placed pairs, too few to learn the insert "
-            "size. Give more of the file, with both mates under one name."
-        )
+def _files_of(sample: Sample) -> str:
+    return ", ".join(str(file.path) for file in sample.files)
