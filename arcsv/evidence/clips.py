@@ -1,7 +1,7 @@
 """Clusters of clipped and gapped reads: the places worth assembling."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,17 @@ class Breaks:
     def within(self, region: Region) -> "Breaks":
         return self[slice(*self.position.searchsorted([region.start, region.end]).tolist())]
 
+    def with_misfits(self, reads: Reads) -> "Breaks":
+        """Also reads that only fit badly. Each counts as the shortest gap, in its middle."""
+        position = np.concatenate([self.position, reads.start // 2 + reads.end // 2])
+        joined = Breaks(
+            replace(reads, table=np.hstack([self.reads.table, reads.table])),
+            position,
+            np.pad(self.side, (0, len(reads))),
+            np.pad(self.length, (0, len(reads))),
+        )
+        return joined[np.argsort(position, kind="stable")]
+
     @property
     def long(self) -> Ints:
         return np.flatnonzero(self.length >= np.where(self.side == 0, LONG_GAP, LONG_CLIP))
@@ -57,6 +68,7 @@ class BreakCluster:
 
 
 def find_breaks(reads: Reads) -> Breaks:
+    """The clips and gaps of the reads."""
     broken = np.maximum(reads.solid_left, reads.solid_right) >= MIN_CLIP
     reads = reads[broken | (np.abs(reads.gap) >= MIN_RIVAL_SIZE)]
     reverse = reads.has(Flag.REVERSE)

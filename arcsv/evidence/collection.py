@@ -9,6 +9,7 @@ from arcsv.evidence.candidates import Candidate, Departure, beside_gap
 from arcsv.evidence.clips import cluster_breaks, find_breaks
 from arcsv.evidence.discordant import DiscordantPairs, PairCluster, PairKind, cluster_pairs
 from arcsv.evidence.observed_length import SpanningModel
+from arcsv.evidence.repeats import MIN_MISFITS, misfits, tandem_repeats
 from arcsv.evidence.sites import SiteEvidence, examine_site, join_sites, mate_targets
 from arcsv.evidence.spanning import SpanningClique, SpanningPairs, find_cliques
 from arcsv.genome.junction import Breakend
@@ -67,6 +68,19 @@ class Collector:
         places = [heap.region for heap in heaps]
         places += [c.here.interval for c in guiding if region.holds(region.contig, c.here.position)]
         places += [end.interval for c in evidence.cliques for end in c.candidate.junction.ends]
+        if settings.use_assembly:
+            repeats = tandem_repeats(self.sample.reference, region.padded(self.margin))
+            odd = [
+                (r, rows)
+                for r, rows in misfits(reads, repeats, self.sample.reference)
+                if len(rows) >= MIN_MISFITS and r.overlaps(region)
+            ]
+            if odd:
+                breaks = breaks.with_misfits(reads[np.concatenate([rows for _, rows in odd])])
+                places += [
+                    Region(r.contig, max(r.start, region.start), min(r.end, region.end)).padded(50)
+                    for r, _ in odd
+                ]
         assembled: set[int] = set()
         for site in join_sites(places):
             pointers = mate_targets(site, guiding, reach)

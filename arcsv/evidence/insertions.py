@@ -111,7 +111,7 @@ def flanked_insertions(
         if all(explained) and plain:
             used |= {left, right}
         elif not any(explained) or (
-            plain and len((left, right)[explained[0]].reads) >= WELL_SUPPORTED
+            plain and _rival_flank(*(left, right)[:: -1 if explained[0] else 1])
         ):
             used |= {left, right}
             inserted = Insertion(left.bases, 0, reverse_complement(right.bases), open_ended=True)
@@ -120,6 +120,12 @@ def flanked_insertions(
             yield Candidate(
                 junction, signal, left.reads | right.reads, repeat=left.repeat or right.repeat
             )
+
+
+def _rival_flank(unexplained: Departure, explained: Departure) -> bool:
+    """One flank of a mobile element may have matched a relative nearby, but then the other flank
+    is as strong. Stray reads beside a true junction are not."""
+    return len(unexplained.reads) >= max(WELL_SUPPORTED, len(explained.reads) / 2)
 
 
 def has_reciprocal(candidate: Candidate, ends: ByPosition[Candidate]) -> bool:

@@ -20,6 +20,7 @@ from arcsv.genome.sequence import Genome
 from arcsv.settings import Settings
 
 SAME_JUNCTION = 10  # a SNP or an error beside a junction moves its ends this far
+SAME_LENGTH = 3  # indels that differ by more may be the two alleles of one locus
 MAX_REPEAT = 2000  # how far apart two spellings of one change in a tandem repeat are looked for
 PAIR_SLACK = 100  # beyond a cluster's interval: homology, and mates that clip at another place
 CLIP_UNCERTAINTY = 3  # of a breakpoint known only from clips
@@ -73,8 +74,14 @@ def merge_evidence(
         dropped.extend((c, reason) for c, reason in zip(candidates, reasons, strict=True) if reason)
         return [c for c, reason in zip(candidates, reasons, strict=True) if not reason]
 
-    clusters = [c for c in evidence.clusters if c.score >= cutoffs.cluster_scores[c.kind]]
-    exact, rough = _lend_pairs(unite(evidence.candidates), list(_join_views(clusters)))
+    exact, rough = _lend_pairs(unite(evidence.candidates), list(_join_views(evidence.clusters)))
+    significant = {
+        key
+        for c in evidence.clusters
+        if c.score >= cutoffs.cluster_scores[c.kind]
+        for key in c.pairs
+    }
+    rough = [candidate for candidate in rough if candidate.pairs <= significant]
     least = max(settings.min_junction_fragments, 1)
     exact = copied_insertions([c for c in exact if c.fragments >= least], genome) + [
         c for c in exact if c.fragments < least
@@ -144,11 +151,13 @@ def _same(better: Candidate, worse: Candidate) -> bool:
         and b.inserted.complete
         and b.precise
     ):
-        return difference <= SAME_JUNCTION // 3
+        return difference <= SAME_LENGTH
     if not a.near(b, SAME_JUNCTION):
         return False
     if a.inserted.complete and b.inserted.complete:
-        return abs(a.inserted.length - b.inserted.length) <= 2 * SAME_JUNCTION
+        if a.kind in ("INV", "TRA") or not b.precise:
+            return abs(a.inserted.length - b.inserted.length) <= 2 * SAME_JUNCTION
+        return difference <= SAME_LENGTH
     return not a.inserted.complete or (a.kind == b.kind and not b.precise)
 
 
@@ -238,7 +247,10 @@ def _covered(rough: Candidate, ends: ByPosition[Candidate], reach: int) -> str:
         and junction.span.length < reach
         and rough.signal is Signal.SPANNING
     ):
-        covered = bool(ends.around(junction.exit, reach // 2))
+        covered = any(
+            not c.repeat or _explains(c.junction, junction)
+            for _, c in ends.around(junction.exit, reach // 2)
+        )
     else:
         covered = all(
             any(

@@ -11,7 +11,7 @@ from arcsv.evidence._chainer import best_chain
 from arcsv.evidence.assembly import POOL_MARGIN, Contig
 from arcsv.evidence.candidates import Candidate, Departure, Signal, beside_gap, is_small_indel
 from arcsv.evidence.insertions import MIN_SOURCE, is_far
-from arcsv.evidence.repeats import repeat_holding, tandem_repeats
+from arcsv.evidence.repeats import MAX_PERIOD, repeat_holding, tandem_repeats
 from arcsv.genome.homology import as_insertion, normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region, merge_regions
@@ -174,14 +174,24 @@ class Realigner:
         """A change in a tandem repeat is one junction, however its copies match."""
         if len(matches) == 1:
             return matches
-        colinear = [match.shift_from(home) <= MAX_EXPANSION for match in matches]
-        return [
-            match
-            for index, match in enumerate(matches)
-            if match == home
-            or not all(colinear[max(index - 1, 0) : index + 2])
-            or not repeat_holding(self.repeats, match.region)
-        ]
+        kept = []
+        for index, match in enumerate(matches):
+            neighbours = matches[max(index - 1, 0) : index + 2]
+            shift, inner = max(map(match.shift_from, neighbours)), len(neighbours) == 3
+            if match == home or shift > MAX_EXPANSION:
+                copy = False
+            elif inner:  # the repeat may be in the sample alone
+                copy = bool(repeat_holding(self.repeats, match.region)) or (
+                    match.length < SAME_DIAGONAL and shift <= MAX_PERIOD
+                )
+            else:  # the contig ends in the repeat, and only a long match says which copy it is in
+                copy = (
+                    bool(repeat_holding(self.repeats, match.region))
+                    and match.length < MIN_LENGTHS[0]
+                )
+            if not copy:
+                kept.append(match)
+        return kept
 
     def _candidate(self, contig: Contig, bases: str, a: Match, b: Match) -> Candidate | None:
         junction = Junction(a.exit, b.entry, Insertion(bases[a.end : b.start]))
@@ -192,7 +202,11 @@ class Realigner:
             if a.shift_from(b) <= MAX_EXPANSION
             else None
         )
-        if repeat and junction.jump < 0:
+        mostly_new = (
+            junction.inserted.length > max(MAX_SCAR, -junction.jump / 4)
+            and a.shift_from(b) <= MAX_EXPANSION
+        )
+        if junction.jump < 0 and (repeat or mostly_new):
             junction = as_insertion(junction, self.genome)
         junction = normalize(junction, self.genome)
         reads = contig.crossing(a.end, b.start, junction.homology, in_repeat=repeat is not None)

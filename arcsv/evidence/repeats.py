@@ -1,36 +1,64 @@
 """Tandem repeats, found in the reference itself so that no annotation is needed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from arcsv.evidence._periods import recurring_kmers
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
-from arcsv.reads.arrays import UNKNOWN, chains, encode
+from arcsv.reads.arrays import UNKNOWN, Ints, chains, encode
+from arcsv.reads.columns import Reads
 
 K = 11  # short enough to recur in diverged copies, too long to recur by chance within a period
 MAX_PERIOD = 125  # reads tell longer copies apart, so they are plain duplications
-MIN_RECURRING = 15  # k-mers, and their least share of the repeat
-MIN_RECURRING_SHARE = 0.15
+MIN_RECURRING = 30  # k-mers, and their least share of the repeat
+MIN_RECURRING_SHARE = 0.3
+MIN_HIDING_REPEAT = 90  # reads span shorter ones, and show a change as a gap or a long clip
+SURE_QUALITY = 20
+MIN_MISMATCHES = 3  # one or two are SNPs
+MIN_MISFITS = 3
 EDGE = 25  # a repeat's ends are this uncertain
 
 
 def tandem_repeats(genome: Genome, window: Region) -> list[Region]:
     codes = encode(genome.fetch(window.contig, window.start, window.end))
-    kmers = np.correlate(np.where(codes < UNKNOWN, codes, -(4.0**K)), 4.0 ** np.arange(K))
-    known = np.flatnonzero(kmers >= 0)
-    # Sorted, each k-mer's occurrences follow one another in the order of their positions.
-    keys = np.sort(kmers[known].astype(np.int64) << 32 | known)
-    recurs = np.flatnonzero(keys[1:] - keys[:-1] <= MAX_PERIOD)
-    if len(recurs) < MIN_RECURRING:
-        return []
-    positions = np.unique(np.concatenate([keys[recurs], keys[recurs + 1]]) & 0xFFFFFFFF)
+    positions = window.start + recurring_kmers(codes, K, MAX_PERIOD)
     repeats = []
-    for run in chains(positions, MAX_PERIOD, 2 * MIN_RECURRING):
+    for run in chains(positions, MAX_PERIOD, MIN_RECURRING):
         start, end = int(positions[run.start]), int(positions[run.stop - 1]) + K
-        if run.stop - run.start >= 2 * MIN_RECURRING_SHARE * (end - start):
-            repeats.append(Region(window.contig, window.start + start, window.start + end))
+        if run.stop - run.start >= MIN_RECURRING_SHARE * (end - start):
+            repeats.append(Region(window.contig, start, end))
     return repeats
+
+
+def misfits(
+    reads: Reads, repeats: Sequence[Region], genome: Genome
+) -> Iterator[tuple[Region, Ints]]:
+    """Each long repeat with its rows of reads that fit it badly.
+
+    In a repeat an aligner can lay a read of another allele over the wrong copies, at the price
+    of a few mismatches or a short clip.
+    """
+    margin = int(reads.length.max(initial=0))
+    for repeat in repeats:
+        rows = reads.starting_in(repeat.start - margin, repeat.end)
+        if repeat.length < MIN_HIDING_REPEAT or rows.stop - rows.start < MIN_MISFITS:
+            continue
+        inside = reads[rows]
+        text = encode(
+            genome.fetch(repeat.contig, repeat.start - 2 * margin, repeat.end + 2 * margin)
+        )
+        bases, qualities, _ = inside.sequences()
+        starts = (inside.start - inside.clip_left - repeat.start + 2 * margin).clip(0)
+        expected = sliding_window_view(text, bases.shape[1])[starts]
+        wrong = np.count_nonzero(
+            (bases != expected) & (qualities >= SURE_QUALITY) & (expected < UNKNOWN), axis=1
+        )
+        ungapped = inside.clip_left + inside.end - inside.start + inside.clip_right == inside.length
+        chosen = ungapped & (wrong >= MIN_MISMATCHES) & (inside.end > repeat.start)
+        yield repeat, rows.start + np.flatnonzero(chosen)
 
 
 def repeat_holding(repeats: Iterable[Region], span: Region) -> Region | None:

@@ -21,6 +21,8 @@ cdef enum:
     MIN_HIT = 25 * UNIT  # about 18 matching bases
     MIN_CORE = 10  # bases of a hit's match that a piece must hold for the hit to lie on it
     NEGLIGIBLE = 14 * UNIT  # further below a read's best, a placement is less likely than an outlier
+    MAX_INDEL = 9  # larger ones are junctions
+    INDEL = 9 * UNIT  # one in 8,000 bases starts a small indel
     MAX_PLACES = 64  # for one read; only short tandem repeats have more
 
 SCORE_UNIT = UNIT
@@ -110,7 +112,10 @@ cdef class Matcher:
         return kept
 
     cdef inline Hit align(self, int row, int strand, int start, const uint8_t[::1] target) noexcept:
-        """The best stretch of an ungapped alignment; the rest of the read counts as random."""
+        """The best stretch of the read on a diagonal, and beyond a small indel at either end of it.
+
+        The rest of the read counts as random.
+        """
         cdef const uint8_t *bases = &self.bases[2 * row + strand, 0]
         cdef const uint8_t *qualities = &self.qualities[2 * row + strand, 0]
         cdef const uint8_t *against = &target[0] + start
@@ -123,7 +128,29 @@ cdef class Matcher:
                 best.score, best.first, best.last = score, begin, i + 1
             elif score < 0:
                 score, begin = 0, i + 1
+        if best.score >= MIN_HIT:
+            best.score += self.past_indel(row, strand, start, target, best.last, 1)
+            best.score += self.past_indel(row, strand, start, target, best.first - 1, -1)
         return best
+
+    cdef inline int past_indel(
+        self, int row, int strand, int start, const uint8_t[::1] target, int first, int step
+    ) noexcept:
+        """What the bases from `first` on can gain on a neighbouring diagonal."""
+        cdef const uint8_t *bases = &self.bases[2 * row + strand, 0]
+        cdef const uint8_t *qualities = &self.qualities[2 * row + strand, 0]
+        cdef int shift, i, at, score, length = self.lengths[row], gain = 0
+        if (length - first if step > 0 else first + 1) * self.scores[255, 0] <= INDEL:
+            return 0
+        for shift in range(-MAX_INDEL, MAX_INDEL + 1):
+            i, score = first + step * max(-shift, 0), -INDEL
+            at = start + i + step * shift
+            while shift and 0 <= i < length and 0 <= at < target.shape[0] and score >= gain - 2 * INDEL:
+                if target[at] == UNKNOWN:
+                    break
+                score += self.scores[qualities[i], <int>(bases[i] != target[at])]
+                gain, i, at = max(gain, score), i + step, at + step
+        return gain
 
     cdef int place(
         self, int row, const int64_t[:, ::1] pieces, const uint8_t[::1] haplotype, Hit *places

@@ -17,6 +17,7 @@ from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
 from arcsv.inference.filters import Expectation
 from arcsv.inference.genotypes import Ranking
 from arcsv.inference.likelihood import Likelihood
+from arcsv.inference.prior import is_small_variant
 from arcsv.inference.support import Votes, count_votes
 from arcsv.reads.arrays import Floats, Mask
 from arcsv.reads.library import SampleModel
@@ -81,7 +82,9 @@ class Caller:
         ranking, variant = self.ranking, self.ranking.events[event]
         score, fractions = ranking.score, ranking.fractions([event])
         rivals = [
-            n for n, other in enumerate(ranking.events) if n != event and _rivals(variant, other)
+            n
+            for n, other in enumerate(ranking.events)
+            if n != event and not is_small_variant(other) and _rivals(variant, other)
         ]
         contested = ranking.fractions(rivals)
         absent = (fractions == 0) & (contested == 0)

@@ -31,7 +31,10 @@ class Expectation:
             for library in self.model.libraries
         ]
         least = MIN_SUPPORT_SHARE * self._fragments(places, fraction) / max(self.relative_depth, 1)
-        return sum(support) < max(self.settings.min_junction_fragments, least)
+        shown = (
+            support.split if junction.precise and not junction.inserted.complete else sum(support)
+        )
+        return shown < max(self.settings.min_junction_fragments, least)
 
     def too_many(self, junction: Junction, support: Support, fraction: float) -> bool:
         """Only for insertions of unknown sequence, which can take in any pile of hanging reads."""

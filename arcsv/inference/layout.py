@@ -1,6 +1,6 @@
 """The parts of a locus that are looked at, so that a long event costs no more than a short one."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
@@ -69,6 +69,7 @@ class Spelling:
 
     pieces: Ints  # rows of (start, end, inverted)
     inserted: Ints  # rows of (start, end) on the haplotype
+    novel: Ints  # lengths of the insertions whose own fragments are aligned elsewhere, or nowhere
     junctions: tuple[tuple[Junction, int, int], ...]  # with the stretch that each takes up
     lengths: tuple[int, ...]  # of the molecules
     copies: Ints  # of each block
@@ -78,9 +79,15 @@ class LocusText:
     """The reference near the breakpoints, then the insertions, with unknown bases between."""
 
     def __init__(
-        self, layout: Layout, genome: Genome, reach: int, rivals: Sequence[Junction] = ()
+        self,
+        layout: Layout,
+        genome: Genome,
+        reach: int,
+        rivals: Sequence[Junction] = (),
+        in_repeats: Container[Junction] = (),
     ) -> None:
         """`rivals` join the same places as the layout's junctions, but insert something else."""
+        self._in_repeats = in_repeats
         self.layout, self._reach = layout, reach
         insertions = list(
             dict.fromkeys(
@@ -147,6 +154,10 @@ class LocusText:
         return Spelling(
             np.array([piece for piece in pieces if piece[1] > piece[0]], np.int64),
             np.array([zone for zone in inserted if zone[1] > zone[0]], np.int64).reshape(-1, 2),
+            np.array(
+                [end - start for j, start, end in placed if j.canonical() not in self._in_repeats],
+                int,
+            ),
             tuple(placed),
             tuple(lengths),
             inside.sum(axis=0),

@@ -102,7 +102,7 @@ class Likelihood:
             tables.first_size,
             tables.hanging,
         )
-        unseen = spelling.inserted[:, 1] - spelling.inserted[:, 0] + 2 * SHORTEST_ANCHOR
+        unseen = spelling.novel + 2 * SHORTEST_ANCHOR * (spelling.novel > 0)
         whole = np.array(
             [
                 lib.fragments_within(np.array(spelling.lengths)).sum()

@@ -3,7 +3,9 @@
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from arcsv.evidence.candidates import Candidate
+import numpy as np
+
+from arcsv.evidence.candidates import Candidate, Signal
 from arcsv.genome.call import Call, Filter
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
@@ -17,10 +19,12 @@ from arcsv.inference.haplotypes import Haplotype, distant_haplotypes, local_hapl
 from arcsv.inference.layout import Layout, LocusText
 from arcsv.inference.likelihood import Likelihood
 from arcsv.inference.prior import event_cost
+from arcsv.inference.resizing import resized_alleles
 from arcsv.inference.sizing import size_insertion
 from arcsv.pipeline.job import Workspace
 from arcsv.reads.pairs import Pairs
 
+MAX_RESIZED = 3  # the best haplotypes, whose repeat alleles get rivals of other lengths
 MIN_UNRESOLVED_FRAGMENTS = 5  # a junction with fewer that fits no haplotype is just noise
 EXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes must account for
 
@@ -73,7 +77,11 @@ class LocusReads:
         self.piled = any(
             pile.overlaps(region) for pile in windows.piles for region in self.layout.near
         )
-        text = LocusText(self.layout, genome, model.reach, [c.junction for c in locus.candidates])
+        given = [candidate.junction for candidate in locus.candidates]
+        in_repeats = {
+            c.junction for c in locus.candidates if c.repeat and c.junction.inserted.complete
+        }
+        text = LocusText(self.layout, genome, model.reach, given, in_repeats)
         depths = BlockDepths.of(
             self.layout, windows.pairs, windows.piles, genome, model, self.ploidy, min_mapq
         )
@@ -123,13 +131,40 @@ class LocusReads:
 
 
 def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
-    reads = LocusReads(workspace, locus)
-    pruned: set[Junction] = set()
+    """The search is run again as long as its answer suggests better junctions, or fewer."""
+    windows = fetch_windows(workspace, locus)
+    reads = LocusReads(workspace, locus, windows)
     caller = reads.decide(reads.haplotypes())
-    while not locus.distant and (weak := caller.passengers()):
+    if locus.distant:
+        return caller
+    if caller.best_events() and (rivals := list(_resized_alleles(reads, caller))):
+        reads = LocusReads(workspace, Locus((*reads.locus.candidates, *rivals)), windows)
+        caller = reads.decide(reads.haplotypes())
+    pruned: set[Junction] = set()
+    while weak := caller.passengers() - pruned:
         pruned |= weak
         caller = reads.decide(reads.haplotypes(pruned))
     return caller
+
+
+def _resized_alleles(reads: LocusReads, caller: Caller) -> Iterator[Candidate]:
+    known = {candidate.junction: candidate for candidate in reads.locus.candidates}
+    ranking, genome = caller.ranking, reads.workspace.sample.reference
+    contenders = [number for number in ranking.best_haplotypes() if number][:MAX_RESIZED]
+    for event in np.flatnonzero(ranking.carries[contenders].any(axis=0)).tolist():
+        junction, *others = ranking.events[event].junctions
+        candidate = known.get(junction)
+        if (
+            candidate
+            and candidate.repeat
+            and junction.precise
+            and junction.inserted.complete
+            and not others
+        ):
+            for rival in resized_alleles(caller, event, candidate.repeat, genome):
+                if rival not in known:
+                    known[rival] = replace(candidate, junction=rival, signal=Signal.SPANNING)
+                    yield known[rival]
 
 
 def _is_indel(junction: Junction, repeat: Region | None) -> bool:

@@ -1,0 +1,3 @@
+from arcsv.reads.arrays import Codes, Ints
+
+def recurring_kmers(codes: Codes, k: int, max_period: int) -> Ints: ...

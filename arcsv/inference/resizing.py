@@ -1,0 +1,102 @@
+"""Corrects the length of a tandem-repeat allele by the pairs that span it.
+
+Where the copies are alike for longer than a read, assembly spells them right but may count them
+wrong. A rival with more or fewer of them fits the same reads, and the pairs can then choose.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from arcsv.evidence.observed_length import SpanningModel
+from arcsv.genome.homology import normalize
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.region import Region
+from arcsv.genome.sequence import Genome
+from arcsv.inference.calling import Caller
+from arcsv.reads.arrays import Codes, Floats, Ints, encode
+
+LOOK = 400  # how far from the junction a miscounted stretch is looked for
+STEP = 20
+MIN_Z = 2.0  # a rival costs only time, so weak doubt is enough
+MIN_CHANGE = 10
+MIN_OVERLAP, FULL_OVERLAP = 25, 100  # of two copies, for reads to be unable to tell them apart
+
+
+def resized_alleles(
+    caller: Caller, event: int, repeat: Region, genome: Genome
+) -> Iterator[Junction]:
+    """The allele at the length that the pairs suggest, and at that of the reference.
+
+    The second keeps a SNP or a small indel that looks like another copy from passing for an SV.
+    """
+    junction = caller.ranking.events[event].junctions[0]
+    near = junction.span.padded(LOOK)
+    first = min(max(repeat.start, near.start), junction.exit.position)
+    last = max(min(repeat.end, near.end), junction.entry.position)
+    before = genome.fetch(repeat.contig, first, junction.exit.position)
+    allele = (
+        before
+        + junction.inserted.bases
+        + genome.fetch(repeat.contig, junction.entry.position, last)
+    )
+    ends = Breakend(repeat.contig, first, Side.LEFT), Breakend(repeat.contig, last, Side.RIGHT)
+    by_pairs = _excess(caller, event, np.arange(0, len(allele) + 1, STEP) - len(before))
+    for excess, error in filter(
+        None, (by_pairs, (junction.inserted.length - junction.jump, MIN_CHANGE / 2))
+    ):
+        if overlap := _self_overlap(encode(allele), abs(excess), error):
+            start, end = overlap if excess > 0 else overlap[::-1]
+            bases = allele[:start] + allele[end:]
+            if bases != genome.fetch(repeat.contig, first, last):
+                yield normalize(Junction(*ends, Insertion(bases)), genome)
+
+
+def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | None:
+    """By how much the haplotype is too long where that is clearest, with the standard error."""
+    ranking, fragments = caller.ranking, caller.likelihood.fragments
+    best = int(np.argmax(ranking.fractions([event]) > 0))
+    own, other = ranking.first[best], ranking.second[best]
+    if not ranking.carries[own, event]:
+        own, other = other, own
+    fit, density = ranking.comparison.fits[own], ranking.comparison.density
+    junction = ranking.events[event].junctions[0]
+    origin = next(
+        (start for placed, start, _ in fit.spelling.junctions if placed == junction), None
+    )
+    if origin is None:
+        return None
+    share = density[own] / (
+        density[own] + (own != other) * density[other] + ranking.comparison.outlier
+    )
+    starts = fit.places[:, :2]
+    first, last = (
+        starts.min(axis=1),
+        (starts + fragments.sequences.lengths[fragments.table[:, :2]]).max(axis=1),
+    )
+    models = [SpanningModel(library) for library in caller.model.libraries]
+    mean, sd, anchor = np.array([(*model.null, model.anchor) for model in models])[
+        fragments.table[:, 2]
+    ].T
+    positions = origin + offsets[:, None]
+    spanning = (first >= 0) & (first + anchor <= positions) & (positions <= last - anchor)
+    precision: Floats = spanning @ (share / sd**2) + 1e-12
+    excess = spanning @ (share * (last - first - mean) / sd**2) / precision
+    clearest = int(np.argmax(np.abs(excess) * np.sqrt(precision)))
+    size, error = float(excess[clearest]), float(precision[clearest] ** -0.5)
+    return (size, error) if abs(size) >= max(MIN_Z * error, MIN_CHANGE) else None
+
+
+def _self_overlap(codes: Codes, distance: float, error: float) -> tuple[int, int] | None:
+    """Two places, about `distance` apart, from which the sequence goes on alike."""
+    best, best_score = None, -np.inf
+    for shift in range(
+        max(round(distance - 2 * error), MIN_CHANGE), min(round(distance + 2 * error), len(codes))
+    ):
+        breaks = np.flatnonzero(np.concatenate([[True], codes[shift:] != codes[:-shift], [True]]))
+        longest = int(np.argmax(np.diff(breaks)))
+        run = int(breaks[longest + 1] - breaks[longest]) - 1
+        score = min(run, FULL_OVERLAP) / MIN_OVERLAP * 2 - ((shift - distance) / error) ** 2 / 2
+        if run >= MIN_OVERLAP and score > best_score:
+            best, best_score = (int(breaks[longest]), int(breaks[longest]) + shift), score
+    return best
