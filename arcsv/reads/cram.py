@@ -5,6 +5,7 @@ so it loads no index, makes no Python object for a record, and decodes a contain
 contigs only once.
 """
 
+import mmap
 import os
 import tempfile
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ from arcsv.reads.containers import CramIndex
 # Containers decoded at once. htslib reads the header anew each time, and more take more memory.
 BATCH = 8
 CACHE_BYTES = 48 << 20  # for all files together: enough for the margin that two tiles share
+CACHE_BATCHES = 16  # each holds a file descriptor
 
 
 class OtherReferenceError(ValueError):
@@ -58,7 +60,7 @@ class Cram:
         if batch is None:
             stops = [b.containers.start for b in own if b.containers.start > wanted.start]
             batch = self._decode(wanted[: min([wanted.stop, *stops]) - wanted.start][:BATCH])
-        _recent[:] = [*(other for other in _recent if other is not batch), batch]
+        _recent[:] = [*(other for other in _recent if other is not batch), batch][-CACHE_BATCHES:]
         while len(_recent) > 1 and sum(kept.size for kept in _recent) > CACHE_BYTES:
             del _recent[0]
         return batch
@@ -67,7 +69,7 @@ class Cram:
         try:
             if self._header_size is None:
                 self._header_size = len(self._as_bam(range(0))) - len(bgzf.END_OF_FILE)
-            blocks = memoryview(self._as_bam(containers))[self._header_size :]
+            blocks = self._as_bam(containers)[self._header_size :]
         except SamtoolsError:
             try:
                 self._as_bam(containers, "--input-fmt-option=ignore_md5=1")
@@ -78,7 +80,7 @@ class Cram:
             raise OtherReferenceError from None
         return _Batch(self, containers, list(bgzf.unwrap(blocks)), len(blocks))
 
-    def _as_bam(self, containers: range, *options: str) -> bytes:
+    def _as_bam(self, containers: range, *options: str) -> memoryview:
         offsets = self.index.offsets
         with tempfile.TemporaryDirectory(prefix="arcsv-") as folder:
             part, bam = Path(folder, "part.cram"), Path(folder, "part.bam")
@@ -93,4 +95,5 @@ class Cram:
                 *("--reference", str(self.fasta), "-o", str(bam), str(part)),
                 catch_stdout=False,
             )
-            return bam.read_bytes()
+            with bam.open("rb") as file:  # the mapping outlives the name, and saves a copy
+                return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
