@@ -6,6 +6,8 @@ Run it on an idle machine.
 
 import argparse
 import re
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -13,14 +15,12 @@ from pathlib import Path
 from peers import PEERS, installed, run_peer, version
 from programs import ARCSV, ProgramError, Usage, arcsv, log_of, note, require, run
 from suite.folder import Sample
-from suite.tiling import add_cram, tile_as_contigs, tile_as_one_contig
 from tables import print_table
 
 SMALL, DENSE, GENOTYPED = "hg002", "modern", "cohort"
-COPIES = {"tiled": 10, "joined": 10, "chromosome": 25}  # of SMALL; only `tiled` has ten contigs
 HUMAN_GENOME = 3.1e9
 START_UP_RUNS = 5  # the best counts, as the first may have to compile
-_LAP = re.compile(r"(?m)^(?:arcsv: )?(?:info: )?(.+): (\S+) s wall, (\S+) s CPU, (\S+) s CPU in")
+_LAP = re.compile(r"(?m)^arcsv: (.+): (\S+) s wall, (\S+) s CPU, (\S+) s CPU in")
 
 
 class Bench:
@@ -31,17 +31,11 @@ class Bench:
         self.results: Path = options.results or options.suite / "results" / "speed"
         self._measured: dict[Path, Usage] = {}
 
-    def sample(self, name: str) -> Sample:
-        sample = Sample(self.options.suite / name)
-        if sample.complete:
-            return sample
-        if name == "tiled":
-            tile_as_contigs(self.sample(SMALL), sample, COPIES[name])
-        elif name in COPIES:
-            tile_as_one_contig(self.sample(SMALL), {sample: COPIES[name]})
-        else:
-            raise SystemExit(f"{sample.bam} is missing. Run accuracy.py --samples {name}.")
-        return sample
+    def sample(self, name: str, *flags: str) -> Sample:
+        script = Path(__file__).with_name("tile.py")
+        if status := subprocess.call([sys.executable, script, self.options.suite, name, *flags]):
+            raise SystemExit(status)
+        return Sample(self.options.suite / name)
 
     def count(self, sample: Sample, reads: Path) -> Usage:
         command = ["samtools", "view", "-c", "-T", sample.reference, reads]
@@ -55,7 +49,7 @@ class Bench:
         )
 
     def laps(self, sample: Sample, jobs: int) -> dict[str, tuple[float, ...]]:
-        """For each stage: the wall time, and the CPU time of the main process and of the workers."""
+        """For each stage: its wall time, and the CPU time of the main process and the workers."""
         self.call(sample, sample.bam, jobs)
         laps: dict[str, tuple[float, ...]] = {}
         log = log_of(self.folder(sample.bam, f"call-j{jobs}"))
@@ -132,8 +126,7 @@ def parallel(bench: Bench) -> None:
 
 
 def cram(bench: Bench) -> None:
-    sample = bench.sample(bench.options.sample)
-    add_cram(sample)
+    sample = bench.sample(bench.options.sample, "--cram")
     floor, own = bench.count(sample, sample.cram), bench.call(sample, sample.cram)
     rows = [["`samtools view -c`", *_costs(floor, floor)], ["`arcsv call`", *_costs(own, floor)]]
     print_table(f"From CRAM, on `{sample.name}`", ["Program", *_COSTS], rows)

@@ -41,7 +41,7 @@ def tile_as_contigs(source: Sample, target: Sample, copies: int) -> None:
 def tile_as_one_contig(source: Sample, copies: Mapping[Sample, int]) -> None:
     """The copies lie end to end. Targets share them, as compressing them is most of the work."""
     (length,) = source.lengths().values()
-    places = [("joined", number * length) for number in range(max(copies.values(), default=0))]
+    places = [("joined", number * length) for number in range(max(copies.values()))]
     _tile(source, places, copies)
 
 
