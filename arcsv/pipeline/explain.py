@@ -78,8 +78,9 @@ def explain(question: Question) -> Explanation:
     if workspace is None:
         files = ", ".join(map(str, prepared.request.inputs.alignments))
         raise ArcsvError(f"{files} has no reads to explain. Give a file with aligned pairs.")
+    regions = merge_regions([region, *(run.ends_around(region) if run else ())])
     with open_runner(workspace, Resources()) as runner:
-        found = discover(workspace, runner, [region], run.sample.cutoffs if run else None)
+        found = discover(workspace, runner, regions, run.sample.cutoffs if run else None)
     calls = apply_forest(prepared.forest, found.calls) if prepared.forest else found.calls
     if run:
         warn_of_differences(run, region, calls)

@@ -10,7 +10,7 @@ import numpy as np
 import pysam
 
 from arcsv.formats.atomic import atomic_path
-from arcsv.genome.region import Region, subtract_regions
+from arcsv.genome.region import Region, match_contig, subtract_regions
 from arcsv.pipeline.explain import Explanation
 from arcsv.reads.alignments import Alignments
 from arcsv.reads.sample import Sample
@@ -53,19 +53,30 @@ def write_tagged_bam(path: Path, explanation: Explanation) -> None:
         with pysam.AlignmentFile(str(partial), "wb", header=header) as file:
             for record in records_in(sample, regions):
                 if renumbered:
-                    record = pysam.AlignedSegment.fromstring(record.to_string(), header)
+                    record = _under_header(record, header, sample)
                 record.set_tag(ALLELE_TAG, alleles.get(record.query_name or ""), "Z")
                 file.write(record)
         kind = "-c" if index.suffix == ".csi" else "-b"
         pysam.index(kind, "-o", str(partial_index.absolute()), str(partial.absolute()))
 
 
+def _under_header(
+    record: pysam.AlignedSegment, header: pysam.AlignmentHeader, sample: Sample
+) -> pysam.AlignedSegment:
+    """For files that order or spell their contigs differently."""
+    fields = record.to_dict()
+    for key in "ref_name", "next_ref_name":
+        fields[key] = match_contig(fields[key], sample.lengths) or fields[key]
+    copy: pysam.AlignedSegment = pysam.AlignedSegment.from_dict(fields, header)
+    return copy
+
+
 def _own_records(file: Alignments, sample: str, region: Region) -> Iterator[pysam.AlignedSegment]:
-    if region.contig not in file.lengths:
+    if (contig := match_contig(region.contig, file.lengths)) is None:
         return
     others = {str(g["ID"]) for g in file.read_groups if str(g.get("SM", sample)) != sample}
     for record in file.file.fetch(
-        tid=file.file.get_tid(region.contig), start=region.start, stop=region.end
+        tid=file.file.get_tid(contig), start=region.start, stop=region.end
     ):
         if not others or (record.has_tag("RG") and record.get_tag("RG") not in others):
             yield record

@@ -38,8 +38,9 @@ def findings(explanation: Explanation) -> list[Finding]:
     blind = list(blind_spots(explanation))
     if any(call.passed for call in calls):
         return called + blind + strong
-    listed = [*called, *blind, *discarded_reads(explanation), *strong] or lost[:1]
-    return [*listed, *thin_reads(explanation)] or [_nothing(explanation)]
+    listed = [*called, *blind, *discarded_reads(explanation), *strong]
+    weak = [] if listed else lost[:1]
+    return [*listed, *thin_reads(explanation), *weak] or [_nothing(explanation)]
 
 
 def judge(trial: Trial) -> str:
@@ -56,7 +57,7 @@ def judge(trial: Trial) -> str:
     verdict = f"It scores {abs(lead):.1f} {'above' if lead > 0 else 'below'} {rival}."
     if count := len(trial.unproposed):
         total = len(trial.hypothesis.variant.junctions)
-        verdict += f" Its junctions that no evidence proposed: {count} of {total}."
+        verdict += f" Its junctions missing from our graph: {count} of {total}."
     return verdict
 
 
@@ -65,14 +66,17 @@ def counted(count: int, noun: str) -> str:
 
 
 def _of_call(call: Call, fragments: int) -> Finding:
-    structure = " -> ".join(call.structure or ())
-    what = f"{call.id}: {describe(call.variant)}" + f" ({structure})" * bool(structure)
+    joins = (
+        " to ".join(f"{e.contig}:{e.position}" for e in j.ends) for j in call.variant.junctions
+    )
+    structure = " -> ".join(call.structure) if call.structure else ", ".join(joins)
+    what = f"{call.id}, {describe(call.variant)} ({structure})"
     if call.passed:
         copies = f"on {call.genotype.copies} of {call.genotype.ploidy} copies"
         doubt = " Another structure fits the reads about as well." * call.ambiguous
         return Finding(CALLED, _filed(call.span), fragments, f"{what}, {copies}.{doubt}")
     reasons = " ".join(f"{name}: {FILTER_DESCRIPTIONS[Filter(name)]}." for name in call.filters)
-    return Finding("filter", _filed(call.span), fragments, f"{what} is filtered. {reasons}")
+    return Finding("filter", _filed(call.span), fragments, f"{what}. {reasons}")
 
 
 def _nothing(explanation: Explanation) -> Finding:

@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.table import TABLE_NAME
 from arcsv.formats.table_cells import call_cells
-from arcsv.formats.table_rows import read_rows
+from arcsv.formats.table_rows import Row, read_rows
 from arcsv.genome.call import Call
 from arcsv.genome.region import Region
 from arcsv.pipeline.explain_hypothesis import Hypothesis, parse_hypothesis
@@ -31,6 +32,26 @@ class Run:
     def covers(self, region: Region) -> bool:
         wanted = self.summary.regions
         return not wanted or any(region.overlaps(own) for own in wanted)
+
+    @cached_property
+    def rows(self) -> list[Row] | None:
+        """Of its table, if that holds discovered calls."""
+        path = self.folder / TABLE_NAME
+        return read_rows(path)[1] if self.summary.command == "call" and path.exists() else None
+
+    def ends_around(self, region: Region) -> list[Region]:
+        """Of the events that hold the whole region. No read within it leads to them."""
+        spans = (
+            _span(row)
+            for row in self.rows or ()
+            if row.cells["chrom"] == region.contig and row.text("reference")
+        )
+        return [
+            Region(region.contig, position, position + 1)
+            for span in spans
+            if span.start < region.start and span.end > region.end
+            for position in (span.start, span.end)
+        ]
 
 
 @dataclass(frozen=True)
@@ -87,24 +108,28 @@ def ask_of_run(
 
 def warn_of_differences(run: Run, region: Region, calls: Sequence[Call]) -> None:
     """A replay is exact only while the files and the program are those of the run."""
-    path = run.folder / TABLE_NAME
-    if run.summary.command != "call" or not run.covers(region) or not path.exists():
+    if run.rows is None or not run.covers(region):
         return
     replayed = {call.id: call_cells(call) for call in calls}
     differing = []
-    for row in read_rows(path)[1]:
+    for row in run.rows:
         if (cells := replayed.pop(row.cells["id"], None)) is not None:
             differs = any(row.text(column) != (cells[column] or "") for column in COMPARED_COLUMNS)
         else:
-            differs = region.holds(row.cells["chrom"], row.integer("minbp") or 0)
+            span = _span(row)
+            differs = any(region.holds(span.contig, end) for end in (span.start, span.end))
         differing += [row.cells["id"]] * differs
     if differing := [*differing, *replayed]:
         _log.warning(
             "%s is not the same here as in %s. The run may not cover all of the region, or the "
             "reads, the table or arcsv have changed since",
             differing[0],
-            path,
+            run.folder / TABLE_NAME,
         )
+
+
+def _span(row: Row) -> Region:
+    return Region(row.cells["chrom"], row.integer("minbp") or 0, row.integer("maxbp") or 0)
 
 
 def _chosen_sample(folder: Path, summary: Summary, name: str | None) -> SampleSummary:

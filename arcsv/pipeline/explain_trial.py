@@ -35,13 +35,9 @@ class Trial:
 def try_hypothesis(workspace: Workspace, hypothesis: Hypothesis, loci: Sequence[Solved]) -> Trial:
     given, distant = hypothesis.variant, isinstance(hypothesis.variant, JunctionSet)
     places = [end.interval for junction in given.junctions for end in junction.ends]
-    rivals = [
-        solved
-        for solved in loci
-        if solved.locus.distant == distant
-        and any(own.overlaps(place) for own in solved.claimed for place in places)
-    ]
-    proposed = [candidate for solved in rivals for candidate in solved.locus.candidates]
+    nearby = [s for s in loci if any(own.overlaps(place) for own in s.claimed for place in places)]
+    rivals = [solved for solved in nearby if solved.locus.distant == distant]
+    proposed = [candidate for solved in nearby for candidate in solved.locus.candidates]
     refined = refine(given, proposed)
     forms = {AS_GIVEN: _events(given), REFINED: _events(refined)}
     if all(

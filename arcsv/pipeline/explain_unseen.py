@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pysam
 
 from arcsv.genome.region import Region
 from arcsv.pipeline.explain import Explanation
 from arcsv.pipeline.explain_bam import records_in
+from arcsv.reads.arrays import chains
 from arcsv.reads.columns import Flag
 from arcsv.reads.pairs import LONG_CLIP
 from arcsv.reads.quality import LOW_DEPTH
 
+BARE_SHARE, MIN_HOLE = 0.2, 200  # of the depth, and bases: rarely seen by chance at usual depths
 _FLAGS = {Flag.DUPLICATE: "as duplicates", Flag.QC_FAIL: "as failing quality control"}
 _MATCHES = (0, 7, 8)  # M, = and X in a CIGAR
 
@@ -72,13 +75,23 @@ def _looks_odd(record: pysam.AlignedSegment, reach: int) -> bool:
 
 
 def thin_reads(explanation: Explanation) -> Iterator[Finding]:
-    window, region = explanation.home, explanation.region
-    offset = region.start - window.region.start
-    depth = float(window.depth()[offset : offset + region.length].mean())
+    window, region, workspace = explanation.home, explanation.region, explanation.workspace
     if window.piles or window.counts["excluded"]:
         return
+    own = slice(region.start - window.region.start, region.end - window.region.start)
+    every, placed = window.depth()[own], window.depth(workspace.settings.min_mapq)[own]
+    depth = float(every.mean())
+    bare = np.flatnonzero(placed < BARE_SHARE * depth)
+    holes = chains(bare, 1, at_least=MIN_HOLE) if len(bare) else ()
     if not depth:
         yield Finding("reads", region, None, "No usable read is aligned here.")
-    elif depth < LOW_DEPTH:
+    elif np.delete(every, bare).sum() < LOW_DEPTH * (len(every) - len(bare)):
         reason = f"The depth is only {depth:.1f}x, so a junction may have too few fragments."
         yield Finding("reads", region, None, reason)
+    elif len(hole := max((bare[run] for run in holes), key=len, default=bare[:0])):
+        place = Region(region.contig, region.start + int(hole[0]), region.start + int(hole[-1]) + 1)
+        reason = (
+            f"Hardly a well-placed read covers {place}, as in a deletion, a repeat or a gap. "
+            "Depth alone proposes no junction, but --hypothesis can score one."
+        )
+        yield Finding("reads", place, None, reason)

@@ -19,6 +19,8 @@ from arcsv.report.scene import Axis, Scene
 MAX_ARCS = 1500  # more only make the file large; those drawn are a fair sample
 SPLIT_DEPTH = 0.7  # of the lower arcs, where the upper ones reach 1
 LOWEST = 0.18  # so that an arc between close ends is seen
+FULL_WIDTH = 0.1  # no narrower arc takes the full height
+UPRIGHT = 0.55  # the height for an insertion, or for a strong arc that leaves the view
 STUB = 0.012  # the width of an arc whose other end is out of view
 COUNT_WIDTH, COUNT_HEIGHT = 0.04, 0.24  # of the label on a split arc
 STRAY_ALPHA = 0.22
@@ -39,14 +41,14 @@ class Arc(NamedTuple):
     ends: tuple[Breakend, Breakend]
     orientation: Orientation
     fragments: int
-    strong: bool  # it supports a call, or belongs to a cluster
+    strong: bool  # it supports a call or, where there is none, belongs to a cluster
 
 
 def draw_arcs(axes: Axes, explanation: Explanation, scene: Scene) -> None:
     axis = scene.axis
     pairs, splits = (
         sorted((arc for arc in arcs if any(map(axis.holds, arc.ends))), key=lambda arc: arc.strong)
-        for arcs in (_pair_arcs(explanation), _split_arcs(explanation, scene))
+        for arcs in (_pair_arcs(explanation, scene), _split_arcs(explanation, scene))
     )
     axes.set(xlim=(0, 1), ylim=(-SPLIT_DEPTH - 0.2, 1.3))
     axes.set_axis_off()
@@ -56,7 +58,7 @@ def draw_arcs(axes: Axes, explanation: Explanation, scene: Scene) -> None:
     depths = _staggered(axis, splits, SPLIT_DEPTH * _heights(axis, splits))
     curves = _draw_half(axes, axis, splits, -depths, "Split\nreads", -SPLIT_DEPTH)
     for arc, curve in zip(splits, curves, strict=True):
-        if arc.strong:
+        if arc.strong and not scene.crowded:
             colour = ORIENTATION_COLOURS[arc.orientation]
             box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": colour, "lw": 0.8}
             x, y = curve[np.argmin(curve[:, 1])]
@@ -88,7 +90,7 @@ def _draw_legend(axes: Axes, arcs: Sequence[Arc]) -> None:
         if kind in present
     }
     if len(keys) < MAX_KEYS and not all(arc.strong for arc in arcs):
-        keys["faint: unclustered"] = Line2D([], [], color=FAINT_INK, alpha=0.4, lw=0.8)
+        keys["faint: stray"] = Line2D([], [], color=FAINT_INK, alpha=0.4, lw=0.8)
     if keys:
         axes.legend(list(keys.values()), list(keys), loc="upper right", ncols=len(keys))
 
@@ -97,9 +99,9 @@ def _heights(axis: Axis, arcs: Sequence[Arc]) -> Floats:
     """Wider arcs are taller, up to the widest of most strong ones."""
     widths = np.array([_width(axis, arc) for arc in arcs])
     strong = [width for width, arc in zip(widths, arcs, strict=True) if arc.strong]
-    tallest = max(float(np.quantile(strong, 0.95)) if strong else widths.max(initial=0), STUB)
-    heights: Floats = LOWEST + (1 - LOWEST) * np.sqrt(np.minimum(widths / tallest, 1))
-    return heights
+    tallest = max(float(np.quantile(strong, 0.95)) if strong else widths.max(initial=0), FULL_WIDTH)
+    heights = LOWEST + (1 - LOWEST) * np.sqrt(np.minimum(widths / tallest, 1))
+    return np.where(np.array([arc.strong for arc in arcs], bool) & (widths == 0), UPRIGHT, heights)
 
 
 def _staggered(axis: Axis, arcs: Sequence[Arc], depths: Floats) -> Floats:
@@ -121,9 +123,10 @@ def _staggered(axis: Axis, arcs: Sequence[Arc], depths: Floats) -> Floats:
     return depths
 
 
-def _pair_arcs(explanation: Explanation) -> list[Arc]:
-    strong = {key for alleles in explanation.alleles.values() for key in alleles.variant}
-    strong |= {key for cluster in explanation.found.scan.evidence.clusters for key in cluster.pairs}
+def _pair_arcs(explanation: Explanation, scene: Scene) -> list[Arc]:
+    strong = {key for call in scene.calls for key in explanation.alleles[call.id].variant}
+    if not scene.calls:
+        strong = {key for c in explanation.found.scan.evidence.clusters for key in c.pairs}
     links = {key: link for window in explanation.windows for key, link in window.links.items()}
     chosen = sorted(links, key=lambda key: (key not in strong, key))[:MAX_ARCS]
     return [Arc(links[key][:2], links[key].orientation, 1, key in strong) for key in chosen]

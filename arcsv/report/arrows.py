@@ -38,12 +38,10 @@ def draw_arrows(axes: Axes, scene: Scene) -> None:
     axes.set_axis_off()
     colours, tops = block_colours(scene), _tops(scene)
     places = [scene.axis.extent(block) for block in scene.blocks]
-    _label_row(axes, "Reference", tops[0])
     for number, (block, place) in enumerate(zip(scene.blocks, places, strict=True)):
         size = f"{block.length:,} bp" * (number in scene.changed and _inner(scene, number))
         _arrow(axes, place, tops[0], Step(number), colours[number], size)
     for row, (strand, top) in enumerate(zip(scene.strands, tops[1:], strict=True)):
-        _label_row(axes, strand.label, top)
         for piece, extent in zip(strand.pieces, _laid_out(scene, strand, places), strict=True):
             if isinstance(piece, Insertion):
                 _insertion(axes, extent, top, piece)
@@ -53,6 +51,10 @@ def draw_arrows(axes: Axes, scene: Scene) -> None:
                 source = _kept_part(scene, strand, piece, places[piece.block], extent)
                 target = extent[::-1] if piece.inverted else extent
                 _ribbon(axes, source, target, (tops[0] + ARROW_HEIGHT, top), colours[piece.block])
+    for text in list(axes.texts) if scene.crowded else ():  # they would cover one another
+        text.remove()
+    for label, top in zip(["Reference", *(s.label for s in scene.strands)], tops, strict=True):
+        axes.text(-0.012, top + ARROW_HEIGHT / 2, label, ha="right", va="center_baseline")
 
 
 def _inner(scene: Scene, block: int) -> bool:
@@ -70,11 +72,12 @@ def _tops(scene: Scene) -> list[float]:
 
 def _laid_out(scene: Scene, strand: Strand, places: Sequence[Extent]) -> list[Extent]:
     """To the reference's scale. A longer haplotype gives up its flanks first, and then shrinks."""
+    least = NARROWEST if scene.crowded else NARROWEST_LETTERED  # for an insertion
     widths = np.array(
         [
             places[piece.block][1] - places[piece.block][0]
             if isinstance(piece, Step)
-            else max(piece.length * scene.axis.per_base, NARROWEST_LETTERED)
+            else max(piece.length * scene.axis.per_base, least)
             for piece in strand.pieces
         ]
     )
@@ -132,7 +135,3 @@ def _ribbon(axes: Axes, source: Extent, target: Extent, heights: Extent, colour:
     axes.add_artist(
         Polygon(outline, fc=colour, ec=edge, lw=0.3, alpha=0.4 if flank else 0.55, zorder=1 - flank)
     )
-
-
-def _label_row(axes: Axes, label: str, top: float) -> None:
-    axes.text(-0.012, top + ARROW_HEIGHT / 2, label, ha="right", va="center_baseline")

@@ -7,6 +7,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -28,6 +29,7 @@ TITLE, DEPTH, RULER, ARCS = 0.62, 1.15, 0.26, 1.55
 DPI = 300
 DEPTH_BINS = 300
 RULER_TICKS = 6
+LINE_CAPACITY = 660  # characters times their size in points; longer titles are set smaller
 MAX_NAMED = 3  # calls in the title
 
 _DEPTH_GREY, _POOR_GREY, _SKIPPED = "#AEB6BF", "#E6E9ED", "#F6DADA"
@@ -84,8 +86,12 @@ def draw_figure(explanation: Explanation) -> Figure:
         )
         where = f"{explanation.workspace.sample.name}, {spell_cell(explanation.region)}"
         title, detail = _title(explanation, scene)
-        figure.text(LEFT / WIDTH, 1 - 0.2 / total, one_line(title), size=10, weight="bold")
-        figure.text(LEFT / WIDTH, 1 - 0.37 / total, one_line(where + detail), color=FAINT_INK)
+        for text, inches, size, style in (
+            (title, 0.2, 10, {"fontweight": "bold"}),
+            (where + detail, 0.37, 8, {"color": FAINT_INK}),
+        ):
+            fitting = min(size, LINE_CAPACITY / len(text))
+            figure.text(LEFT / WIDTH, 1 - inches / total, one_line(text), style, size=fitting)
         _draw_depth(depth, explanation, scene)
         _draw_ruler(depth, scene)
         draw_arcs(arcs, explanation, scene)
@@ -124,7 +130,7 @@ def _title(explanation: Explanation, scene: Scene) -> tuple[str, str]:
     if call.sv_class in _NAMES:
         name = name.replace(call.sv_class, _NAMES[call.sv_class], 1)
     elif call.structure:
-        name = f"Complex variant ({call.sv_class}) affecting {call.size:,} bp"
+        name = f"Complex variant ({call.sv_class}) of {call.size:,} bp"
     structure = " \N{RIGHTWARDS ARROW} ".join(call.structure or ()).replace("'", "\N{PRIME}")
     title = name[0].upper() + name[1:] + f":  {structure}" * bool(structure)
     return title, "".join(f"; {part}" for part in _remarks(call) if part) + detail
@@ -150,7 +156,8 @@ def _rival(call: Call) -> str:
 
 def _draw_depth(axes: Axes, explanation: Explanation, scene: Scene) -> None:
     workspace, axis = explanation.workspace, scene.axis
-    per_copy, highest, handles = _depth_per_copy(explanation), 0.0, {}
+    per_copy, highest = _depth_per_copy(explanation), 0.0
+    handles: dict[str, Artist] = {}
     for window in explanation.windows:
         left, right = axis.extent(window.region)
         bins = min(max(round(DEPTH_BINS * (right - left)), 1), window.region.length)
@@ -161,7 +168,7 @@ def _draw_depth(axes: Axes, explanation: Explanation, scene: Scene) -> None:
         if (every - placed).max() > per_copy / 4:
             handles["poorly placed reads"] = poor
         for pile in window.piles:
-            handles["too deep, skipped"] = axes.axvspan(*axis.extent(pile), fc=_SKIPPED, lw=0)  # type: ignore[assignment]
+            handles["too deep, skipped"] = axes.axvspan(*axis.extent(pile), fc=_SKIPPED, lw=0)
         highest = max(highest, float(np.quantile(every, 0.99)))
         steps = [
             (min(max(x, left), right), number * per_copy)
@@ -179,7 +186,13 @@ def _draw_depth(axes: Axes, explanation: Explanation, scene: Scene) -> None:
             axes.plot((1, 1.008), (y, y), color=INK, lw=0.6, clip_on=False)
             axes.text(1.016, y, f"{number:.0f}", va="center_baseline", size=7)
     axes.text(1.06, top / 2, "Copy number", rotation=90, ha="center", va="center")
-    keys, labels = [*handles.values(), *line], [*handles, "called copy number"]
+    # Breakends alone say nothing of the copies on either side.
+    name = (
+        "ploidy"
+        if scene.calls and not any(c.structure for c in scene.calls)
+        else "called copy number"
+    )
+    keys, labels = [*handles.values(), *line], [*handles, name]
     axes.legend(keys, labels, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(labels))
 
 
@@ -213,5 +226,6 @@ def _draw_ruler(axes: Axes, scene: Scene) -> None:
         axes.plot((left, right), (0, 0), color=INK, lw=0.6, clip_on=False)
         if len(axis.windows) > 1:
             middle = ((left + right) / 2, 0)
-            axes.annotate(window.contig, middle, (0, -24), textcoords="offset points", ha="center")
+            name = "contig " * window.contig.isdecimal() + window.contig
+            axes.annotate(name, middle, (0, -24), textcoords="offset points", ha="center")
     axes.set_xticks(list(ticks), list(ticks.values()))

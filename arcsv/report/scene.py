@@ -1,5 +1,6 @@
 """What the main picture shows, and where: windows side by side, and haplotypes under them."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
@@ -10,14 +11,16 @@ import numpy as np
 from arcsv.genome.blocks import Step
 from arcsv.genome.call import Call
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
-from arcsv.genome.region import Region
+from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.variant import JunctionSet, Rearrangement
 from arcsv.graph.network import Lettering
 from arcsv.inference.haplotypes import unbroken
 from arcsv.pipeline.explain import Explanation, foremost
+from arcsv.reads.arrays import Ints
 
 WINDOW_GAP = 0.04  # of the picture's width
 MAX_DERIVATIVES = 4
+MAX_LABELLED = 26  # blocks; the small labels of more would cover one another
 
 
 class Axis:
@@ -63,49 +66,51 @@ class Scene:
     copy_numbers: list[float]  # of each block
     changed: set[int]  # the blocks that lie within an event
 
+    @property
+    def crowded(self) -> bool:
+        return len(self.blocks) > MAX_LABELLED
+
     @classmethod
     def of(cls, explanation: Explanation) -> "Scene":
         axis, region = Axis([window.region for window in explanation.windows]), explanation.region
-        hulls = {
-            w.contig: Region(w.contig, min(own).start, max(own).end)
-            for w in axis.windows
-            for own in [[other for other in axis.windows if other.contig == w.contig]]
-        }
+        hulls = {hull.contig: hull for hull in merge_regions(axis.windows, gap=sys.maxsize)}
         visible = [
             call
             for call in sorted(foremost(explanation.calls), key=lambda call: -(call.quality or 0))
             if all(axis.holds(end) for junction in call.variant.junctions for end in junction.ends)
         ]
         haplotypes = _phased(explanation, visible)
-        distant = [call for call in visible if isinstance(call.variant, JunctionSet)]
-        calls = [
-            c for c in visible if c in distant[:MAX_DERIVATIVES] or any(c in h for h in haplotypes)
-        ]
-        lettering = Lettering([*hulls.values()], (j for c in calls for j in c.variant.junctions))
-        ploidy = explanation.workspace.job.ploidy
-        numbers = [float(ploidy.at(b.contig, (b.start + b.end) // 2)) for b in lettering.blocks]
-        changed, strands = set(), []
-        for call in calls:
-            if isinstance(call.variant, JunctionSet):
-                strands += [_derivative(lettering, junction) for junction in call.variant.junctions]
-                changed |= {lettering.block_at(j.entry) for j in call.variant.junctions}
-                continue
-            pieces = lettering.walk(*unbroken(hulls[region.contig], call.variant.junctions))
+        local = [call for call in visible if any(call in haplotype for haplotype in haplotypes)]
+        distant = [c for c in visible if isinstance(c.variant, JunctionSet)][:MAX_DERIVATIVES]
+        joins = [junction for call in distant for junction in call.variant.junctions]
+        lettering = Lettering(
+            [hulls[contig] for contig in dict.fromkeys(window.contig for window in axis.windows)],
+            [*joins, *(junction for call in local for junction in call.variant.junctions)],
+        )
+        blocks, ploidy = lettering.blocks, explanation.workspace.job.ploidy
+
+        def walk(calls: Sequence[Call]) -> list[Step | Insertion]:
+            path = (j for c in sorted(calls, key=lambda c: c.span) for j in c.variant.junctions)
+            return lettering.walk(*unbroken(hulls[region.contig], tuple(path)))
+
+        def uses(calls: Sequence[Call]) -> Ints:
+            steps = [piece.block for piece in walk(calls) if isinstance(piece, Step)]
+            return np.bincount(steps, minlength=len(blocks))
+
+        numbers = np.array([ploidy.at(b.contig, (b.start + b.end) // 2) for b in blocks], float)
+        changed = {lettering.block_at(end) for junction in joins for end in junction.ends}
+        for call in local:
             copies = (call.genotype.allele_fraction or 0) * call.genotype.ploidy
-            for number, block in enumerate(lettering.blocks):
-                if block.contig == region.contig:
-                    uses = pieces.count(Step(number)) + pieces.count(Step(number, True))
-                    numbers[number] += copies * (uses - 1)
-                if 2 * _shared(block, call.span) > block.length:
-                    changed.add(number)
-        if not strands or any(haplotypes):
-            shown = haplotypes[: ploidy.at(region.contig, (region.start + region.end) // 2)]
-            for number, own in enumerate(shown):
-                path = [j for c in sorted(own, key=lambda c: c.span) for j in c.variant.junctions]
-                pieces = lettering.walk(*unbroken(hulls[region.contig], tuple(path)))
-                strands.insert(number, Strand(f"Haplotype {number + 1}", pieces, bool(own)))
-        calls.sort(key=lambda call: call.span)
-        return cls(axis, calls, lettering.blocks, strands, numbers, changed)
+            numbers += copies * (uses([call]) - uses([]))
+            changed |= {n for n, b in enumerate(blocks) if 2 * _shared(b, call.span) > b.length}
+        rows = ploidy.at(region.contig, (region.start + region.end) // 2) * bool(local or not joins)
+        strands = [
+            Strand(f"Haplotype {number}", walk(own), bool(own))
+            for number, own in enumerate(haplotypes[:rows], 1)
+        ]
+        strands += [_derivative(lettering, junction) for junction in joins]
+        calls = sorted([*local, *distant], key=lambda call: call.span)
+        return cls(axis, calls, blocks, strands, numbers.tolist(), changed)
 
 
 def _phased(explanation: Explanation, calls: Sequence[Call]) -> list[list[Call]]:
@@ -134,13 +139,12 @@ def _on_first(explanation: Explanation, call: Call) -> bool:
 
 
 def _derivative(lettering: Lettering, junction: Junction) -> Strand:
-    exit_, entry = junction.ends
+    """Read along the strand that inverts less, and else from the left."""
+    exit_, entry = sorted(junction.ends, key=lambda end: (end.side, lettering.block_at(end)))
     pieces: list[Step | Insertion] = [
         Step(lettering.block_at(exit_), exit_.side is Side.RIGHT),
         Step(lettering.block_at(entry), entry.side is Side.LEFT),
     ]
-    if exit_.side is Side.RIGHT and entry.side is Side.LEFT:  # the other strand reads forward
-        return _derivative(lettering, junction.flipped())
     return Strand("Derivative", pieces, True)
 
 

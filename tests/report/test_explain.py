@@ -113,18 +113,19 @@ def test_a_run_is_replayed_exactly(example_run, explain, capsys):
 
 
 def test_a_run_is_replayed_for_an_event_that_leaves_the_region(tmp_path, explain, capsys):
-    """Its far end lies in another tile, beyond the surroundings that are scanned at first."""
-    made = donor(tmp_path, "AB'C", [400_000], copies=2, libraries=[Library(depth=8)])
+    """Its ends lie in other tiles, beyond the surroundings that are scanned at first."""
+    made = donor(tmp_path, "AB'C", [680_000], copies=2, libraries=[Library(depth=8)])
     run = tmp_path / "run"
     assert main(["call", *made.inputs, "-o", str(run), "--ploidy", "1"]) == 0
-    stages = explain("--from-run", run, "--region", "chr1:3,500-4,500")
-    assert [call["structure"] for call in stages["calls"]["calls"]] == ["AB'C"]
-    assert as_in_table(stages["calls"]["calls"]) == as_in_table(table_of(run))
+    for region in "chr1:350,000-351,000", "chr1:3,500-4,500":
+        calls = explain("--from-run", run, "--region", region)["calls"]["calls"]
+        assert [call["structure"] for call in calls] == ["AB'C"]
+        assert as_in_table(calls) == as_in_table(table_of(run))
     assert "not the same" not in capsys.readouterr().err
     texts = figure_texts(tmp_path / "out")
-    assert "404,000" in texts and "Haplotype 2" not in texts
+    assert "684,000" in texts and "Haplotype 2" not in texts
     with pysam.AlignmentFile(tmp_path / "out" / "reads.bam") as file:
-        assert file.count("chr1", 403_900, 404_100) and not file.count("chr1", 9000, 400_000)
+        assert file.count("chr1", 683_900, 684_100) and not file.count("chr1", 9000, 680_000)
 
 
 def test_a_replay_uses_the_runs_settings(example, tmp_path, explain):
@@ -175,10 +176,11 @@ def test_cram_and_several_files_give_the_same_reads(explained, example, explain,
     for n in range(2):
         own = [record for record in records if int(record.query_name[-1]) % 2 == n]
         write_bam(tmp_path / f"{n}.bam", header, own)
-    cram = str(tmp_path / "1.cram")
-    pysam.view("-C", "-T", example[3], "-o", cram, str(tmp_path / "1.bam"), catch_stdout=False)
+        header["SQ"][0]["SN"] = "1"  # the first file's spelling wins
+    cram = str(tmp_path / "0.cram")
+    pysam.view("-C", "-T", example[3], "-o", cram, str(tmp_path / "0.bam"), catch_stdout=False)
     pysam.index(cram)
-    explain("-i", tmp_path / "0.bam", "-i", cram, "-r", example[3], "--region", INVDDUP)
+    explain("-i", cram, "-i", tmp_path / "1.bam", "-r", example[3], "--region", INVDDUP)
 
     def tagged(folder):
         with pysam.AlignmentFile(folder / "reads.bam") as file:

@@ -26,7 +26,7 @@ def test_the_truth_wins_and_a_wrong_structure_loses(explain, example):
     exact, rough, wrong = tried(explain, example, "chr1:21,000-24,500", *texts)
     assert exact[0] == rough[0] == "It is the best genotype that we found."
     assert 0 < rough[1]["yours"]["score"] < rough[1]["ours"]["score"]
-    assert "below ours" in wrong[0] and "no evidence proposed: 1 of 1" in wrong[0]
+    assert "below ours" in wrong[0] and "missing from our graph: 1 of 1" in wrong[0]
     assert wrong[1]["yours"]["events"] == "DUP of 600 bp"
     assert wrong[1]["yours"]["score"] < 20 < 100 < wrong[1]["ours"]["score"]
 

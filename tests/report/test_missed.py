@@ -98,6 +98,11 @@ def test_without_splits_and_pairs(deletion, spoiled, why):
     assert why(spoiled(deletion, plain)).startswith("evidence: There is no evidence")
 
 
+def test_with_only_a_loss_of_depth(tmp_path, spoiled, why):
+    made = donor(tmp_path, "AC", [1000], copies=2, flank=FLANK)
+    assert why(spoiled(made, plain)).startswith("reads: Hardly a well-placed read covers chr1:11")
+
+
 def test_without_gaps(tmp_path, spoiled, why):
     made = donor(tmp_path, "AC", [25], flank=FLANK)
     assert why(made.inputs).startswith("called")
@@ -130,6 +135,17 @@ def test_without_the_loss_of_depth(deletion, spoiled, why, tmp_path):
     assert reason.startswith("genotype: A junction of type DEL") and "lost to reference" in reason
 
 
+def test_with_a_junction_that_leads_nowhere(inversion, spoiled, why):
+    """Too few fragments to be reported as unresolved."""
+
+    def three_splits(fragments):
+        odd = [f for f in fragments if len(f) == 3 and not near(f, FLANK + 1480, 20_000)]
+        return plain(fragments) + odd[:3]
+
+    reason = why(spoiled(inversion, three_splits))
+    assert reason.startswith("graph: A junction of type INV") and "on no path" in reason
+
+
 def test_without_an_insertions_second_flank(tmp_path, spoiled, why):
     made = donor(tmp_path, "A_B", inserted=random_bases(2000, 9), flank=FLANK)
 
@@ -159,9 +175,13 @@ def test_without_the_mates_or_the_pairs_of_a_translocation(tmp_path, spoiled, wh
 
     reason = why(spoiled(made, lambda fs: first_contig(f for f in fs if not broken(f))))
     assert reason.startswith("evidence: A cluster of") and "no well-placed mates" in reason
-    reason = why(
-        spoiled(made, lambda fs: [f for f in fs if f[0].next_reference_id == f[0].reference_id])
-    )
+
+    def splits_alone(fragments):
+        for record in (record for f in filter(broken, fragments) for record in f):
+            record.mapping_quality = 15  # enough for a clip, but not for a pair
+        return plain(fragments) + list(filter(broken, fragments))
+
+    reason = why(spoiled(made, splits_alone))
     assert reason.startswith("merging: A junction of type TRA") and "at both ends" in reason
 
 
