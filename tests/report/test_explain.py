@@ -85,9 +85,8 @@ def test_the_figure_comes_in_three_formats(explained):
     assert (explained / "figure.pdf").read_bytes().startswith(b"%PDF")
     texts = figure_texts(explained)
     assert any(text.startswith("Inverted dispersed duplication") for text in texts)
-    first, second = texts.index("Haplotype 1"), texts.index("Haplotype 2")
-    assert texts[first + 1 : second] == ["A", "B", "C", "B\N{PRIME}", "D"]
-    assert texts[second + 1 : second + 5] == list("ABCD")
+    letters = "".join(text for text in texts if len(text) <= 2 and text[0].isalpha())
+    assert letters == "ABCD" + "ABCB\N{PRIME}D" + "ABCD"  # the reference, then the haplotypes
 
 
 def test_the_files_are_the_same_each_time(explained, example, explain, tmp_path):
