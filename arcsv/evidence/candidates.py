@@ -32,6 +32,7 @@ class Candidate:
     reads: frozenset[int] = frozenset()  # name keys, so that a fragment seen twice votes once
     pairs: frozenset[int] = frozenset()
     repeat: Region | None = None  # the tandem repeat whose length it changes
+    switches: int = 0  # further jumps between the copies of that repeat, within what it inserts
 
     @property
     def fragments(self) -> int:

@@ -79,12 +79,9 @@ def flanked_insertions(
 
     def accounted_for(departure: Departure) -> bool:
         return any(
-            end.side is departure.breakend.side
-            and abs(end.position - departure.breakend.position)
-            <= MAX_TARGET_SITE // 2 + min(c.junction.homology, MAX_REPLACED)
-            and c.junction.precise
+            end.near(departure.breakend, MAX_TARGET_SITE // 2 + c.junction.homology)
             and c.fragments >= len(departure.reads) / 2
-            and (not is_far(c.junction) or has_reciprocal(c, ends))
+            and (has_reciprocal(c, ends) if is_far(c.junction) else c.junction.precise)
             for end, c in ends.around(departure.breakend, MAX_REPLACED)
         )
 

@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 from arcsv.evidence._chainer import best_chain
 from arcsv.evidence.assembly import POOL_MARGIN, Contig
-from arcsv.evidence.candidates import Candidate, Departure, Signal, beside_gap, is_small_indel
+from arcsv.evidence.candidates import (
+    MIN_RIVAL_SIZE,
+    Candidate,
+    Departure,
+    Signal,
+    beside_gap,
+    is_small_indel,
+)
 from arcsv.evidence.insertions import MIN_SOURCE, is_far
 from arcsv.evidence.repeats import MAX_PERIOD, repeat_holding, tandem_repeats
 from arcsv.genome.homology import as_insertion, normalize
@@ -123,9 +130,12 @@ class Realigner:
             home, matches = self._matches(self._wide, contig, bases)
         if home is None:
             return Realigned(rejection="it differs from the locus as a paralog does")
-        matches = self._without_repeat_copies(matches, home)
-        joined = [self._candidate(contig, bases, a, b) for a, b in pairwise(matches)]
-        departures = self._departures(contig, bases, matches, [None, *joined, None], home)
+        kept = self._without_repeat_copies(matches, home)
+        joined = [
+            self._candidate(contig, bases, matches[matches.index(a) : matches.index(b) + 1])
+            for a, b in pairwise(kept)
+        ]
+        departures = self._departures(contig, bases, kept, [None, *joined, None], home)
         return Realigned(tuple(c for c in joined if c is not None), tuple(departures))
 
     def _matches(
@@ -193,7 +203,12 @@ class Realigner:
                 kept.append(match)
         return kept
 
-    def _candidate(self, contig: Contig, bases: str, a: Match, b: Match) -> Candidate | None:
+    def _candidate(self, contig: Contig, bases: str, matches: list[Match]) -> Candidate | None:
+        """The junction from the first match to the last."""
+        for outer, inner in (0, 1), (-1, -2):  # small indels at its edges are no part of it
+            while len(matches) > 2 and matches[outer].shift_from(matches[inner]) < MIN_RIVAL_SIZE:
+                del matches[outer]
+        a, b = matches[0], matches[-1]
         junction = Junction(a.exit, b.entry, Insertion(bases[a.end : b.start]))
         if is_small_indel(junction):
             return None
@@ -210,7 +225,7 @@ class Realigner:
             junction = as_insertion(junction, self.genome)
         junction = normalize(junction, self.genome)
         reads = contig.crossing(a.end, b.start, junction.homology, in_repeat=repeat is not None)
-        return Candidate(junction, Signal.ASSEMBLY, reads, repeat=repeat)
+        return Candidate(junction, Signal.ASSEMBLY, reads, repeat=repeat, switches=len(matches) - 2)
 
     def _departures(
         self,

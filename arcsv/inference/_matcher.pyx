@@ -21,6 +21,7 @@ cdef enum:
     MIN_HIT = 25 * UNIT  # about 18 matching bases
     MIN_CORE = 10  # bases of a hit's match that a piece must hold for the hit to lie on it
     NEGLIGIBLE = 14 * UNIT  # further below a read's best, a placement is less likely than an outlier
+    SURE_MISMATCH = -4 * UNIT  # a mismatch costs more from a quality of about 20 up
     MAX_INDEL = 9  # larger ones are junctions
     INDEL = 9 * UNIT  # one in 8,000 bases starts a small indel
     MAX_PLACES = 64  # for one read; only short tandem repeats have more
@@ -33,6 +34,7 @@ cdef struct Hit:
     int32_t score
     int32_t first  # the read's matching bases
     int32_t last
+    int32_t mismatches  # among those, at sure bases
 
 
 cdef class Matcher:
@@ -53,7 +55,7 @@ cdef class Matcher:
         cdef Window window = Window(0, 0)
         self.text, self.lengths, self.scores = text, lengths, scores
         self.bases, self.qualities = np.empty((2, 2 * count, bases.shape[1]), np.uint8)
-        self.hits = np.empty((2 * count + MAX_PLACES, 5), np.int32)
+        self.hits = np.empty((2 * count + MAX_PLACES, 6), np.int32)
         self.first_hit, self.unplaced = np.zeros((2, count + 1), np.int32)
         create_index(&index, text.shape[0])
         try:
@@ -120,14 +122,15 @@ cdef class Matcher:
         cdef const uint8_t *qualities = &self.qualities[2 * row + strand, 0]
         cdef const uint8_t *against = &target[0] + start
         cdef const int32_t *scores = &self.scores[0, 0]
-        cdef int i, score = 0, begin = max(0, -start)
-        cdef Hit best = Hit(start, strand, 0, 0, 0)
+        cdef int i, gain, score = 0, wrong = 0, begin = max(0, -start)
+        cdef Hit best = Hit(start, strand, 0, 0, 0, 0)
         for i in range(begin, min(self.lengths[row], target.shape[0] - start)):
-            score += scores[3 * qualities[i] + (2 if against[i] == UNKNOWN else bases[i] != against[i])]
+            gain = scores[3 * qualities[i] + (2 if against[i] == UNKNOWN else bases[i] != against[i])]
+            score, wrong = score + gain, wrong + (gain < SURE_MISMATCH)
             if score > best.score:
-                best.score, best.first, best.last = score, begin, i + 1
+                best.score, best.first, best.last, best.mismatches = score, begin, i + 1, wrong
             elif score < 0:
-                score, begin = 0, i + 1
+                score, wrong, begin = 0, 0, i + 1
         if best.score >= MIN_HIT:
             best.score += self.past_indel(row, strand, start, target, best.last, 1)
             best.score += self.past_indel(row, strand, start, target, best.first - 1, -1)
@@ -189,14 +192,16 @@ cdef class Matcher:
         self, const int64_t[:, ::1] pieces, const int64_t[:, ::1] inserted, const int64_t[:, ::1] fragments,
         const double[:, ::1] density, const double[:, ::1] cumulative, int first_size, const double[::1] hanging,
     ):
-        """For each fragment (read, mate or -1, library): its log density, its reads' best scores,
-        and the starts of its reads in the likeliest placement (-1 for a read that has none).
+        """For each fragment (read, mate or -1, library): its log density, its reads' best scores
+        and mismatches, and the starts of its reads in the likeliest placement (-1 for a read that has none).
 
         `pieces` are (start, end, inverted) on the text; `inserted` are stretches of the haplotype.
         """
         cdef int count = fragments.shape[0], f, side, i, j, size, row, library
         cdef uint8_t[::1] haplotype = self.spell(pieces)
         logs, best_scores, best_starts = np.empty(count), np.zeros((count, 2)), np.full((count, 3), -1, np.int32)
+        wrong = np.zeros((count, 2), np.int32)
+        cdef int32_t[:, ::1] mismatches = wrong
         cdef double[::1] log_density = logs
         cdef double[:, ::1] read_scores = best_scores
         cdef int32_t[:, ::1] starts = best_starts
@@ -217,7 +222,8 @@ cdef class Matcher:
                     found[side], lengths[side] = self.place(row, pieces, haplotype, places[side]), self.lengths[row]
                     best = self.unplaced[row]
                     for i in range(found[side]):
-                        best = max(best, places[side][i].score)
+                        if places[side][i].score > best:
+                            best, mismatches[f, side] = places[side][i].score, places[side][i].mismatches
                     for i in range(found[side]):
                         weights[side][i] = weight(places[side][i].score - best)
                     lost[side], read_scores[f, side] = weight(self.unplaced[row] - best), <double>best / UNIT
@@ -240,7 +246,7 @@ cdef class Matcher:
                     if term > largest:
                         largest, starts[f, side], starts[f, 1 - side], starts[f, 2] = term, a.start, -1, a.strand ^ side
             log_density[f] = log(total + 1e-300) + read_scores[f, 0] + read_scores[f, 1]
-        return logs, best_scores, best_starts
+        return logs, best_scores, wrong, best_starts
 
     cdef spell(self, const int64_t[:, ::1] pieces):
         cdef int p, i, at = 0, total = 0

@@ -18,6 +18,8 @@ DIVERGENCE = 0.004  # a base may differ for a small variant, whatever its qualit
 UNPLACED_SHARE = 0.5  # a read that scores less than this share of a perfect match is from elsewhere
 FOLDBACK_SPREAD = 1000  # bases over which the mate of a fold-back chimera may land
 SHORTEST_ANCHOR = 35  # on the reference, for a fragment that is otherwise inserted to be seen
+# Log odds that a read comes from a paralog, 5% diverged, rather than from the haplotype.
+PARALOG_PER_MISMATCH, PARALOG_PER_BASE, MAX_PARALOG_ODDS = 2.6, 0.045, 10.0
 SAME_FIT = 0.05  # densities that differ by less are equal
 CROSSING_SCORE = 4.0  # nats, or three bases, by which a read fits one haplotype better than another
 
@@ -55,6 +57,7 @@ class Fit:
     spelling: Spelling
     log_density: Floats
     read_scores: Floats
+    mismatches: Ints
     places: Ints  # rows of (the read's start or -1, its mate's, whether the read faces left)
     crossing: Floats  # for each library: G of the fragments that cross a block's end
 
@@ -124,6 +127,12 @@ class Comparison:
         library = fragments.table[:, 2]
         self.density = np.exp(np.array([fit.log_density for fit in fits]) - best.sum(axis=1))
         self.outlier = tables.outliers[library] + fragments.folded * tables.foldbacks[library]
+        mismatches = np.where(scores == best, [fit.mismatches for fit in fits], 0).max(axis=0)
+        lengths = fragments.sequences.lengths[fragments.table[:, :2]]
+        as_paralog = (PARALOG_PER_MISMATCH * mismatches - PARALOG_PER_BASE * lengths).clip(
+            0, MAX_PARALOG_ODDS
+        )
+        self.outlier *= np.exp(as_paralog.sum(axis=1))
         self.copies = np.array([fit.spelling.copies for fit in fits])
         # A fragment that only tells how many copies its block has is left to the depth term.
         by_copies = self.copies[:, fragments.home] * self.density[0]

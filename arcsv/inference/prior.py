@@ -10,6 +10,7 @@ EVENT = 4.0  # so that one event beats two that share its junctions between the 
 JUNCTION = 3.0
 IMPRECISE_JUNCTION = 5.0  # more: calls that no read crosses are wrong far more often
 SMALL_VARIANT = 3.0  # instead of both: indels too small to report are ten times as common
+REPEAT_SWITCH = 6.0  # picks one of some hundred places to jump to: misassemblies have many
 HOMOZYGOUS = 0.6  # about a third of a person's variants are
 UNUSUAL_FRACTION = 2.0
 KNOWN_EVENT = 1.0  # someone has seen it, so it is only a little less likely than the reference

@@ -9,7 +9,7 @@ from arcsv.evidence.candidates import Candidate, Signal
 from arcsv.genome.call import Call, Filter
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
-from arcsv.genome.variant import EVENT_SEPARATION
+from arcsv.genome.variant import EVENT_SEPARATION, Variant
 from arcsv.graph.paths import AdjacencyGraph, Path, search
 from arcsv.inference.calling import Caller
 from arcsv.inference.depth import BlockDepths
@@ -18,7 +18,7 @@ from arcsv.inference.genotypes import Cost, rank_genotypes
 from arcsv.inference.haplotypes import Haplotype, distant_haplotypes, local_haplotype
 from arcsv.inference.layout import Layout, LocusText
 from arcsv.inference.likelihood import Likelihood
-from arcsv.inference.prior import event_cost
+from arcsv.inference.prior import REPEAT_SWITCH, event_cost
 from arcsv.inference.resizing import resized_alleles
 from arcsv.inference.sizing import size_insertion
 from arcsv.pipeline.job import Workspace
@@ -119,15 +119,27 @@ class LocusReads:
         paths = search(graph, rank, self.workspace.settings.max_paths)
         return [local_haplotype(self.region, path, indels) for path in paths]
 
-    def decide(self, haplotypes: Sequence[Haplotype], cost: Cost = event_cost) -> Caller:
+    def decide(self, haplotypes: Sequence[Haplotype], cost: Cost | None = None) -> Caller:
         workspace = self.workspace
         ranking = rank_genotypes(
-            self.likelihood, haplotypes, self.ploidy, workspace.settings.allele_fractions, cost
+            self.likelihood,
+            haplotypes,
+            self.ploidy,
+            workspace.settings.allele_fractions,
+            cost or self._cost,
         )
         length = workspace.sample.lengths[self.region.contig]
         return Caller(
             self.likelihood, ranking, workspace.model, workspace.settings, length, self.piled
         )
+
+    def _cost(self, event: Variant) -> float:
+        switches = (
+            c.switches
+            for c in self.locus.candidates
+            if c.switches and c.junction in event.junctions
+        )
+        return event_cost(event) + REPEAT_SWITCH * sum(switches)
 
 
 def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
