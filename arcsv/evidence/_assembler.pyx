@@ -7,11 +7,12 @@ the reads can.
 
 import numpy as np
 
-from libc.stdint cimport int32_t, uint8_t, uint64_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
 
 from arcsv.reads._kmers cimport (
-    UNKNOWN, Entry, KmerIndex, Window, add_kmer, complement, create_index, find_kmer, free_index, push_base,
+    UNKNOWN, Entry, KmerIndex, add_kmer, complement, create_index, find_kmer, free_index, kmer_at,
+    next_difference, reverse_into,
 )
 
 cdef enum:
@@ -21,15 +22,19 @@ cdef enum:
     TRIM_QUALITY = 14  # ends that average less are cut off
     MIN_MARGIN = 15  # summed quality by which a base must win its column to be spelled
     CONSENSUS = 3  # reads that overrule a lone one, however long its overlap: it may be a chimera
-    MAX_ACTIVE = 256  # overlaps followed at once; only short tandem repeats reach it
-    MAX_SEED_HITS = 64
+    MAX_ACTIVE = 128  # overlaps followed at once; only short tandem repeats reach it
+    MAX_SEED_HITS = 48
     MAX_GROWTH = 1500  # on each side of the seed; mates do not anchor reads further in
+    OFFSET_BITS = 10  # reads are cut to 1,000 bases
     LONGEST = 1000 + 2 * MAX_GROWTH
 
 cdef struct Overlap:
     int read  # twice the row, plus one for the reverse strand
     int start  # on the contig
+    int end
     int mismatches
+    const uint8_t *bases  # by position on the contig
+    const uint8_t *qualities
 
 
 cdef inline int tolerated(int overlap) noexcept:
@@ -43,7 +48,7 @@ cdef class Assembler:
     cdef uint8_t[::1] spent
     cdef const uint8_t[::1] unusual
     cdef KmerIndex index
-    cdef int width, size, active_count
+    cdef int width, size, active_count, last_unusual
     cdef uint8_t[LONGEST] contig, confidence
     cdef int32_t[LONGEST][5] votes
     cdef Overlap[MAX_ACTIVE] active
@@ -67,12 +72,8 @@ cdef class Assembler:
         free_index(&self.index)
 
     cdef void store(self, int row, const uint8_t *bases, const uint8_t *qualities, int length) noexcept:
-        cdef int i, j, read, score = 0, best = 0, begin = 0, first = 0, kept = 0
-        cdef uint8_t *forward = &self.bases[2 * row, 0]
-        cdef uint8_t *forward_qualities = &self.qualities[2 * row, 0]
-        cdef uint8_t *reverse = &self.bases[2 * row + 1, 0]
-        cdef uint8_t *reverse_qualities = &self.qualities[2 * row + 1, 0]
-        cdef Window window
+        cdef int i, read, score = 0, best = 0, begin = 0, first = 0, kept = 0
+        cdef uint32_t kmer
         for i in range(length):
             score += min(qualities[i], SURE) - TRIM_QUALITY
             if score < 0:
@@ -80,18 +81,14 @@ cdef class Assembler:
             elif score > best:
                 best, first, kept = score, begin, i + 1 - begin
         self.lengths[row], self.trimmed[row] = kept, first
-        for i in range(kept):
-            forward[i], forward_qualities[i] = bases[first + i], qualities[first + i]
-        for i in range(kept):
-            reverse[i] = complement(bases[first + kept - 1 - i])
-            reverse_qualities[i] = qualities[first + kept - 1 - i]
+        memcpy(&self.bases[2 * row, 0], bases + first, kept)
+        memcpy(&self.qualities[2 * row, 0], qualities + first, kept)
+        reverse_into(&self.bases[2 * row + 1, 0], bases + first, kept, True)
+        reverse_into(&self.qualities[2 * row + 1, 0], qualities + first, kept, False)
         for read in range(2 * row, 2 * row + 2):
-            for i in range(kept // K):
-                window = Window(0, 0)
-                for j in range(K):
-                    push_base(&window, self.bases[read, i * K + j], K)
-                if window.known == K:
-                    add_kmer(&self.index, window.bits, read * self.width + i * K)
+            for i in range(0, kept - K + 1, K):
+                if kmer_at(&self.bases[read, i], K, &kmer):
+                    add_kmer(&self.index, kmer, read << OFFSET_BITS | i)
 
     def grow(self, int seed, int patience):
         """The contig, where the seed read starts on it, and the rows, starts and ends of its reads.
@@ -119,28 +116,31 @@ cdef class Assembler:
 
     cdef int mismatches(self, int read, int start) noexcept:
         """Sure bases on which a read and the contig disagree, or -1 if they do not belong together."""
-        cdef int i, sure = 0, total = 0
-        cdef int first = max(0, -start), last = min(self.lengths[read >> 1], self.size - start)
-        cdef const uint8_t *bases = &self.bases[read, 0]
-        cdef const uint8_t *qualities = &self.qualities[read, 0]
-        cdef uint8_t differs
-        for i in range(first, last):
-            differs = bases[i] != self.contig[start + i]
-            total += differs
-            sure += differs & (qualities[i] >= SURE) & (self.confidence[start + i] >= SURE)
-        return sure if sure <= tolerated(last - first) and 8 * total <= last - first + 8 else -1
+        cdef int sure = 0, total = 0, at = max(0, start), end = min(start + self.lengths[read >> 1], self.size)
+        cdef int most_sure = tolerated(end - at), most = (end - at) // 8 + 1
+        cdef const uint8_t *bases = &self.bases[read, 0] - start
+        cdef const uint8_t *qualities = &self.qualities[read, 0] - start
+        at = next_difference(bases, self.contig, at, end)
+        while at < end:
+            total, sure = total + 1, sure + (min(qualities[at], self.confidence[at]) >= SURE)
+            if total > most or sure > most_sure:
+                return -1
+            at = next_difference(bases, self.contig, at + 1, end)
+        return sure
 
     cdef void polish(self) noexcept:
         """Place every read that fits the contig, and let them vote on each of its bases."""
         cdef int i, row, read, start, fit, hits, wrong, base, best, second
-        cdef Window window = Window(0, 0)
+        cdef uint32_t kmer
         cdef Entry *entry
+        cdef const uint8_t *bases
+        cdef const uint8_t *qualities
         self.best_fit[:] = 0
-        for i in range(self.size):
-            entry = find_kmer(&self.index, window.bits, NULL) if push_base(&window, self.contig[i], K) else NULL
+        for i in range(self.size - K + 1):
+            entry = find_kmer(&self.index, kmer, NULL) if kmer_at(self.contig + i, K, &kmer) else NULL
             hits = 0
             while entry != NULL and hits < MAX_SEED_HITS:
-                read, start = entry.value // self.width, i + 1 - K - entry.value % self.width
+                read, start = entry.value >> OFFSET_BITS, i - (entry.value & (1 << OFFSET_BITS) - 1)
                 row = read >> 1
                 fit = min(start + self.lengths[row], self.size) - max(start, 0)
                 if fit >= MIN_OVERLAP and fit > self.best_fit[row] and not (
@@ -150,13 +150,14 @@ cdef class Assembler:
                     if wrong >= 0 and fit - 5 * wrong > self.best_fit[row]:
                         self.best_fit[row] = fit - 5 * wrong
                         self.placements[0, row], self.placements[1, row] = read, start
-                entry, hits = find_kmer(&self.index, window.bits, entry), hits + 1
+                entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
         memset(self.votes, 0, self.size * sizeof(self.votes[0]))
         for row in range(self.best_fit.shape[0]):
             if self.best_fit[row]:
                 read, start = self.placements[0, row], self.placements[1, row]
-                for i in range(max(0, -start), min(self.lengths[row], self.size - start)):
-                    self.votes[start + i][self.bases[read, i]] += self.qualities[read, i]
+                bases, qualities = &self.bases[read, 0] - start, &self.qualities[read, 0] - start
+                for i in range(max(0, start), min(start + self.lengths[row], self.size)):
+                    self.votes[i][bases[i]] += qualities[i]
         for i in range(self.size):
             best = second = 0
             for base in range(4):
@@ -169,27 +170,24 @@ cdef class Assembler:
 
     cdef int extend(self, int patience) noexcept:
         """Add bases on the right, and return how many."""
-        cdef int i, original = self.size, last_unusual = self.size
-        cdef Window window = Window(0, 0)
-        self.active_count = 0
-        for i in range(max(0, self.size - self.width), self.size):
-            if push_base(&window, self.contig[i], K):
-                self.recruit(window.bits, i + 1 - K)
-        while self.size < min(original + MAX_GROWTH, last_unusual + patience) and self.append_base():
-            for i in range(self.active_count):
-                if self.unusual[self.active[i].read >> 1]:
-                    last_unusual = self.size
-            if push_base(&window, self.contig[self.size - 1], K):
-                self.recruit(window.bits, self.size - K)
+        cdef int i, original = self.size
+        self.active_count, self.last_unusual = 0, self.size
+        for i in range(max(0, self.size - self.width), self.size - K + 1):
+            self.recruit(i)
+        while self.size < min(original + MAX_GROWTH, self.last_unusual + patience) and self.append_base():
+            self.recruit(self.size - K)
         return self.size - original
 
-    cdef void recruit(self, unsigned int kmer, int position) noexcept:
-        cdef Entry *entry = find_kmer(&self.index, kmer, NULL)
-        cdef int i, read, start, wrong, hits = 0
+    cdef void recruit(self, int position) noexcept:
+        """Follow the reads that have the k-mer at this position, and reach past the contig's end."""
+        cdef uint32_t kmer
+        cdef Entry *entry = find_kmer(&self.index, kmer, NULL) if kmer_at(self.contig + position, K, &kmer) else NULL
+        cdef int i, read, offset, start, end, wrong, hits = 0
         while entry != NULL and self.active_count < MAX_ACTIVE and hits < MAX_SEED_HITS:
-            read, start = entry.value // self.width, position - entry.value % self.width
+            read, offset = entry.value >> OFFSET_BITS, entry.value & (1 << OFFSET_BITS) - 1
+            start, end = position - offset, position - offset + self.lengths[read >> 1]
             entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
-            if self.spent[read >> 1] or start + self.lengths[read >> 1] <= self.size:
+            if self.spent[read >> 1] or end <= self.size:
                 continue
             for i in range(self.active_count):
                 if self.active[i].read == read and self.active[i].start == start:
@@ -197,24 +195,54 @@ cdef class Assembler:
             else:
                 wrong = self.mismatches(read, start)
                 if wrong >= 0:
-                    self.active[self.active_count] = Overlap(read, start, wrong)
+                    self.active[self.active_count] = Overlap(
+                        read, start, end, wrong, &self.bases[read, 0] - start, &self.qualities[read, 0] - start
+                    )
                     self.active_count += 1
 
     cdef bint append_base(self) noexcept:
-        """Take the base that the longest and cleanest overlaps go on with."""
-        cdef uint64_t[5] weights = [0, 0, 0, 0, 0]
-        cdef uint8_t[5] surest = [0, 0, 0, 0, 0]
-        cdef int[5] voters = [0, 0, 0, 0, 0]
-        cdef int i, offset, base, quality, doublings, best = 0, kept = 0
-        cdef Overlap overlap
+        cdef int i, quality = 0, kept = 0, at = self.size, base = self.next_base()
+        cdef Overlap *overlap
+        if base == UNKNOWN:
+            return False
         for i in range(self.active_count):
-            overlap = self.active[i]
-            offset = self.size - overlap.start
-            if offset >= MIN_OVERLAP:
-                base, quality = self.bases[overlap.read, offset], self.qualities[overlap.read, offset]
-                doublings = min(offset, 300) // 12 + min(quality, 40) // 4 + 12 - 3 * overlap.mismatches
-                weights[base] += <uint64_t>1 << max(doublings, 0)
-                surest[base] = max(surest[base], quality)
+            if self.active[i].bases[at] == base:
+                quality = max(quality, self.active[i].qualities[at])
+        for i in range(self.active_count):
+            overlap = &self.active[i]
+            if overlap.bases[at] != base and min(overlap.qualities[at], quality) >= SURE:
+                overlap.mismatches += 1
+                if overlap.mismatches > tolerated(at - overlap.start):
+                    continue
+            if at + 1 == overlap.end:
+                self.spent[overlap.read >> 1] = True  # so that a repeat is not circled for ever
+                if self.unusual[overlap.read >> 1]:
+                    self.last_unusual = at
+                continue
+            if kept < i:
+                self.active[kept] = overlap[0]
+            kept += 1
+        self.active_count, self.size = kept, at + 1
+        self.contig[at], self.confidence[at] = base, quality
+        return True
+
+    cdef inline int next_base(self) noexcept:
+        """The base that the longest and cleanest overlaps go on with, or UNKNOWN."""
+        cdef uint64_t[5] weights = [0, 0, 0, 0, 0]
+        cdef int[5] voters = [0, 0, 0, 0, 0]
+        cdef int i, base, quality, doublings, seen = 0, best = 0, at = self.size
+        cdef Overlap *overlap
+        for i in range(self.active_count):
+            seen |= (at - self.active[i].start >= MIN_OVERLAP) << self.active[i].bases[at]
+        for base in range(4):
+            if seen == 1 << base:
+                return base
+        for i in range(self.active_count):
+            overlap = &self.active[i]
+            if at - overlap.start >= MIN_OVERLAP:
+                base, quality = overlap.bases[at], overlap.qualities[at]
+                doublings = min(at - overlap.start, 300) // 12 + min(quality, 40) // 4 - 3 * overlap.mismatches
+                weights[base] += <uint64_t>1 << max(doublings + 12, 0)
                 voters[base] += quality >= SURE
         if max(voters[0], voters[1], voters[2], voters[3]) >= CONSENSUS:
             for base in range(4):
@@ -222,22 +250,7 @@ cdef class Assembler:
         for base in range(1, 4):
             if weights[base] > weights[best]:
                 best = base
-        if not weights[best]:
-            return False
-        for i in range(self.active_count):
-            overlap = self.active[i]
-            offset = self.size - overlap.start
-            if self.bases[overlap.read, offset] != best:
-                overlap.mismatches += min(self.qualities[overlap.read, offset], surest[best]) >= SURE
-            if offset + 1 == self.lengths[overlap.read >> 1]:
-                self.spent[overlap.read >> 1] = True  # so that a repeat is not circled for ever
-            elif overlap.mismatches <= tolerated(offset):
-                self.active[kept] = overlap
-                kept += 1
-        self.active_count = kept
-        self.contig[self.size], self.confidence[self.size] = best, surest[best]
-        self.size += 1
-        return True
+        return best if weights[best] else UNKNOWN
 
     cdef void turn(self) noexcept:
         cdef int i, j

@@ -5,7 +5,7 @@ import numpy as np
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
-from arcsv.reads._kmers cimport Window, push_base
+from arcsv.reads._kmers cimport kmer_at
 
 cdef enum:
     BITS = 12  # the table need only remember one period's k-mers
@@ -17,15 +17,14 @@ def recurring_kmers(const uint8_t[::1] codes, int k, int max_period):
     cdef uint8_t[::1] marked = marks
     cdef uint32_t[1 << BITS] kmers
     cdef int32_t[1 << BITS] seen_at
-    cdef Window window = Window(0, 0)
     cdef int i
-    cdef uint32_t slot
+    cdef uint32_t kmer, slot
     for i in range(1 << BITS):
         kmers[i], seen_at[i] = 0, -max_period - 1
-    for i in range(codes.shape[0]):
-        if push_base(&window, codes[i], k):
-            slot = <uint32_t>(window.bits * 2654435761U) >> (32 - BITS)
-            if kmers[slot] == window.bits and i - seen_at[slot] <= max_period:
-                marked[i + 1 - k] = marked[seen_at[slot] + 1 - k] = True
-            kmers[slot], seen_at[slot] = window.bits, i
+    for i in range(codes.shape[0] - k + 1):
+        if kmer_at(&codes[i], k, &kmer):
+            slot = <uint32_t>(kmer * 2654435761U) >> (32 - BITS)
+            if kmers[slot] == kmer and i - seen_at[slot] <= max_period:
+                marked[i] = marked[seen_at[slot]] = True
+            kmers[slot], seen_at[slot] = kmer, i
     return np.flatnonzero(marks.view(bool))

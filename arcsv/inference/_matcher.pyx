@@ -8,15 +8,17 @@ only the reads that hang over the end of a piece need aligning again.
 import numpy as np
 
 from libc.math cimport exp, log
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memcpy
 
 from arcsv.reads._kmers cimport (
-    UNKNOWN, Entry, KmerIndex, Window, add_kmer, complement, create_index, find_kmer, free_index, push_base,
+    UNKNOWN, Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, next_difference,
+    reverse_into,
 )
 
 cdef enum:
     K = 14
-    STRIDE = 10  # every match of 23 bases holds a seed
+    STRIDE = 14  # every match of 27 bases holds a seed
     UNIT = 64  # scores are in 64ths of a nat
     MIN_HIT = 25 * UNIT  # about 18 matching bases
     MIN_CORE = 10  # bases of a hit's match that a piece must hold for the hit to lie on it
@@ -24,7 +26,8 @@ cdef enum:
     SURE_MISMATCH = -4 * UNIT  # a mismatch costs more from a quality of about 20 up
     MAX_INDEL = 9  # larger ones are junctions
     INDEL = 9 * UNIT  # one in 8,000 bases starts a small indel
-    MAX_PLACES = 64  # for one read; only short tandem repeats have more
+    MAX_TRIES = 192
+    MAX_PLACES = 32  # for one read; only short tandem repeats have more
 
 SCORE_UNIT = UNIT
 
@@ -35,6 +38,18 @@ cdef struct Hit:
     int32_t first  # the read's matching bases
     int32_t last
     int32_t mismatches  # among those, at sure bases
+    int32_t ungapped  # whether its score may still gain from a small indel
+
+
+cdef struct Target:
+    const uint8_t *bases
+    int length
+
+cdef struct Strand:  # of a read
+    const uint8_t *bases
+    const uint8_t *qualities
+    const int32_t *perfect  # the score of a perfect match up to each base
+    int length
 
 
 cdef class Matcher:
@@ -42,29 +57,32 @@ cdef class Matcher:
     cdef const int32_t[:, ::1] scores  # by quality: for a match, a mismatch and an unknown base
     cdef const int32_t[::1] lengths
     cdef uint8_t[:, ::1] bases, qualities  # each read facing right, then facing left
+    cdef int32_t[:, ::1] perfect
     cdef int32_t[:, ::1] hits  # rows of Hit, those of each read together
-    cdef int32_t[::1] first_hit, unplaced
+    cdef int32_t[::1] first_hit, unplaced, tried
 
     def __init__(
         self, const uint8_t[::1] text, const uint8_t[:, ::1] bases, const uint8_t[:, ::1] qualities,
         const int32_t[::1] lengths, const uint8_t[::1] faces_right, const int32_t[:, ::1] scores,
         double unplaced_share,
     ):
-        cdef int count = bases.shape[0], row, i, total = 0, perfect
+        cdef int count = bases.shape[0], width = bases.shape[1], row, i, total = 0
+        cdef uint32_t kmer
         cdef KmerIndex index
-        cdef Window window = Window(0, 0)
         self.text, self.lengths, self.scores = text, lengths, scores
-        self.bases, self.qualities = np.empty((2, 2 * count, bases.shape[1]), np.uint8)
-        self.hits = np.empty((2 * count + MAX_PLACES, 6), np.int32)
+        self.bases, self.qualities = np.empty((2, 2 * count, width), np.uint8)
+        self.perfect = np.empty((2 * count, width + 1), np.int32)
+        self.hits = np.empty((2 * count + MAX_PLACES, sizeof(Hit) // 4), np.int32)
         self.first_hit, self.unplaced = np.zeros((2, count + 1), np.int32)
+        self.tried = np.full(text.shape[0] + width, -1, np.int32)  # the last strand on each diagonal
         create_index(&index, text.shape[0])
         try:
-            for i in range(text.shape[0]):
-                if push_base(&window, text[i], K):
-                    add_kmer(&index, window.bits, i + 1 - K)
+            for i in range(text.shape[0] - K + 1):
+                if kmer_at(&text[i], K, &kmer):
+                    add_kmer(&index, kmer, i)
             for row in range(count):
-                perfect = self.store(row, &bases[row, 0], &qualities[row, 0], faces_right[row])
-                self.unplaced[row] = <int32_t>(unplaced_share * perfect)
+                self.store(row, &bases[row, 0], &qualities[row, 0], faces_right[row])
+                self.unplaced[row] = <int32_t>(unplaced_share * self.perfect[2 * row, lengths[row]])
                 if total + MAX_PLACES > self.hits.shape[0]:
                     self.hits = np.vstack([self.hits, self.hits])
                 total += self.seed(row, &index, <Hit *>&self.hits[total, 0])
@@ -72,92 +90,52 @@ cdef class Matcher:
         finally:
             free_index(&index)
 
-    cdef int store(self, int row, const uint8_t *bases, const uint8_t *qualities, bint faces_right) noexcept:
-        """Keep both strands of a read, and return the score of a perfect match."""
-        cdef int i, length = self.lengths[row], perfect = 0
-        cdef uint8_t *given = &self.bases[2 * row + (not faces_right), 0]
-        cdef uint8_t *given_qualities = &self.qualities[2 * row + (not faces_right), 0]
-        cdef uint8_t *turned = &self.bases[2 * row + faces_right, 0]
-        cdef uint8_t *turned_qualities = &self.qualities[2 * row + faces_right, 0]
+    cdef void store(self, int row, const uint8_t *bases, const uint8_t *qualities, bint faces_right) noexcept:
+        cdef int i, total = 0, length = self.lengths[row]
+        cdef int given = 2 * row + (not faces_right), turned = given ^ 1
+        cdef const int32_t *scores = &self.scores[0, 0]
+        cdef int32_t *forward = &self.perfect[given, 0]
+        cdef int32_t *backward = &self.perfect[turned, 0]
+        cdef uint8_t *known = &self.qualities[given, 0]
+        memcpy(&self.bases[given, 0], bases, length)
         for i in range(length):
-            given[i], given_qualities[i] = bases[i], qualities[i] if bases[i] < UNKNOWN else 0
+            known[i] = qualities[i] * (bases[i] < UNKNOWN)
+        reverse_into(&self.bases[turned, 0], bases, length, True)
+        reverse_into(&self.qualities[turned, 0], known, length, False)
         for i in range(length):
-            turned[i] = complement(given[length - 1 - i])
-        for i in range(length):
-            turned_qualities[i] = given_qualities[length - 1 - i]
-        for i in range(length):
-            perfect += self.scores[given_qualities[i], 0]
-        return perfect
+            forward[i] = total
+            total += scores[3 * known[i]]
+        forward[length] = total
+        for i in range(length + 1):
+            backward[i] = total - forward[length - i]
+
+    cdef inline Strand strand(self, int row, int strand) noexcept:
+        cdef int at = 2 * row + strand
+        return Strand(&self.bases[at, 0], &self.qualities[at, 0], &self.perfect[at, 0], self.lengths[row])
 
     cdef int seed(self, int row, KmerIndex *index, Hit *hits) noexcept:
-        cdef int strand, offset, i, start, tried = 0, kept = 0
-        cdef const uint8_t *bases
-        cdef Window window
+        cdef int strand, offset, start, count = 0, tries = 0, best = self.unplaced[row]
+        cdef int32_t *tried = &self.tried[self.bases.shape[1]]
+        cdef uint32_t kmer
         cdef Entry *entry
+        cdef Strand read
+        cdef Hit hit
+        cdef Target text = Target(&self.text[0], self.text.shape[0])
         for strand in range(2):
-            bases = &self.bases[2 * row + strand, 0]
-            window = Window(0, 0)
-            for offset in range(self.lengths[row]):
-                if not push_base(&window, bases[offset], K) or (offset + 1 - K) % STRIDE:
-                    continue
-                entry = find_kmer(index, window.bits, NULL)
-                while entry != NULL and tried < MAX_PLACES * 4:
-                    start, entry = entry.value - (offset + 1 - K), find_kmer(index, window.bits, entry)
-                    if not has_place(hits, kept, start, strand):
-                        tried += 1
-                        kept = add_place(hits, kept, self.align(row, strand, start, self.text))
-        tried, kept = kept, 0
-        for i in range(tried):
-            if hits[i].score >= MIN_HIT:
-                hits[kept] = hits[i]
-                kept += 1
-        return kept
+            read = self.strand(row, strand)
+            for offset in range(0, read.length - K + 1, STRIDE):
+                entry = find_kmer(index, kmer, NULL) if kmer_at(read.bases + offset, K, &kmer) else NULL
+                while entry != NULL and tries < MAX_TRIES:
+                    start, entry = entry.value - offset, find_kmer(index, kmer, entry)
+                    if tried[start] != 2 * row + strand:
+                        tried[start], tries = 2 * row + strand, tries + 1
+                        hit = align(read, strand, start, text, &self.scores[0, 0])
+                        if hit.score >= MIN_HIT:
+                            count = add_place(hits, count, hit)
+        pass_indels(self, row, hits, count, text)
+        return count
 
-    cdef inline Hit align(self, int row, int strand, int start, const uint8_t[::1] target) noexcept:
-        """The best stretch of the read on a diagonal, and beyond a small indel at either end of it.
-
-        The rest of the read counts as random.
-        """
-        cdef const uint8_t *bases = &self.bases[2 * row + strand, 0]
-        cdef const uint8_t *qualities = &self.qualities[2 * row + strand, 0]
-        cdef const uint8_t *against = &target[0] + start
-        cdef const int32_t *scores = &self.scores[0, 0]
-        cdef int i, gain, score = 0, wrong = 0, begin = max(0, -start)
-        cdef Hit best = Hit(start, strand, 0, 0, 0, 0)
-        for i in range(begin, min(self.lengths[row], target.shape[0] - start)):
-            gain = scores[3 * qualities[i] + (2 if against[i] == UNKNOWN else bases[i] != against[i])]
-            score, wrong = score + gain, wrong + (gain < SURE_MISMATCH)
-            if score > best.score:
-                best.score, best.first, best.last, best.mismatches = score, begin, i + 1, wrong
-            elif score < 0:
-                score, wrong, begin = 0, 0, i + 1
-        if best.score >= MIN_HIT:
-            best.score += self.past_indel(row, strand, start, target, best.last, 1)
-            best.score += self.past_indel(row, strand, start, target, best.first - 1, -1)
-        return best
-
-    cdef inline int past_indel(
-        self, int row, int strand, int start, const uint8_t[::1] target, int first, int step
-    ) noexcept:
-        """What the bases from `first` on can gain on a neighbouring diagonal."""
-        cdef const uint8_t *bases = &self.bases[2 * row + strand, 0]
-        cdef const uint8_t *qualities = &self.qualities[2 * row + strand, 0]
-        cdef int shift, i, at, score, length = self.lengths[row], gain = 0
-        if (length - first if step > 0 else first + 1) * self.scores[255, 0] <= INDEL:
-            return 0
-        for shift in range(-MAX_INDEL, MAX_INDEL + 1):
-            i, score = first + step * max(-shift, 0), -INDEL
-            at = start + i + step * shift
-            while shift and 0 <= i < length and 0 <= at < target.shape[0] and score >= gain - 2 * INDEL:
-                if target[at] == UNKNOWN:
-                    break
-                score += self.scores[qualities[i], <int>(bases[i] != target[at])]
-                gain, i, at = max(gain, score), i + step, at + step
-        return gain
-
-    cdef int place(
-        self, int row, const int64_t[:, ::1] pieces, const uint8_t[::1] haplotype, Hit *places
-    ) noexcept:
+    cdef int place(self, int row, const int64_t[:, ::1] pieces, Target haplotype, Hit *places) noexcept:
         """Where a read lies on the haplotype, and how well."""
         cdef int count = 0, length = self.lengths[row], best = self.unplaced[row], h, p, start, end, offset, overhang
         cdef Hit hit, place
@@ -178,10 +156,10 @@ cdef class Matcher:
                 if overhang:
                     if has_place(places, count, place.start, place.strand):
                         continue
-                    place = self.align(row, place.strand, place.start, haplotype)
+                    place = align(self.strand(row, place.strand), place.strand, place.start, haplotype, &self.scores[0, 0])
                 best = max(best, place.score)
                 count = add_place(places, count, place)
-        p = 0
+        best, p = pass_indels(self, row, places, count, haplotype), 0
         for h in range(count):
             if places[h].score >= best - NEGLIGIBLE:
                 places[p] = places[h]
@@ -198,7 +176,8 @@ cdef class Matcher:
         `pieces` are (start, end, inverted) on the text; `inserted` are stretches of the haplotype.
         """
         cdef int count = fragments.shape[0], f, side, i, j, size, row, library
-        cdef uint8_t[::1] haplotype = self.spell(pieces)
+        cdef uint8_t[::1] spelled = self.spell(pieces)
+        cdef Target haplotype = Target(&spelled[0], spelled.shape[0])
         logs, best_scores, best_starts = np.empty(count), np.zeros((count, 2)), np.full((count, 3), -1, np.int32)
         wrong = np.zeros((count, 2), np.int32)
         cdef int32_t[:, ::1] mismatches = wrong
@@ -249,17 +228,71 @@ cdef class Matcher:
         return logs, best_scores, wrong, best_starts
 
     cdef spell(self, const int64_t[:, ::1] pieces):
-        cdef int p, i, at = 0, total = 0
+        cdef int p, at = 0, total = 0
         for p in range(pieces.shape[0]):
             total += pieces[p, 1] - pieces[p, 0]
         spelled = np.empty(total + 1, np.uint8)
         cdef uint8_t[::1] out = spelled
         for p in range(pieces.shape[0]):
-            for i in range(pieces[p, 1] - pieces[p, 0]):
-                out[at] = complement(self.text[pieces[p, 1] - 1 - i]) if pieces[p, 2] else self.text[pieces[p, 0] + i]
-                at += 1
+            if pieces[p, 2]:
+                reverse_into(&out[at], &self.text[pieces[p, 0]], pieces[p, 1] - pieces[p, 0], True)
+            else:
+                memcpy(&out[at], &self.text[pieces[p, 0]], pieces[p, 1] - pieces[p, 0])
+            at += pieces[p, 1] - pieces[p, 0]
         out[at] = UNKNOWN
         return spelled
+
+
+cdef inline Hit align(Strand read, int strand, int start, Target target, const int32_t *scores) noexcept:
+    """The best stretch of the read on one diagonal. The rest of it counts as random."""
+    cdef const uint8_t *against = target.bases + start
+    cdef int at = max(0, -start), end = min(read.length, target.length - start)
+    cdef int differs, gain, score = 0, wrong = 0, begin = at
+    cdef Hit best = Hit(start, strand, 0, 0, 0, 0, True)
+    while at < end:
+        differs = next_difference(read.bases, against, at, end)
+        score += read.perfect[differs] - read.perfect[at]
+        if score > best.score:
+            best.score, best.first, best.last, best.mismatches = score, begin, differs, wrong
+        at = differs + 1
+        if differs < end and against[differs] != UNKNOWN:
+            gain = scores[3 * read.qualities[differs] + 1]
+            score, wrong = score + gain, wrong + (gain < SURE_MISMATCH)
+            if score < 0:
+                score, wrong, begin = 0, 0, at
+    return best
+
+
+cdef inline int pass_indels(Matcher matcher, int row, Hit *places, int count, Target target) noexcept:
+    """Let the best places go on beyond a small indel at either end. Return the best score."""
+    cdef int i, best = 0
+    cdef Strand read
+    for i in range(count):
+        best = max(best, places[i].score)
+    cdef int worthy = best - NEGLIGIBLE, total = matcher.perfect[2 * row, matcher.lengths[row]]
+    for i in range(count if best < total - INDEL else 0):
+        if places[i].ungapped and places[i].score >= max(worthy, MIN_HIT):
+            read = matcher.strand(row, places[i].strand)
+            places[i].score += past_indel(read, places[i].start, target, places[i].last, 1, &matcher.scores[0, 0])
+            places[i].score += past_indel(read, places[i].start, target, places[i].first - 1, -1, &matcher.scores[0, 0])
+            places[i].ungapped, best = False, max(best, places[i].score)
+    return max(best, matcher.unplaced[row])
+
+
+cdef inline int past_indel(Strand read, int start, Target target, int first, int step, const int32_t *scores) noexcept:
+    """What the bases from `first` on can gain on a neighbouring diagonal."""
+    cdef int shift, i, at, score, gain = 0
+    if (read.perfect[read.length] - read.perfect[first] if step > 0 else read.perfect[first + 1]) <= INDEL:
+        return 0
+    for shift in range(-MAX_INDEL, MAX_INDEL + 1):
+        i, score = first + step * max(-shift, 0), -INDEL
+        at = start + i + step * shift
+        while shift and 0 <= i < read.length and 0 <= at < target.length and score >= gain - 2 * INDEL:
+            if target.bases[at] == UNKNOWN:
+                break
+            score += scores[3 * read.qualities[i] + (read.bases[i] != target.bases[at])]
+            gain, i, at = max(gain, score), i + step, at + step
+    return gain
 
 
 cdef inline double weight(int shortfall) noexcept:

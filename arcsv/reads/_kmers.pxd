@@ -1,8 +1,8 @@
-# A hash table from k-mers of up to 16 bases to integers, shared by the kernels that seed matches.
+# What the kernels that match sequences share: a hash table of k-mers, and eight bases at a time.
 
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 cdef enum:
     UNKNOWN = 4
@@ -18,9 +18,9 @@ cdef struct KmerIndex:
     int count
     int shift
 
-cdef struct Window:  # the last bases of a sequence that is being read
-    uint32_t bits
-    int known
+cdef extern from *:
+    uint64_t __builtin_bswap64(uint64_t) noexcept
+    int __builtin_ctzll(uint64_t) noexcept
 
 
 cdef inline int create_index(KmerIndex *index, Py_ssize_t capacity) except -1:
@@ -60,11 +60,44 @@ cdef inline Entry *find_kmer(KmerIndex *index, uint32_t kmer, Entry *previous) n
     return index.entries + at if at >= 0 else NULL
 
 
-cdef inline bint push_base(Window *window, uint8_t base, int k) noexcept:
-    """Move the window on, and say whether it holds k known bases."""
-    window.bits = (window.bits << 2 | base & 3) & (0xFFFFFFFFU >> 32 - 2 * k)
-    window.known = window.known + 1 if base < UNKNOWN else 0
-    return window.known >= k
+cdef inline uint64_t word_at(const uint8_t *at) noexcept:
+    """Eight bases at once, the first in the lowest byte, as on every CPU that pysam supports."""
+    cdef uint64_t word
+    memcpy(&word, at, 8)
+    return word
+
+
+cdef inline bint kmer_at(const uint8_t *at, int k, uint32_t *kmer) noexcept:
+    """Pack the k bases from here (8 to 16) into a key, and say whether all are known."""
+    cdef uint64_t first = word_at(at), last = word_at(at + k - 8), both = first | last << 2
+    kmer[0] = <uint32_t>both | <uint32_t>(both >> 32) << 4
+    return not (first | last) & 0x0404040404040404ULL
+
+
+cdef inline int next_difference(const uint8_t *a, const uint8_t *b, int at, int end) noexcept:
+    """The first index from `at` where the two differ, or `end`."""
+    cdef uint64_t differences
+    while at + 8 <= end:
+        differences = word_at(a + at) ^ word_at(b + at)
+        if differences:
+            return at + (__builtin_ctzll(differences) >> 3)
+        at += 8
+    while at < end and a[at] == b[at]:
+        at += 1
+    return at
+
+
+cdef inline void reverse_into(uint8_t *out, const uint8_t *values, int count, bint complemented) noexcept:
+    cdef uint64_t word
+    cdef int i = 0
+    while i + 8 <= count:
+        word = __builtin_bswap64(word_at(values + count - 8 - i))
+        if complemented:
+            word ^= 3 * (~word >> 2 & 0x0101010101010101ULL)
+        memcpy(out + i, &word, 8)
+        i += 8
+    for i in range(i, count):
+        out[i] = complement(values[count - 1 - i]) if complemented else values[count - 1 - i]
 
 
 cdef inline uint8_t complement(uint8_t base) noexcept:
