@@ -13,8 +13,9 @@ from arcsv.genome.region import Region
 from arcsv.reads.arrays import Codes, Ints, Mask
 from arcsv.reads.columns import Flag, Reads
 
-ANCHOR = 250  # how far a contig follows plain reads, to get out of a repeat
-POOL_MARGIN = 500
+# How far a contig follows plain reads: far enough to be anchored, or to get out of a repeat.
+ANCHOR, REPEAT_ANCHOR = 120, 250
+POOL_MARGIN = 2 * REPEAT_ANCHOR
 MAX_CONTIGS = 12  # a site with more haplotypes than this is noise
 CLEAR_OVERHANG = 12
 MIN_OVERHANG = 4  # on both sides of a junction, for a read to count as crossing it
@@ -42,13 +43,16 @@ class Contig:
         return frozenset(self.keys[touching & self.unusual | clearing].tolist())
 
 
-def assemble(reads: Reads, breaks: Breaks, site: Region, reach: int) -> Iterator[Contig]:
+def assemble(
+    reads: Reads, breaks: Breaks, site: Region, reach: int, in_repeat: bool
+) -> Iterator[Contig]:
     """A contig for each break in the site that no earlier contig accounts for."""
     seeds = breaks.within(site)
     seeds = seeds[np.flatnonzero((seeds.reads.length > 0) & ~seeds.reads.has(Flag.SUPPLEMENTARY))]
     if not len(seeds.position):
         return
-    pool = _pool(reads, site, reach)
+    anchor = REPEAT_ANCHOR if in_repeat else ANCHOR
+    pool = _pool(reads, site.padded(2 * anchor), site.padded(max(reach, POOL_MARGIN)))
     keys = pool.name_keys()
     # The order of equal starts depends on how the files were sorted, and must not matter.
     order = np.lexsort((pool.flag & int(Flag.SECOND), keys))
@@ -72,7 +76,7 @@ def assemble(reads: Reads, breaks: Breaks, site: Region, reach: int) -> Iterator
         if placed[seed] or attempts == MAX_CONTIGS:
             continue
         attempts += 1
-        bases, seed_start, rows, starts, ends = assembler.grow(seed, ANCHOR)
+        bases, seed_start, rows, starts, ends = assembler.grow(seed, anchor)
         contained = (starts >= -MIN_OVERHANG) & (ends <= len(bases) + MIN_OVERHANG)
         placed[rows[contained]] = placed[seed] = True
         origin = int(pool.start[seed] - pool.clip_left[seed]) - seed_start
@@ -80,11 +84,8 @@ def assemble(reads: Reads, breaks: Breaks, site: Region, reach: int) -> Iterator
             yield Contig(bases, origin, keys[rows], starts, ends, unusual[rows])
 
 
-def _pool(reads: Reads, site: Region, reach: int) -> Reads:
-    """The reads over the site, and unmapped ones as far away as a mate can anchor them."""
-    margin = max(reach, POOL_MARGIN)
-    reads = reads[reads.starting_in(site.start - margin, site.end + margin)]
-    close = (reads.end > site.start - POOL_MARGIN) & (reads.start < site.end + POOL_MARGIN)
-    return reads[
-        (close | reads.has(Flag.UNMAPPED)) & ~reads.has(Flag.SUPPLEMENTARY) & (reads.length > 0)
-    ]
+def _pool(reads: Reads, close: Region, anchored: Region) -> Reads:
+    """The reads close by, and unmapped ones as far away as a mate can anchor them."""
+    reads = reads[reads.starting_in(anchored.start, anchored.end)]
+    wanted = (reads.end > close.start) & (reads.start < close.end) | reads.has(Flag.UNMAPPED)
+    return reads[wanted & ~reads.has(Flag.SUPPLEMENTARY) & (reads.length > 0)]

@@ -51,8 +51,7 @@ class Departure:
 
 
 def is_small_indel(junction: Junction) -> bool:
-    colinear = junction.kind in ("DEL", "DUP", "INS")
-    return colinear and abs(junction.inserted.length - junction.jump) < MIN_RIVAL_SIZE
+    return junction.colinear and abs(junction.net_length) < MIN_RIVAL_SIZE
 
 
 def beside_gap(breakend: Breakend, genome: Genome) -> bool:

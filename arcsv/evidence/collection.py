@@ -1,16 +1,17 @@
 """Gathers all the evidence in one stretch of reads."""
 
 import zlib
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from arcsv.evidence.candidates import Candidate, Departure, beside_gap
-from arcsv.evidence.clips import cluster_breaks, find_breaks
+from arcsv.evidence.clips import BreakCluster, cluster_breaks, find_breaks
 from arcsv.evidence.discordant import DiscordantPairs, PairCluster, PairKind, cluster_pairs
 from arcsv.evidence.observed_length import SpanningModel
-from arcsv.evidence.repeats import MIN_MISFITS, misfits, tandem_repeats
-from arcsv.evidence.sites import SiteEvidence, examine_site, join_sites, mate_targets
+from arcsv.evidence.repeats import misfits, tandem_repeats
+from arcsv.evidence.sites import SiteEvidence, Surroundings, join_sites
 from arcsv.evidence.spanning import SpanningClique, SpanningPairs, find_cliques
 from arcsv.genome.junction import Breakend
 from arcsv.genome.region import Region
@@ -20,7 +21,8 @@ from arcsv.reads.pairs import PairReader
 from arcsv.reads.sample import Sample
 from arcsv.settings import Settings
 
-MIN_GUIDING_SCORE = 15.0  # pair clusters below it are nearly all noise, and not worth an assembly
+# A pair cluster gets an assembly of its own if it has a pair for every so many times of depth.
+DEPTH_PER_GUIDING_PAIR, MAX_GUIDING_PAIRS = 10, 3
 
 
 @dataclass
@@ -50,6 +52,7 @@ class Collector:
         self.sample, self.model, self.settings = sample, model, settings
         self.pair_reader = PairReader(model, settings.discordance_sd)
         self.spanning = [SpanningModel(library) for library in model.libraries]
+        self._guiding_pairs = min(round(model.depth / DEPTH_PER_GUIDING_PAIR), MAX_GUIDING_PAIRS)
 
     @property
     def margin(self) -> int:
@@ -57,44 +60,53 @@ class Collector:
         return 2 * self.model.reach + 1000
 
     def collect(self, reads: Reads, region: Region) -> Evidence:
-        evidence, settings, reach = Evidence(), self.settings, self.model.reach
+        evidence = Evidence()
         if not len(reads):
             return evidence
         clusters = self._from_pairs(reads, region, evidence)
-        guiding = [cluster for cluster in clusters if cluster.score >= MIN_GUIDING_SCORE]
-        breaks = find_breaks(reads)
-        heaps = cluster_breaks(breaks, self.model.clips_per_base, settings)
+        guiding = [cluster for cluster in clusters if len(cluster.pairs) >= self._guiding_pairs]
+        around = self.surroundings(reads, region.padded(self.margin))
+        heaps = cluster_breaks(around.breaks, self.model.clips_per_base, self.settings)
         heaps = [heap for heap in heaps if region.holds(region.contig, heap.region.start)]
         places = [heap.region for heap in heaps]
         places += [c.here.interval for c in guiding if region.holds(region.contig, c.here.position)]
         places += [end.interval for c in evidence.cliques for end in c.candidate.junction.ends]
-        if settings.use_assembly:
-            repeats = tandem_repeats(self.sample.reference, region.padded(self.margin))
-            odd = [
-                (r, rows)
-                for r, rows in misfits(reads, repeats, self.sample.reference)
-                if len(rows) >= MIN_MISFITS and r.overlaps(region)
-            ]
-            if odd:
-                breaks = breaks.with_misfits(reads[np.concatenate([rows for _, rows in odd])])
-                places += [
-                    Region(r.contig, max(r.start, region.start), min(r.end, region.end)).padded(50)
-                    for r, _ in odd
-                ]
+        hiding = list(misfits(reads, around.repeats, region, self.sample.reference))
+        if hiding and self.settings.use_assembly:
+            rows = np.concatenate([rows for _, rows in hiding])
+            around = replace(around, breaks=around.breaks.with_misfits(reads[rows]))
+            places += [place for place, _ in hiding]
         assembled: set[int] = set()
         for site in join_sites(places):
-            pointers = mate_targets(site, guiding, reach)
-            examined = examine_site(site, reads, breaks, pointers, self.sample, reach, settings)
+            examined = around.examine(site, self._mate_targets(site, guiding))
             evidence.add_site(examined)
             assembled |= examined.assembled
+        evidence.departures += self._unassembled(heaps, assembled)
+        return evidence
+
+    def surroundings(self, reads: Reads, window: Region) -> Surroundings:
+        repeats = tandem_repeats(self.sample.reference, window)
+        return Surroundings(
+            self.sample, self.settings, self.model.reach, reads, find_breaks(reads), repeats
+        )
+
+    def _mate_targets(self, site: Region, clusters: Sequence[PairCluster]) -> list[Region]:
+        """Where the mates of the discordant pairs beside a site are, the largest cluster first."""
+        beside = site.padded(self.model.reach // 2)
+        near = [cluster for cluster in clusters if cluster.here.interval.overlaps(beside)]
+        near.sort(key=lambda cluster: -len(cluster.pairs))
+        return [cluster.there.interval.padded(self.model.reach) for cluster in near]
+
+    def _unassembled(
+        self, heaps: Sequence[BreakCluster], assembled: set[int]
+    ) -> Iterator[Departure]:
+        """Clips alone still mark a breakpoint, as in files without sequences."""
         for heap in heaps:
             if heap.side is not None and heap.reads.isdisjoint(assembled):
-                end = Breakend(
-                    region.contig, (heap.region.start + heap.region.end - 1) // 2, heap.side
-                )
+                middle = (heap.region.start + heap.region.end - 1) // 2
+                end = Breakend(heap.region.contig, middle, heap.side)
                 if not beside_gap(end, self.sample.reference):
-                    evidence.departures.append(Departure(end, heap.reads))
-        return evidence
+                    yield Departure(end, heap.reads)
 
     def _from_pairs(self, reads: Reads, region: Region, evidence: Evidence) -> list[PairCluster]:
         """Add the region's clusters and cliques. Return the clusters of the margins as well."""
@@ -109,10 +121,8 @@ class Collector:
                 discordant = DiscordantPairs.of(pairs, library, model, sizes, settings.min_mapq)
                 found = cluster_pairs(discordant, contigs)
                 clusters += [c for c in found if c.there.contig in self.sample.shared]
-                starts = reads.start[pairs.both_mapped]
-                if len(starts):
-                    null = cluster_pairs(discordant.permuted(starts, random), contigs)
-                    evidence.permuted += [(cluster.kind, cluster.score) for cluster in null]
+                null = cluster_pairs(discordant.permuted(reads.start, random), contigs)
+                evidence.permuted += [(cluster.kind, cluster.score) for cluster in null]
             if settings.use_spanning_pairs:
                 spanning = SpanningPairs.of(pairs, library, model)
                 evidence.spanning_pairs += len(spanning.sizes)

@@ -227,7 +227,7 @@ def _explains(exact: Junction, rough: Junction) -> bool:
 
 def _too_weak(candidate: Candidate, least: int) -> str:
     if candidate.fragments < least:
-        return f"{candidate.fragments} fragments, where {least} are needed"
+        return f"it has fewer than {least} fragments"
     if is_far(candidate.junction) and len(candidate.pairs) < MIN_FAR_PAIRS:
         return f"it reaches far, and fewer than {MIN_FAR_PAIRS} pairs are well placed at both ends"
     return ""

@@ -18,14 +18,14 @@ from arcsv.evidence.candidates import (
     is_small_indel,
 )
 from arcsv.evidence.insertions import MIN_SOURCE, is_far
-from arcsv.evidence.repeats import MAX_PERIOD, repeat_holding, tandem_repeats
+from arcsv.evidence.repeats import MAX_PERIOD, repeat_holding
 from arcsv.genome.homology import as_insertion, normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.reads.arrays import Codes, encode, spell
 
-NEAR = 2000  # the first search covers what a contig can reach
+NEAR = 1500  # the first search covers what a contig can reach
 WIDE = 12_000  # the second finds the source of a block too short to have reads of its own
 MIN_UNALIGNED = 20  # fewer bases cannot be placed, and are no evidence of an insertion
 # Two haplotypes differ by far less; paralogs and the copies of a mobile element by more.
@@ -108,12 +108,10 @@ class _Targets:
 class Realigner:
     """Serves the contigs of one site."""
 
-    def __init__(self, genome: Genome, site: Region, elsewhere: Sequence[Region]) -> None:
-        self.genome, self.site, self.elsewhere = genome, site, elsewhere
-
-    @cached_property
-    def repeats(self) -> list[Region]:
-        return tandem_repeats(self.genome, self.site.padded(NEAR))
+    def __init__(
+        self, genome: Genome, site: Region, elsewhere: Sequence[Region], repeats: Sequence[Region]
+    ) -> None:
+        self.genome, self.site, self.elsewhere, self.repeats = genome, site, elsewhere, repeats
 
     @cached_property
     def _near(self) -> _Targets:
@@ -191,9 +189,9 @@ class Realigner:
             if match == home or shift > MAX_EXPANSION:
                 copy = False
             elif inner:  # the repeat may be in the sample alone
-                copy = bool(repeat_holding(self.repeats, match.region)) or (
-                    match.length < SAME_DIAGONAL and shift <= MAX_PERIOD
-                )
+                joined = Junction(neighbours[0].exit, neighbours[2].entry).span
+                within = all(repeat_holding(self.repeats, part) for part in (joined, match.region))
+                copy = within or (match.length < SAME_DIAGONAL and shift <= MAX_PERIOD)
             else:  # the contig ends in the repeat, and only a long match says which copy it is in
                 copy = (
                     bool(repeat_holding(self.repeats, match.region))

@@ -32,7 +32,7 @@ def same_allele(given: Junction, other: Junction) -> bool:
         return True
     if given.inserted.open_ended or other.inserted.open_ended:
         return given.kind == other.kind
-    changes = [junction.inserted.length - junction.jump for junction in (given, other)]
+    changes = [junction.net_length for junction in (given, other)]
     allowed = LENGTH_SHARE * abs(changes[0]) if vague or not given.precise else 0
     return abs(changes[0] - changes[1]) <= max(END_SLACK, allowed)
 

@@ -9,7 +9,7 @@ from arcsv.evidence._periods import recurring_kmers
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
 from arcsv.reads.arrays import UNKNOWN, Ints, chains, encode
-from arcsv.reads.columns import Reads
+from arcsv.reads.columns import MAX_READ_LENGTH, Reads
 
 K = 11  # short enough to recur in diverged copies, too long to recur by chance within a period
 MAX_PERIOD = 125  # reads tell longer copies apart, so they are plain duplications
@@ -34,31 +34,35 @@ def tandem_repeats(genome: Genome, window: Region) -> list[Region]:
 
 
 def misfits(
-    reads: Reads, repeats: Sequence[Region], genome: Genome
+    reads: Reads, repeats: Sequence[Region], region: Region, genome: Genome
 ) -> Iterator[tuple[Region, Ints]]:
-    """Each long repeat with its rows of reads that fit it badly.
+    """The region's parts of long repeats that several reads fit badly, with the rows of those.
 
     In a repeat an aligner can lay a read of another allele over the wrong copies, at the price
     of a few mismatches or a short clip.
     """
-    margin = int(reads.length.max(initial=0))
+    margin = min(int(reads.length.max(initial=1)), MAX_READ_LENGTH)
     for repeat in repeats:
-        rows = reads.starting_in(repeat.start - margin, repeat.end)
-        if repeat.length < MIN_HIDING_REPEAT or rows.stop - rows.start < MIN_MISFITS:
+        if repeat.length < MIN_HIDING_REPEAT or not repeat.overlaps(region):
             continue
+        rows = reads.starting_in(repeat.start - margin + EDGE, repeat.end - EDGE)
         inside = reads[rows]
         text = encode(
             genome.fetch(repeat.contig, repeat.start - 2 * margin, repeat.end + 2 * margin)
         )
         bases, qualities, _ = inside.sequences()
-        starts = (inside.start - inside.clip_left - repeat.start + 2 * margin).clip(0)
+        starts = np.maximum(inside.start - inside.clip_left - repeat.start + 2 * margin, 0)
         expected = sliding_window_view(text, bases.shape[1])[starts]
-        wrong = np.count_nonzero(
-            (bases != expected) & (qualities >= SURE_QUALITY) & (expected < UNKNOWN), axis=1
+        wrong = ((bases != expected) & (qualities >= SURE_QUALITY) & (expected < UNKNOWN)).sum(
+            axis=1
         )
         ungapped = inside.clip_left + inside.end - inside.start + inside.clip_right == inside.length
-        chosen = ungapped & (wrong >= MIN_MISMATCHES) & (inside.end > repeat.start)
-        yield repeat, rows.start + np.flatnonzero(chosen)
+        chosen = np.flatnonzero(ungapped & (wrong >= MIN_MISMATCHES) & (inside.end > repeat.start))
+        if len(chosen) >= MIN_MISFITS:
+            part = Region(
+                repeat.contig, max(repeat.start, region.start), min(repeat.end, region.end)
+            )
+            yield part.padded(margin // 3), rows.start + chosen
 
 
 def repeat_holding(repeats: Iterable[Region], span: Region) -> Region | None:

@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from arcsv.evidence.assembly import assemble
+from arcsv.evidence.assembly import ANCHOR, assemble
 from arcsv.evidence.candidates import Candidate, Departure, Signal, is_small_indel
 from arcsv.evidence.clips import Breaks
-from arcsv.evidence.discordant import PairCluster
-from arcsv.evidence.realignment import Realigner
+from arcsv.evidence.realignment import NEAR, Realigner
 from arcsv.evidence.repeats import repeat_holding
 from arcsv.evidence.splits import Part, gap_junctions, other_parts, split_junction
 from arcsv.genome.homology import normalize
@@ -22,9 +21,9 @@ SITE_MARGIN = 20  # takes in the other side of a target-site duplication or a mi
 SITE_GAP = 100  # closer sites share their reads, so they are assembled once
 MAX_SITE = 1000  # longer ones are cut, so that each assembly stays small
 MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a repeat
-MAX_SPLIT_READS = 60  # looked at for each site
-PART_MARGIN = 500
-MAX_REJECTIONS = 3  # contigs of paralogs, after which the site is given up as a pile of them
+MAX_SPLIT_READS = 40  # looked at for each site
+PART_MARGIN = 500  # around a split part, for the rest of its contig
+MAX_REJECTIONS = 2  # contigs of paralogs, after which the site is given up as a pile of them
 
 
 @dataclass
@@ -33,7 +32,7 @@ class SiteEvidence:
     candidates: list[Candidate] = field(default_factory=list)
     departures: list[Departure] = field(default_factory=list)
     rejections: list[str] = field(default_factory=list)  # why contigs gave nothing
-    assembled: frozenset[int] = frozenset()  # the fragments that are in some contig
+    assembled: set[int] = field(default_factory=set)  # the fragments that are in some contig
 
 
 def join_sites(regions: Iterable[Region]) -> list[Region]:
@@ -44,72 +43,63 @@ def join_sites(regions: Iterable[Region]) -> list[Region]:
     ]
 
 
-def examine_site(
-    site: Region,
-    reads: Reads,
-    breaks: Breaks,
-    pointers: Sequence[Region],
-    sample: Sample,
-    reach: int,
-    settings: Settings,
-) -> SiteEvidence:
-    """`pointers` are further places that the site may be joined to, the likeliest first."""
-    evidence = SiteEvidence(site)
-    broken = breaks.within(site).reads
-    broken = broken[~broken.has(Flag.SUPPLEMENTARY)]
-    if not len(broken):
+@dataclass(frozen=True)
+class Surroundings:
+    """A stretch of reads, with what all the sites in it share."""
+
+    sample: Sample
+    settings: Settings
+    reach: int
+    reads: Reads
+    breaks: Breaks
+    repeats: Sequence[Region]
+
+    def examine(self, site: Region, pointers: Sequence[Region]) -> SiteEvidence:
+        """`pointers` are further places that the site may be joined to, the likeliest first."""
+        evidence, sample = SiteEvidence(site), self.sample
+        broken = self.breaks.within(site).reads
+        broken = broken[~broken.has(Flag.SUPPLEMENTARY)]
+        if not len(broken):
+            return evidence
+        keys = broken.name_keys()
+        rows = keys.argsort(kind="stable")[:MAX_SPLIT_READS].tolist()
+        parts = [
+            (row, part)
+            for row in rows
+            for part in other_parts(broken, row, sample.lengths)
+            if part.region.contig in sample.shared
+        ]
+        around = site.padded(NEAR)
+        repeats = [repeat for repeat in self.repeats if repeat.overlaps(around)]
+        if self.settings.use_assembly:
+            targets = [*pointers, *_part_targets(parts)][:MAX_TARGETS]
+            if not self._assemble(Realigner(sample.reference, site, targets, repeats), evidence):
+                evidence.assembled.update(keys.tolist())
+        # The aligner's own junctions stand in for the reads that no contig took.
+        least = self.settings.min_clip_mapq
+        left = [r for r in rows if keys[r] not in evidence.assembled and broken.mapq[r] >= least]
+        parts = [(row, part) for row, part in parts if row in left and part.mapq >= least]
+        for row, signal, junction in _as_aligned(broken, left, parts):
+            if not is_small_indel(junction):
+                junction = normalize(junction, sample.reference)
+                repeat = repeat_holding(repeats, junction.span) if junction.colinear else None
+                reads = frozenset([int(keys[row])])
+                evidence.candidates.append(Candidate(junction, signal, reads, repeat=repeat))
         return evidence
-    keys = broken.name_keys()
-    rows = keys.argsort(kind="stable")[:MAX_SPLIT_READS].tolist()
-    parts = [
-        (row, part)
-        for row in rows
-        for part in other_parts(broken, row, sample.lengths)
-        if part.region.contig in sample.shared
-    ]
-    realigner = Realigner(sample.reference, site, [*pointers, *_part_targets(parts)][:MAX_TARGETS])
-    assembled: set[int] = set()
-    for contig in assemble(reads, breaks, site, reach) if settings.use_assembly else ():
-        realigned = realigner.realign(contig)
-        evidence.candidates += realigned.candidates
-        evidence.departures += realigned.departures
-        evidence.rejections += [realigned.rejection] if realigned.rejection else []
-        assembled.update(contig.keys[contig.unusual].tolist())
-        if len(evidence.rejections) == MAX_REJECTIONS:
-            assembled.update(keys.tolist())
-            break
-    evidence.assembled = frozenset(assembled)
-    # The aligner's own junctions stand in for the reads that no contig took.
-    left = {
-        row
-        for row in rows
-        if keys[row] not in assembled and broken.mapq[row] >= settings.min_clip_mapq
-    }
-    parts = [
-        (row, part) for row, part in parts if row in left and part.mapq >= settings.min_clip_mapq
-    ]
-    for row, signal, junction in _as_aligned(broken, sorted(left), parts):
-        if not is_small_indel(junction):
-            junction = normalize(junction, sample.reference)
-            repeat = (
-                repeat_holding(realigner.repeats, junction.span)
-                if junction.kind not in ("INV", "TRA")
-                else None
-            )
-            evidence.candidates.append(
-                Candidate(junction, signal, frozenset([int(keys[row])]), repeat=repeat)
-            )
-    return evidence
 
-
-def mate_targets(site: Region, clusters: Sequence[PairCluster], reach: int) -> list[Region]:
-    """Where the mates of the discordant pairs beside a site are, the largest cluster first."""
-    beside = site.padded(reach // 2)
-    return [
-        cluster.there.interval.padded(reach)
-        for cluster in sorted(clusters, key=lambda cluster: -len(cluster.pairs))
-        if cluster.here.interval.overlaps(beside)
-    ]
+    def _assemble(self, realigner: Realigner, evidence: SiteEvidence) -> bool:
+        """False if the site is given up."""
+        site = evidence.region
+        in_repeat = any(repeat.overlaps(site.padded(ANCHOR)) for repeat in realigner.repeats)
+        for contig in assemble(self.reads, self.breaks, site, self.reach, in_repeat):
+            realigned = realigner.realign(contig)
+            evidence.candidates += realigned.candidates
+            evidence.departures += realigned.departures
+            evidence.rejections += [realigned.rejection] if realigned.rejection else []
+            evidence.assembled.update(contig.keys[contig.unusual].tolist())
+            if len(evidence.rejections) == MAX_REJECTIONS:
+                return False
+        return True
 
 
 def _part_targets(parts: Sequence[tuple[int, Part]]) -> list[Region]:

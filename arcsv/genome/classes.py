@@ -62,7 +62,7 @@ def size_of(variant: Variant) -> int:
         return -junction.jump
     if junction.inserted.open_ended:
         return junction.inserted.length
-    return abs(junction.inserted.length - junction.jump)
+    return abs(junction.net_length)
 
 
 def affected_length(variant: Variant) -> int:

@@ -123,6 +123,16 @@ class Junction:
         return not self.exit.uncertainty and not self.entry.uncertainty
 
     @property
+    def colinear(self) -> bool:
+        """Whether it stays on its contig and strand, as deletions, duplications and insertions do."""
+        return self.exit.contig == self.entry.contig and self.exit.side is not self.entry.side
+
+    @property
+    def net_length(self) -> int:
+        """The bases that a colinear junction adds to the haplotype; negative if it takes some."""
+        return self.inserted.length - self.jump
+
+    @property
     def jump(self) -> int:
         """Reference bases skipped, or repeated if negative, when the strand stays the same."""
         return (self.entry.position - self.exit.position) * self.entry.side
@@ -151,7 +161,7 @@ class Junction:
 
     def canonical(self) -> "Junction":
         """The one of its two readings by which junctions are compared."""
-        if self.exit.contig == self.entry.contig and self.exit.side is not self.entry.side:
+        if self.colinear:
             return self if self.exit.side is Side.LEFT else self.flipped()
         return self if self.exit <= self.entry else self.flipped()
 

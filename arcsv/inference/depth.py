@@ -30,6 +30,8 @@ class BlockDepths:
     room: Floats  # the paper's G for the stretches that were counted, without gaps and piles
     seen: Floats
     well_placed: Floats
+    covered: Floats  # the stretches' length
+    reads: Floats  # whose middle lies in them
     rate: float  # fragments for each base at the locus's normal copy number
 
     @classmethod
@@ -43,7 +45,7 @@ class BlockDepths:
         ploidy: int,
         min_mapq: int,
     ) -> "BlockDepths":
-        room, seen, well_placed = np.zeros((3, len(layout.blocks)))
+        room, seen, well_placed, covered, reads = np.zeros((5, len(layout.blocks)))
         for region, pairs in zip(layout.counted, windows, strict=True):
             rows = np.flatnonzero(pairs.concordant & ~pairs.faces_right)
             starts, ends = (
@@ -68,6 +70,13 @@ class BlockDepths:
                 ],
                 int,
             ).reshape(-1, len(room))
+            covered += lengths.clip(0).sum(axis=0)
+            middles = (pairs.reads.start + (pairs.reads.end - pairs.reads.start) // 2)[
+                pairs.both_mapped
+            ]
+            reads += np.bincount(
+                block_of(layout, region.contig, middles, middles) + 1, minlength=len(room) + 1
+            )[1:]
             for library in model.libraries:
                 room += (
                     library.fragments_within(lengths).sum(axis=0)
@@ -78,7 +87,12 @@ class BlockDepths:
         flanks = [seen[i] / room[i] for i in (0, -1) if room[i] * usual >= MIN_FLANK_FRAGMENTS]
         # The median withstands one flank in another variant, and a contig of another ploidy.
         return cls(
-            room, seen, well_placed, max(float(np.median([usual, *flanks])), MISPLACED * usual)
+            room,
+            seen,
+            well_placed,
+            covered,
+            reads,
+            max(float(np.median([usual, *flanks])), MISPLACED * usual),
         )
 
     def share(self, counts: Floats) -> Floats:
@@ -95,9 +109,9 @@ class BlockDepths:
 
     def ratio(self, blocks: Sequence[int]) -> float | None:
         """Of the blocks' depth to the flanks', if they are long enough to tell."""
-        expected = self.rate * self.room[blocks].sum()
+        expected = 2 * self.rate * self.covered[blocks].sum()
         return (
-            round(float(self.seen[blocks].sum() / expected), 2)
+            round(float(self.reads[blocks].sum() / expected), 2)
             if expected >= PSEUDO_FRAGMENTS
             else None
         )

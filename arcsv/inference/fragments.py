@@ -15,6 +15,7 @@ from arcsv.reads.pairs import Pairs, mate_rows
 NO_BLOCK = -1
 MAX_FRAGMENTS = 20_000  # more are subsampled by name
 ASSUMED_QUALITY = 30
+MAX_PLAIN_HOMOLOGY = 30  # too short to hold most of a read
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ def gather_fragments(
 ) -> Fragments:
     """Fragments with a well-placed read, unless the mate plainly lies outside the windows."""
     columns, sequences = [], []
+    settled = np.append(_settled_blocks(text, model.reach), False)  # the last is for NO_BLOCK
     typical = np.array([library.median + 2 * library.sd for library in model.libraries], int)
     for pairs in windows:
         reads = pairs.reads
@@ -95,6 +97,10 @@ def gather_fragments(
     home = np.where(mapped[leads], np.where(has_mate, whole, reached[leads]), reached[mates])
     left_facing = np.where(right[leads], mates, leads)
     counted = has_mate & (concordant[left_facing] > 0) & (mapq[left_facing] >= min_mapq)
+    wanted = ~(counted & settled[home])
+    leads, mates, has_mate, home, counted = (
+        x[wanted] for x in (leads, mates, has_mate, home, counted)
+    )
     used = np.concatenate([leads, mates[mates >= 0]])
     mate_numbers = np.where(mates >= 0, len(leads) + np.cumsum(mates >= 0) - 1, -1)
     return Fragments(
@@ -107,6 +113,17 @@ def gather_fragments(
         folded[leads] > 0,
         np.maximum(mapq[leads], has_mate * mapq[mates]),
     )
+
+
+def _settled_blocks(text: LocusText, reach: int) -> list[bool]:
+    """Where a concordant fragment can lie nowhere else, so that realigning it would only count it.
+
+    That holds unless it could step round a short block, or a repeat gives its reads other places.
+    """
+    repetitive = text.has_repeats or any(
+        j.homology > MAX_PLAIN_HOMOLOGY or not j.precise for j in text.layout.junctions
+    )
+    return [block.length > reach and not repetitive for block in text.layout.blocks]
 
 
 def _sequences(reads: Reads, text: LocusText) -> Sequences:

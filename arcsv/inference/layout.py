@@ -1,6 +1,6 @@
 """The parts of a locus that are looked at, so that a long event costs no more than a short one."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
@@ -84,10 +84,10 @@ class LocusText:
         genome: Genome,
         reach: int,
         rivals: Sequence[Junction] = (),
-        in_repeats: Container[Junction] = (),
+        in_repeats: Collection[Junction] = (),
     ) -> None:
         """`rivals` join the same places as the layout's junctions, but insert something else."""
-        self._in_repeats = in_repeats
+        self._in_repeats, self.has_repeats = in_repeats, bool(in_repeats)
         self.layout, self._reach = layout, reach
         insertions = list(
             dict.fromkeys(

@@ -42,9 +42,7 @@ def resized_alleles(
     )
     ends = Breakend(repeat.contig, first, Side.LEFT), Breakend(repeat.contig, last, Side.RIGHT)
     by_pairs = _excess(caller, event, np.arange(0, len(allele) + 1, STEP) - len(before))
-    for excess, error in filter(
-        None, (by_pairs, (junction.inserted.length - junction.jump, MIN_CHANGE / 2))
-    ):
+    for excess, error in filter(None, (by_pairs, (junction.net_length, MIN_CHANGE / 2))):
         if overlap := _self_overlap(encode(allele), abs(excess), error):
             start, end = overlap if excess > 0 else overlap[::-1]
             bases = allele[:start] + allele[end:]

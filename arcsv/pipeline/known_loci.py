@@ -5,12 +5,11 @@ from dataclasses import replace
 from itertools import pairwise
 
 from arcsv.evidence.candidates import Candidate, Signal
-from arcsv.evidence.clips import find_breaks
 from arcsv.evidence.collection import Evidence
 from arcsv.evidence.insertions import flanked_insertions
 from arcsv.evidence.merging import unite
 from arcsv.evidence.refinement import refine, same_allele
-from arcsv.evidence.sites import PART_MARGIN, examine_site, join_sites
+from arcsv.evidence.sites import PART_MARGIN, join_sites
 from arcsv.genome.call import Call, Genotype
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
@@ -90,7 +89,6 @@ def _assembled(
     workspace: Workspace, variants: Sequence[Variant], windows: Windows
 ) -> list[Candidate]:
     """What the reads spell at the given breakpoints."""
-    sample, reach = workspace.sample, workspace.model.reach
     places = [
         end.interval.padded(min(junction.homology, PART_MARGIN))
         for variant in variants
@@ -101,15 +99,14 @@ def _assembled(
     evidence = Evidence()
     for region, pairs in zip(windows.regions, windows.pairs, strict=True):
         if sites := join_sites(place for place in places if place.overlaps(region)):
-            breaks = find_breaks(pairs.reads)
+            around = workspace.collector.surroundings(pairs.reads, region)
             for site in sites:
-                evidence.add_site(
-                    examine_site(
-                        site, pairs.reads, breaks, targets, sample, reach, workspace.settings
-                    )
-                )
+                evidence.add_site(around.examine(site, targets))
     candidates = unite(evidence.candidates)
-    return [*candidates, *flanked_insertions(evidence.departures, candidates, sample.reference)]
+    return [
+        *candidates,
+        *flanked_insertions(evidence.departures, candidates, workspace.sample.reference),
+    ]
 
 
 def _decide(reads: LocusReads, events: Sequence[Variant]) -> Caller:

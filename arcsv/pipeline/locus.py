@@ -180,12 +180,12 @@ def _resized_alleles(reads: LocusReads, caller: Caller) -> Iterator[Candidate]:
 
 
 def _is_indel(junction: Junction, repeat: Region | None) -> bool:
-    if junction.kind in ("INV", "TRA"):
-        return False
-    return repeat is not None or abs(junction.jump) < EVENT_SEPARATION
+    return junction.colinear and (repeat is not None or abs(junction.jump) < EVENT_SEPARATION)
 
 
 def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
+    if not _worth_solving(locus, workspace.settings.min_size):
+        return []
     caller = solve_locus(workspace, locus)
     calls = [caller.call(event) for event in caller.best_events()]
     for candidate in () if locus.distant else _unexplained(locus, caller):
@@ -194,6 +194,17 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
             replace(call, filters=(Filter.UNRESOLVED.value, *call.filters)) for call in pieces
         ]
     return calls
+
+
+def _worth_solving(locus: Locus, min_size: int) -> bool:
+    """Not if it could give only an indel too small to report, or has no path and little support."""
+    first, *others = locus.candidates
+    junction = first.junction
+    if locus.distant or others or junction.inserted.open_ended:
+        return True
+    if junction.colinear:
+        return abs(junction.net_length) >= min_size
+    return first.fragments >= MIN_UNRESOLVED_FRAGMENTS
 
 
 def _unexplained(locus: Locus, caller: Caller) -> Iterator[Candidate]:

@@ -77,7 +77,10 @@ class Reads:
         if isinstance(rows, slice):
             table = self.table[:, rows]
         else:
-            table = self.table.take(np.flatnonzero(rows) if rows.dtype == bool else rows, axis=1)
+            # Not `take`, which would first copy the whole of a sliced table.
+            table = np.ascontiguousarray(
+                self.table[:, np.flatnonzero(rows) if rows.dtype == bool else rows]
+            )
         return Reads(self.contig, self.contig_id, self.data, table)
 
     def without_records(self) -> "Reads":
