@@ -13,7 +13,7 @@ from arcsv.reads import bgzf
 from arcsv.reads._scanner import Scanner
 from arcsv.reads.containers import CramIndex
 from arcsv.reads.contents import read_contents
-from arcsv.reads.cram import Cram, OtherReferenceError
+from arcsv.reads.cram import Cram
 from arcsv.reads.fasta_index import fasta_for_cram
 from arcsv.reads.files import spread
 from arcsv.reads.reference import Reference
@@ -29,6 +29,7 @@ class Alignments:
         self.path, self.reference = path, reference
         self.lengths, self.read_groups = contents.lengths, contents.read_groups
         self.index, self._index_path = contents.index, contents.index_path
+        self._checksums = contents.checksums
         self.is_cram = isinstance(self.index, CramIndex)
 
     @cached_property
@@ -77,16 +78,21 @@ class Alignments:
             with self.path.open("rb", buffering=0) as file:
                 yield from bgzf.inflate_from(file, self.index.offset(contig_id, start))
 
+    def _made_with_other_bases(self, contig: str) -> bool:
+        """htslib does not say why it failed. This reads the whole contig, so it is asked last."""
+        name, wanted = match_contig(contig, self.reference.lengths), self._checksums.get(contig)
+        return bool(name and wanted and self.reference.checksum(name) != wanted)
+
     @contextmanager
     def _reading(self, contig_id: int, start: int, end: int) -> Iterator[None]:
         try:
             yield
         except (ValueError, OverflowError) as error:
             place = Region(list(self.lengths)[contig_id], start, end)
-            if isinstance(error, OtherReferenceError):
+            if self._made_with_other_bases(place.contig):
                 problem = (
                     f"it was made with another reference than {self.reference.path}, "
-                    "whose bases differ there. Give the one that its header names."
+                    "in which this contig differs. Give the one that its header names."
                 )
             elif isinstance(error, OverflowError):
                 problem = "it is too deep. Thin it out with `samtools view --subsample`."

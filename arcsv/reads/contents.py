@@ -24,6 +24,7 @@ class Contents:
     read_groups: list[dict[str, str]]
     index: BamIndex | CramIndex
     index_path: Path
+    checksums: dict[str, str]  # of the contigs that a CRAM was made with
 
 
 def read_contents(path: Path) -> Contents:
@@ -45,6 +46,8 @@ def _read(
 ) -> Contents:
     header = _read_header(path, cram)
     lengths, groups = dict(header.contigs), [tags for tags in header.lines("@RG") if "ID" in tags]
+    lines = header.lines("@SQ") if cram else []
+    checksums = {tags["SN"]: tags["M5"].lower() for tags in lines if tags.keys() >= {"SN", "M5"}}
     option = "-c " if not cram and max(lengths.values()) > MAX_BAI_CONTIG else ""
     command = f"`samtools index {option}'{path}'`"
     problem = f"{path} has no index. Make one with {command}."
@@ -56,7 +59,7 @@ def _read(
                     index: BamIndex | CramIndex = read_cram_index(data, file, len(lengths))
                 else:
                     index = read_bam_index(data, file, header.first_record, len(lengths))
-                return Contents(lengths, groups, index, index_path)
+                return Contents(lengths, groups, index, index_path, checksums)
             except ValueError as error:
                 problem = (
                     f"{index_path} does not fit {path}: {error}. The index is stale, or the file "

@@ -24,10 +24,6 @@ CACHE_BYTES = 48 << 20  # for all files together: enough for the margin that two
 CACHE_BATCHES = 16  # each holds a file descriptor
 
 
-class OtherReferenceError(ValueError):
-    """The bases under the reads are not those that the CRAM was made with."""
-
-
 class _Batch(NamedTuple):
     owner: "Cram"
     containers: range
@@ -70,17 +66,13 @@ class Cram:
             if self._header_size is None:
                 self._header_size = len(self._as_bam(range(0))) - len(bgzf.END_OF_FILE)
             blocks = self._as_bam(containers)[self._header_size :]
-        except SamtoolsError:
-            try:
-                self._as_bam(containers, "--input-fmt-option=ignore_md5=1")
-            except SamtoolsError as error:
-                raise ValueError(
-                    f"a container cannot be decoded, or {tempfile.gettempdir()} is full"
-                ) from error
-            raise OtherReferenceError from None
+        except SamtoolsError as error:
+            raise ValueError(
+                f"it cannot be decoded with this reference, or {tempfile.gettempdir()} is full"
+            ) from error
         return _Batch(self, containers, list(bgzf.unwrap(blocks)), len(blocks))
 
-    def _as_bam(self, containers: range, *options: str) -> memoryview:
+    def _as_bam(self, containers: range) -> memoryview:
         offsets = self.index.offsets
         with tempfile.TemporaryDirectory(prefix="arcsv-") as folder:
             part, bam = Path(folder, "part.cram"), Path(folder, "part.bam")
@@ -91,7 +83,7 @@ class Cram:
                 source.seek(offsets[-1])
                 copy.write(source.read())
             pysam.samtools.view(
-                *("--uncompressed", "--no-PG", "--input-fmt-option=decode_md=0", *options),
+                *("--uncompressed", "--no-PG", "--input-fmt-option=decode_md=0"),
                 *("--reference", str(self.fasta), "-o", str(bam), str(part)),
                 catch_stdout=False,
             )

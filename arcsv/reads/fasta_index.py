@@ -106,7 +106,7 @@ def _fits(path: Path, bgzipped: bool) -> bool:
             before = _read(path, bgzipped, first, offset - first)
             after = _read(path, bgzipped, offset + lines * line_bytes + rest, _LOOK_AROUND)
             title = before[:-1].rpartition(b"\n")[2]
-            titled = title.lstrip(b"> \t").startswith(name.encode())
+            titled = match_contig(name, title[1:].decode(errors="replace").split()[:1])
             if not (
                 before.endswith(b"\n")
                 and (titled or len(title) == _LOOK_AROUND - 1)

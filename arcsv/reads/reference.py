@@ -1,5 +1,6 @@
 """The reference FASTA."""
 
+import hashlib
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,6 +15,7 @@ _PLAIN_BASES = bytes(
 )
 # A locus asks for many small pieces, and each seek in a bgzipped file inflates a whole block.
 _PAGE, _CACHED_PAGES = 4096, 256
+_HASHED_AT_ONCE = 1 << 22
 
 
 class Reference:
@@ -31,6 +33,13 @@ class Reference:
         first = start // _PAGE
         pages = [self._page(contig, number) for number in range(first, (end - 1) // _PAGE + 1)]
         return "".join(pages)[start - first * _PAGE : end - first * _PAGE]
+
+    def checksum(self, name: str) -> str:
+        """Of a contig of this very name, as the M5 of a SAM header gives it."""
+        digest = hashlib.md5(usedforsecurity=False)
+        for start in range(0, self.lengths[name], _HASHED_AT_ONCE):
+            digest.update(self._fasta.fetch(name, start, start + _HASHED_AT_ONCE).upper().encode())
+        return digest.hexdigest()
 
     def _read_page(self, contig: str, number: int) -> str:
         name = match_contig(contig, self.lengths)

@@ -146,6 +146,7 @@ def test_a_flipped_bit_among_the_reads(bench, command, cram):
     message = bench.refusal(command, reads)
     assert reads.name in message
     assert "corrupt" in message
+    assert "another reference" not in message
 
 
 def edited_since_indexing(change):
