@@ -37,7 +37,8 @@ class Contig:
 
         Some aligners run through a junction with mismatches, so a plain read counts if it clears it.
         """
-        near, clear = (homology if in_repeat else 0) - MIN_OVERHANG, homology + CLEAR_OVERHANG
+        near = homology + REPEAT_ANCHOR if in_repeat else -MIN_OVERHANG
+        clear = homology + CLEAR_OVERHANG
         touching = (self.starts < end + near) & (self.ends > start - near)
         clearing = (self.starts < start - clear) & (self.ends > end + clear)
         return frozenset(self.keys[touching & self.unusual | clearing].tolist())

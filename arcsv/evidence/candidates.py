@@ -1,8 +1,10 @@
-"""What the signals propose."""
+"""What the signals propose, and when two proposals are the same."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from arcsv.evidence.neighbours import ByPosition
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
@@ -10,6 +12,9 @@ from arcsv.genome.sequence import Genome
 # Smaller indels are left to the read model. Those from here up to the smallest reported size are
 # kept as rivals, so that their reads are not taken for those of something larger.
 MIN_RIVAL_SIZE = 10
+SAME_JUNCTION = 10  # a SNP or an error beside a junction moves its ends this far
+SAME_LENGTH = 3  # indels that differ by more may be the two alleles of one locus
+MAX_HOMOLOGY = 2000  # how far apart two spellings of one junction are looked for
 GAP_MARGIN = 100  # the last bases before a gap are often wrong too
 
 
@@ -33,6 +38,7 @@ class Candidate:
     pairs: frozenset[int] = frozenset()
     repeat: Region | None = None  # the tandem repeat whose length it changes
     switches: int = 0  # further jumps between the copies of that repeat, within what it inserts
+    core: Junction | None = None  # what is reported: without the small indels at its edges
 
     @property
     def fragments(self) -> int:
@@ -57,3 +63,63 @@ def is_small_indel(junction: Junction) -> bool:
 def beside_gap(breakend: Breakend, genome: Genome) -> bool:
     """Reads are clipped at every assembly gap and contig end, for want of a reference."""
     return "NNNN" in breakend.lost(genome, GAP_MARGIN)
+
+
+def by_ends(candidates: Sequence[Candidate]) -> ByPosition[Candidate]:
+    return ByPosition(
+        (end, candidate) for candidate in candidates for end in candidate.junction.ends
+    )
+
+
+def unite(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """One candidate for each junction: its best spelling, with the fragments of all."""
+
+    def rank(c: Candidate) -> tuple[bool, bool, int, int, tuple[Breakend, Breakend], str]:
+        vague, inserted = not c.junction.precise, c.junction.inserted
+        return (
+            vague,
+            not inserted.complete,
+            -len(c.reads),
+            -c.fragments,
+            c.junction.ends,
+            inserted.bases,
+        )
+
+    ranked = sorted(candidates, key=rank)
+    by_exit = ByPosition((candidate.junction.exit, index) for index, candidate in enumerate(ranked))
+    absorbed: set[int] = set()
+    united = []
+    for index, best in enumerate(ranked):
+        if index in absorbed:
+            continue
+        for _, other in by_exit.around(
+            best.junction.exit, MAX_HOMOLOGY if best.repeat else 10 * SAME_JUNCTION
+        ):
+            if other > index and other not in absorbed and _same(best, ranked[other]):
+                absorbed.add(other)
+                best = replace(
+                    best,
+                    reads=best.reads | ranked[other].reads,
+                    pairs=best.pairs | ranked[other].pairs,
+                )
+        united.append(best)
+    return united
+
+
+def _same(better: Candidate, worse: Candidate) -> bool:
+    a, b = better.junction, worse.junction
+    same_length = abs(a.net_length - b.net_length) <= SAME_LENGTH
+    if (
+        better.repeat
+        and worse.repeat
+        and better.repeat.overlaps(worse.repeat)
+        and b.inserted.complete
+    ):
+        return same_length
+    if not a.near(b, SAME_JUNCTION):
+        return False
+    if not a.inserted.complete or not b.inserted.complete:
+        return not a.inserted.complete or (a.kind == b.kind and not b.precise)
+    if a.colinear and b.precise:
+        return same_length
+    return abs(a.inserted.length - b.inserted.length) <= 2 * SAME_JUNCTION

@@ -17,7 +17,6 @@ MIN_CLIP = 8  # shorter clips are mostly a mismatch or two at a read's end
 LONG_GAP = 15  # aligners break a 20-base indel in a repeat into pieces
 SAME_BREAKPOINT = 3  # a sequencing error beside the breakpoint moves a clip this far
 SAME_REPEAT = 100  # in a tandem repeat each read breaks off at another copy
-READ_THROUGH_SLACK = 10  # mates that start this close cover the same short fragment
 FALSE_SITES_PER_MB = 4  # each costs an assembly
 
 
@@ -71,16 +70,7 @@ def find_breaks(reads: Reads) -> Breaks:
     """The clips and gaps of the reads."""
     broken = np.maximum(reads.solid_left, reads.solid_right) >= MIN_CLIP
     reads = reads[broken | (np.abs(reads.gap) >= MIN_RIVAL_SIZE)]
-    reverse = reads.has(Flag.REVERSE)
-    # Past the start of its mate, a read is in the adapter.
-    read_through = (
-        (reads.mate_contig_id == reads.contig_id)
-        & (np.abs(reads.mate_start - reads.start) <= READ_THROUGH_SLACK)
-        & (reverse != reads.has(Flag.MATE_REVERSE))
-        & ~reads.has(Flag.MATE_UNMAPPED)
-    )
-    left = np.where(read_through & reverse, 0, reads.solid_left)
-    right = np.where(read_through & ~reverse, 0, reads.solid_right)
+    left, right = reads.genomic_clips()
     length = np.concatenate([left, right, np.abs(reads.gap)])
     side = np.repeat([int(Side.RIGHT), int(Side.LEFT), 0], len(reads))
     position = np.concatenate([reads.start, reads.end, reads.gap_start])
@@ -95,8 +85,8 @@ def cluster_breaks(
     """Clips that agree to the base, gaps, and heaps of either. `failures` lists those too."""
     breaks = breaks[np.flatnonzero(breaks.reads.mapq >= settings.min_clip_mapq)]
     least = settings.min_breakpoint_reads
-    exact = _above_noise(clips_per_base, SAME_BREAKPOINT, least)
-    heaped = _above_noise(clips_per_base, SAME_REPEAT, least)
+    exact = above_noise(clips_per_base, SAME_BREAKPOINT, least)
+    heaped = above_noise(clips_per_base, SAME_REPEAT, least)
     long = breaks.long
     groups = [
         (np.flatnonzero(breaks.side == side), Signal.CLIP, side, SAME_BREAKPOINT, exact, LONG_CLIP)
@@ -135,7 +125,7 @@ def cluster_breaks(
     return [cluster for cluster in clusters if failures or cluster.passed]
 
 
-def _above_noise(clips_per_base: float, width: int, least: int) -> int:
+def above_noise(clips_per_base: float, width: int, least: int) -> int:
     """The fewest reads that chimeras seldom leave within `width` bases of one another."""
     neighbour = -math.expm1(-clips_per_base * width)
     count = least

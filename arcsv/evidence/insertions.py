@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from arcsv.evidence.candidates import Candidate, Departure, Signal
+from arcsv.evidence.candidates import Candidate, Departure, Signal, by_ends
 from arcsv.evidence.neighbours import ByPosition
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
@@ -74,10 +74,12 @@ def flanked_insertions(
     departures: Sequence[Departure], candidates: Sequence[Candidate], genome: Genome
 ) -> Iterator[Candidate]:
     """Two departures that face each other, of which at least one leads nowhere nearby."""
-    ends = ByPosition((end, c) for c in candidates for end in c.junction.ends)
+    ends = by_ends(candidates)
     merged = _strongest(departures)
 
     def accounted_for(departure: Departure) -> bool:
+        if departure.junction and not is_far(departure.junction):
+            return True
         return any(
             end.near(departure.breakend, MAX_TARGET_SITE // 2 + c.junction.homology)
             and c.fragments >= len(departure.reads) / 2

@@ -1,29 +1,24 @@
 """Merges all signals into one list of junctions. Exact positions win; pairs lend their support."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
-from arcsv.evidence.candidates import Candidate, Departure, Signal, is_small_indel
+from arcsv.evidence.candidates import Candidate, Departure, Signal, by_ends, unite
+from arcsv.evidence.clips import SAME_BREAKPOINT, above_noise
 from arcsv.evidence.collection import Evidence
-from arcsv.evidence.discordant import PairCluster, PairKind
-from arcsv.evidence.insertions import (
-    MAX_TARGET_SITE,
-    copied_insertions,
-    flanked_insertions,
-    has_reciprocal,
-    is_far,
-)
+from arcsv.evidence.discordant import PairKind
+from arcsv.evidence.insertions import copied_insertions, flanked_insertions, has_reciprocal, is_far
 from arcsv.evidence.neighbours import ByPosition
+from arcsv.evidence.pair_junctions import PAIR_SLACK, bridged, explains, join_views, lend_pairs
 from arcsv.evidence.significance import benjamini_hochberg_cutoff, permutation_cutoff
-from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.junction import Junction
+from arcsv.genome.region import RegionSet
 from arcsv.genome.sequence import Genome
+from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
 
-SAME_JUNCTION = 10  # a SNP or an error beside a junction moves its ends this far
-SAME_LENGTH = 3  # indels that differ by more may be the two alleles of one locus
-MAX_REPEAT = 2000  # how far apart two spellings of one change in a tandem repeat are looked for
-PAIR_SLACK = 100  # beyond a cluster's interval: homology, and mates that clip at another place
-CLIP_UNCERTAINTY = 3  # of a breakpoint known only from clips
+PARALOG_MARGIN = 200  # the reads of a pile reach this far from where they are clipped
+NEARBY = 5000  # a longer junction at an insertion needs pairs of its own
 MIN_FAR_PAIRS = 3  # that both ends must have seen, for a junction that leaves its neighbourhood
 
 
@@ -59,240 +54,127 @@ class Cutoffs:
         return self.deletion_p_value if junction.kind == "DEL" else self.insertion_p_value
 
 
-@dataclass(frozen=True)
+@dataclass
 class Merged:
-    candidates: list[Candidate]
-    dropped: list[tuple[Candidate, str]]
+    candidates: list[Candidate] = field(default_factory=list)
+    dropped: list[tuple[Candidate, str]] = field(default_factory=list)  # with the reason
+
+    def sift(
+        self, candidates: Sequence[Candidate], objection: Callable[[Candidate], str]
+    ) -> list[Candidate]:
+        """Those against which there is no objection. The others are noted as dropped."""
+        judged = [(candidate, objection(candidate)) for candidate in candidates]
+        self.dropped += [(candidate, reason) for candidate, reason in judged if reason]
+        return [candidate for candidate, reason in judged if not reason]
 
 
 def merge_evidence(
-    evidence: Evidence, cutoffs: Cutoffs, genome: Genome, reach: int, settings: Settings
+    evidence: Evidence, cutoffs: Cutoffs, genome: Genome, model: SampleModel, settings: Settings
 ) -> Merged:
-    dropped: list[tuple[Candidate, str]] = []
+    merged = Merged()
+    least = above_noise(model.clips_per_base, SAME_BREAKPOINT, settings.min_junction_fragments)
+    exact, rough = lend_pairs(unite(evidence.candidates), list(join_views(evidence.clusters)))
+    rough = _significant(rough, evidence, cutoffs)
+    everything = merged.sift([*exact, *rough], lambda candidate: _too_few(candidate, least))
+    everything = merged.sift(copied_insertions(everything, genome), _unconfirmed)
+    everything += flanked_insertions(evidence.departures, everything, genome)
 
-    def keep(candidates: Sequence[Candidate], reasons: Sequence[str]) -> list[Candidate]:
-        dropped.extend((c, reason) for c, reason in zip(candidates, reasons, strict=True) if reason)
-        return [c for c, reason in zip(candidates, reasons, strict=True) if not reason]
+    exact_ends = by_ends([candidate for candidate in everything if candidate.junction.precise])
+    everything = merged.sift(
+        everything, lambda candidate: _covered(candidate, exact_ends, model.reach)
+    )
+    paralogs = RegionSet(site.padded(PARALOG_MARGIN) for site, _ in evidence.rejections)
+    everything = merged.sift(everything, lambda candidate: _from_paralog(candidate, paralogs))
+    clips = ByPosition((departure.breakend, departure) for departure in evidence.departures)
+    everything = unite([_sharpened(candidate, clips) for candidate in everything])
 
-    exact, rough = _lend_pairs(unite(evidence.candidates), list(_join_views(evidence.clusters)))
-    significant = {
+    ends = by_ends(everything)
+    everything = merged.sift(everything, lambda candidate: _from_mobile_element(candidate, ends))
+    merged.candidates = sorted(everything, key=lambda candidate: candidate.junction.ends)
+    return merged
+
+
+def _significant(
+    clusters: Sequence[Candidate], evidence: Evidence, cutoffs: Cutoffs
+) -> list[Candidate]:
+    """The pair clusters and spanning cliques that pass their false discovery rates."""
+    passing = {
         key
         for c in evidence.clusters
         if c.score >= cutoffs.cluster_scores[c.kind]
         for key in c.pairs
     }
-    rough = [candidate for candidate in rough if candidate.pairs <= significant]
-    least = max(settings.min_junction_fragments, 1)
-    exact = copied_insertions([c for c in exact if c.fragments >= least], genome) + [
-        c for c in exact if c.fragments < least
-    ]
-    exact = keep(exact, [_too_weak(candidate, least) for candidate in exact])
-    exact += flanked_insertions(
-        evidence.departures, copied_insertions(exact + rough, genome), genome
-    )
-    rough += [
+    cliques = [
         c.candidate for c in evidence.cliques if c.p_value <= cutoffs.p_value(c.candidate.junction)
     ]
-    rough = keep(rough, [_too_weak(candidate, least) for candidate in rough])
-    everything = copied_insertions(exact + [c for c in rough if is_far(c.junction)], genome)
-    ends = _by_ends([c for c in everything if c.junction.precise])
-    rough = [c for c in rough if not is_far(c.junction)]
-    rough = keep(rough, [_covered(candidate, ends, reach) for candidate in rough])
-    clips = ByPosition((departure.breakend, departure) for departure in evidence.departures)
-    everything = unite(everything + [_sharpened(candidate, clips) for candidate in rough])
-    ends = _by_ends(everything)
-    everything = keep(
-        everything, [_from_mobile_element(candidate, ends) for candidate in everything]
-    )
-    return Merged(sorted(everything, key=lambda candidate: candidate.junction.ends), dropped)
+    return [candidate for candidate in clusters if candidate.pairs <= passing] + cliques
 
 
-def unite(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """One candidate for each junction: its best spelling, with the fragments of all."""
-
-    def rank(c: Candidate) -> tuple[bool, bool, int, int, tuple[Breakend, Breakend], str]:
-        inserted = c.junction.inserted
-        vague = not c.junction.precise
-        return (
-            vague,
-            not inserted.complete,
-            -len(c.reads),
-            -c.fragments,
-            c.junction.ends,
-            inserted.bases,
-        )
-
-    ranked = sorted(candidates, key=rank)
-    by_exit = ByPosition((candidate.junction.exit, index) for index, candidate in enumerate(ranked))
-    absorbed: set[int] = set()
-    united = []
-    for index, best in enumerate(ranked):
-        if index in absorbed:
-            continue
-        for _, other in by_exit.around(best.junction.exit, MAX_REPEAT):
-            if other > index and other not in absorbed and _same(best, ranked[other]):
-                absorbed.add(other)
-                best = replace(
-                    best,
-                    reads=best.reads | ranked[other].reads,
-                    pairs=best.pairs | ranked[other].pairs,
-                )
-        united.append(best)
-    return united
+def _too_few(candidate: Candidate, least: int) -> str:
+    return f"it has fewer than {least} fragments" if candidate.fragments < least else ""
 
 
-def _same(better: Candidate, worse: Candidate) -> bool:
-    a, b = better.junction, worse.junction
-    difference = abs(a.inserted.length - a.jump - b.inserted.length + b.jump)
-    if (
-        better.repeat
-        and worse.repeat
-        and better.repeat.overlaps(worse.repeat)
-        and b.inserted.complete
-        and b.precise
-    ):
-        return difference <= SAME_LENGTH
-    if not a.near(b, SAME_JUNCTION):
-        return False
-    if a.inserted.complete and b.inserted.complete:
-        if a.kind in ("INV", "TRA") or not b.precise:
-            return abs(a.inserted.length - b.inserted.length) <= 2 * SAME_JUNCTION
-        return difference <= SAME_LENGTH
-    return not a.inserted.complete or (a.kind == b.kind and not b.precise)
-
-
-def _join_views(clusters: Sequence[PairCluster]) -> Iterator[Candidate]:
-    """A junction for each cluster, with each end as the reads at that end place it."""
-    by_here = ByPosition((cluster.here, index) for index, cluster in enumerate(clusters))
-    joined: set[int] = set()
-    for index, cluster in sorted(enumerate(clusters), key=lambda item: -len(item[1].pairs)):
-        if index in joined:
-            continue
-        joined.add(index)
-        there, pairs = cluster.there, cluster.pairs
-        views = [
-            i
-            for _, i in by_here.around(there, MAX_REPEAT)
-            if i not in joined and clusters[i].pairs & pairs
-        ]
-        if views:
-            other = max(views, key=lambda i: len(clusters[i].pairs & pairs))
-            joined.add(other)
-            there, pairs = clusters[other].here, pairs & clusters[other].pairs
-        junction = Junction(cluster.here, there).canonical()
-        if is_far(junction) and not views:
-            continue  # the mates are not surely placed
-        if (
-            cluster.kind is PairKind.SHORT
-            and junction.jump > -MAX_TARGET_SITE - junction.exit.uncertainty
-        ):
-            middle = (junction.exit.position + junction.entry.position) // 2
-            site = Breakend(
-                there.contig, middle, Side.LEFT, abs(junction.jump) // 2 + junction.exit.uncertainty
-            )
-            junction = Junction(site, site.opposite, Insertion(gap=max(-cluster.shift, 0)))
-        if not is_small_indel(junction):
-            yield Candidate(junction, Signal.PAIRS, pairs=pairs)
-
-
-def _lend_pairs(
-    exact: Sequence[Candidate], rough: Sequence[Candidate]
-) -> tuple[list[Candidate], list[Candidate]]:
-    """The exact candidates with the pairs that they explain, and the clusters that none does."""
-    lent = list(exact)
-    by_end = ByPosition((end, index) for index, c in enumerate(exact) for end in c.junction.ends)
-    unexplained = []
-    for cluster in rough:
-        takers = {
-            index
-            for _, index in by_end.around(cluster.junction.exit, MAX_REPEAT)
-            if _explains(exact[index].junction, cluster.junction)
-        }
-        for index in takers:
-            lent[index] = replace(lent[index], pairs=lent[index].pairs | cluster.pairs)
-        if not takers:
-            unexplained.append(cluster)
-    return lent, unexplained
-
-
-def _explains(exact: Junction, rough: Junction) -> bool:
-    if not exact.near(rough, PAIR_SLACK + exact.homology):
-        return False
-    if exact.kind in ("INV", "TRA") or rough.span.length > MAX_REPEAT:
-        return True
-    # Short junctions are all near one another, so their effects on a pair's size must agree too.
-    changes = exact.inserted.length - exact.jump, rough.inserted.length - rough.jump
-    return changes[0] * changes[1] > 0 and abs(changes[0]) >= abs(changes[1]) / 2
-
-
-def _too_weak(candidate: Candidate, least: int) -> str:
-    if candidate.fragments < least:
-        return f"it has fewer than {least} fragments"
+def _unconfirmed(candidate: Candidate) -> str:
     if is_far(candidate.junction) and len(candidate.pairs) < MIN_FAR_PAIRS:
         return f"it reaches far, and fewer than {MIN_FAR_PAIRS} pairs are well placed at both ends"
     return ""
 
 
-def _by_ends(candidates: Sequence[Candidate]) -> ByPosition[Candidate]:
-    return ByPosition(
-        (end, candidate) for candidate in candidates for end in candidate.junction.ends
-    )
-
-
-def _covered(rough: Candidate, ends: ByPosition[Candidate], reach: int) -> str:
+def _covered(candidate: Candidate, exact_ends: ByPosition[Candidate], reach: int) -> str:
     """Pairs step over short blocks and insertions, and so propose junctions that do not exist."""
-    junction = rough.junction
-    if (
-        junction.kind in ("DEL", "INS")
-        and junction.span.length < reach
-        and rough.signal is Signal.SPANNING
-    ):
-        covered = any(
-            not c.repeat or _explains(c.junction, junction)
-            for _, c in ends.around(junction.exit, reach // 2)
-        )
+    junction = candidate.junction
+    if junction.precise:
+        return ""
+    if candidate.signal is Signal.SPANNING or junction.kind == "INS":
+        nearby = exact_ends.around(junction.exit, reach // 2)
+        covered = any(not c.repeat or explains(c.junction, junction) for _, c in nearby)
     else:
-        covered = all(
-            any(
-                other.near(end, PAIR_SLACK + c.junction.homology)
-                for other, c in ends.around(end, MAX_REPEAT)
-            )
-            for end in junction.ends
-        )
+        covered = bridged(junction, exact_ends, reach)
     return "exact junctions account for its pairs" if covered else ""
 
 
-def _sharpened(rough: Candidate, clips: ByPosition[Departure]) -> Candidate:
-    """With each end moved to the clips in its interval, if there are any."""
-    if rough.junction.kind == "INS":
-        return rough
-    ends, reads = [], rough.reads
-    for end in rough.junction.ends:
+def _from_paralog(candidate: Candidate, paralogs: RegionSet) -> str:
+    if candidate.junction.precise or not any(
+        paralogs.overlaps(end.interval) for end in candidate.junction.ends
+    ):
+        return ""
+    return "only pairs show it, beside reads that differ from the locus as a paralog's do"
+
+
+def _sharpened(candidate: Candidate, clips: ByPosition[Departure]) -> Candidate:
+    """With each uncertain end moved to the clips in its interval, if there are any."""
+    rough = candidate.junction
+    if rough.precise or rough.kind == "INS" or is_far(rough):
+        return candidate
+    ends, reads = [], candidate.reads
+    for end in rough.ends:
         inside = [
             d
-            for at, d in clips.around(end, SAME_JUNCTION)
+            for at, d in clips.around(end, PAIR_SLACK // 2)
             if at.side is end.side and len(d.reads) > 1
         ]
         if best := max(inside, key=lambda departure: len(departure.reads), default=None):
-            end, reads = best.breakend._replace(uncertainty=CLIP_UNCERTAINTY), reads | best.reads
+            end, reads = best.breakend._replace(uncertainty=SAME_BREAKPOINT), reads | best.reads
         ends.append(end)
     junction = Junction(ends[0], ends[1]).canonical()
     return (
-        replace(rough, junction=junction, reads=reads)
-        if junction.kind == rough.junction.kind
-        else rough
+        replace(candidate, junction=junction, reads=reads)
+        if junction.kind == rough.kind
+        else candidate
     )
 
 
 def _from_mobile_element(candidate: Candidate, ends: ByPosition[Candidate]) -> str:
-    if not is_far(candidate.junction) or has_reciprocal(candidate, ends):
+    junction = candidate.junction
+    unpaired = junction.span.length > NEARBY and len(candidate.pairs) < MIN_FAR_PAIRS
+    if not (is_far(junction) or unpaired) or has_reciprocal(candidate, ends):
         return ""
-    beside = (c for end in candidate.junction.ends for _, c in ends.around(end, PAIR_SLACK))
-    at_insertion = any(
-        c.junction.kind == "INS"
-        and c.junction.inserted.length + c.junction.inserted.open_ended * MAX_REPEAT >= PAIR_SLACK
-        for c in beside
+    beside = (
+        c.junction for end in candidate.junction.ends for _, c in ends.around(end, PAIR_SLACK)
     )
-    return (
-        "it leads from an insertion to a relative of the inserted sequence" if at_insertion else ""
-    )
+    if any(
+        j.kind == "INS" and (j.inserted.open_ended or j.inserted.length >= PAIR_SLACK)
+        for j in beside
+    ):
+        return "it leads from an insertion to a relative of the inserted sequence"
+    return ""

@@ -31,6 +31,7 @@ MIN_UNALIGNED = 20  # fewer bases cannot be placed, and are no evidence of an in
 # Two haplotypes differ by far less; paralogs and the copies of a mobile element by more.
 MAX_DIVERGENCE = 0.02
 MAX_HOME_DIVERGENCE = 0.025
+CHANCE_MISMATCHES = 1.5  # on top of either share
 MAX_SCAR = 10  # untemplated bases that still let a short match count as part of the haplotype
 # The shortest trusted match, by how many of its ends abut another match or the contig's end.
 # With none it must be longer than the identical stretches of most repeats.
@@ -59,7 +60,7 @@ class Match(NamedTuple):
         return Junction(self.entry, self.exit).span
 
     def diverged(self, limit: float) -> bool:
-        return self.mismatches > 1 + limit * self.length
+        return self.mismatches > CHANCE_MISMATCHES + limit * self.length
 
     def shift_from(self, other: "Match") -> float:
         """The size of the indel between two forward matches; infinite for any others."""
@@ -203,27 +204,32 @@ class Realigner:
 
     def _candidate(self, contig: Contig, bases: str, matches: list[Match]) -> Candidate | None:
         """The junction from the first match to the last."""
-        for outer, inner in (0, 1), (-1, -2):  # small indels at its edges are no part of it
-            while len(matches) > 2 and matches[outer].shift_from(matches[inner]) < MIN_RIVAL_SIZE:
-                del matches[outer]
-        a, b = matches[0], matches[-1]
-        junction = Junction(a.exit, b.entry, Insertion(bases[a.end : b.start]))
+        junction, repeat = self._joined(bases, matches[0], matches[-1])
         if is_small_indel(junction):
             return None
-        repeat = (
-            repeat_holding(self.repeats, junction.span)
-            if a.shift_from(b) <= MAX_EXPANSION
-            else None
+        reads = contig.crossing(
+            matches[0].end, matches[-1].start, junction.homology, repeat is not None
         )
-        mostly_new = (
-            junction.inserted.length > max(MAX_SCAR, -junction.jump / 4)
-            and a.shift_from(b) <= MAX_EXPANSION
+        inner = list(matches)
+        for outermost, following in (0, 1), (-1, -2):
+            while len(inner) > 2 and inner[outermost].shift_from(inner[following]) < MIN_RIVAL_SIZE:
+                del inner[outermost]
+        core = self._joined(bases, inner[0], inner[-1])[0] if inner != matches else None
+        return Candidate(
+            junction, Signal.ASSEMBLY, reads, repeat=repeat, switches=len(matches) - 2, core=core
         )
-        if junction.jump < 0 and (repeat or mostly_new):
-            junction = as_insertion(junction, self.genome)
-        junction = normalize(junction, self.genome)
-        reads = contig.crossing(a.end, b.start, junction.homology, in_repeat=repeat is not None)
-        return Candidate(junction, Signal.ASSEMBLY, reads, repeat=repeat, switches=len(matches) - 2)
+
+    def _joined(self, bases: str, a: Match, b: Match) -> tuple[Junction, Region | None]:
+        junction = Junction(a.exit, b.entry, Insertion(bases[a.end : b.start]))
+        if is_small_indel(junction):
+            return junction, None
+        repeat = None
+        if a.shift_from(b) <= MAX_EXPANSION:
+            repeat = repeat_holding(self.repeats, junction.span)
+            mostly_new = junction.inserted.length > max(MAX_SCAR, -junction.jump / 4)
+            if junction.jump < 0 and (repeat or mostly_new):
+                junction = as_insertion(junction, self.genome)
+        return normalize(junction, self.genome), repeat
 
     def _departures(
         self,

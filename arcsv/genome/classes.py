@@ -1,10 +1,12 @@
 """The names and sizes of variants."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from arcsv.genome.blocks import INSERTED, Blocks, Step, blocks_of, spell_path
 from arcsv.genome.variant import JunctionSet, Variant
 
+MIN_NAMED_INSERTION = 50  # shorter ones at its junctions do not take an event out of its class
 SIMPLE_CLASSES = ("DEL", "DUP", "INV", "INS")
 
 # Table 4 of the ARC-SV paper, with the unchanged blocks on each side joined into one flank.
@@ -31,7 +33,10 @@ def class_of(variant: Variant) -> str:
         return "BND"
     if len(variant.junctions) == 1:
         return variant.junctions[0].kind
-    readings = both_readings(blocks_of(variant))
+    blocks = blocks_of(variant)
+    if all(i.length < MIN_NAMED_INSERTION and not i.open_ended for i in blocks.inserted):
+        blocks = replace(blocks, path=tuple(step for step in blocks.path if step != INSERTED))
+    readings = both_readings(blocks)
     if "AB'C" in readings:
         return "INV"
     return next((COMPLEX_CLASSES[r] for r in readings if r in COMPLEX_CLASSES), "other")

@@ -1,9 +1,8 @@
 """Turns a ranking of genotypes into calls, with their qualities and filters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +25,6 @@ from arcsv.settings import Settings
 PHRED_PER_NAT = 10 / math.log(10)
 MAX_QUALITY = 999
 MAX_GENOTYPE_QUALITY = 99
-PASSENGER_SHARE = 0.25  # of the support of the best junction in its event
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,7 @@ class Caller:
     settings: Settings
     contig_length: int
     piled: bool  # some reads near a breakpoint were too deep to use
+    cores: Mapping[Junction, Junction]  # what to report in place of some junctions
     _votes: dict[int, Votes] = field(default_factory=dict)
 
     def best_events(self) -> list[int]:
@@ -44,6 +43,10 @@ class Caller:
         return np.flatnonzero(
             ranking.carries[ranking.first[0]] | ranking.carries[ranking.second[0]]
         ).tolist()
+
+    def called_junctions(self) -> set[Junction]:
+        events = (self.ranking.events[event] for event in self.best_events())
+        return {junction.canonical() for event in events for junction in event.junctions}
 
     def votes(self, event: int) -> Votes:
         if event not in self._votes:
@@ -55,27 +58,17 @@ class Caller:
         return self._votes[event]
 
     def passengers(self) -> set[Junction]:
-        """Junctions with little support that ride on a true event, where they cost almost nothing."""
-        weak = set()
-        for event in self.best_events():
-            junctions, fraction = (
-                self.ranking.events[event].junctions,
-                self.ranking.fractions([event])[0],
-            )
-            support = self.votes(event).junctions
-            for junction, own in zip(junctions, support, strict=True):
-                minor = sum(own) < PASSENGER_SHARE * max(map(sum, support))
-                if minor and self._expected.too_few(junction, own, float(fraction)):
-                    weak.add(junction.canonical())
-        return weak
+        """The junctions that the best genotype should not have taken."""
+        return {
+            junction.canonical()
+            for event in self.best_events()
+            if len(junctions := self.ranking.events[event].junctions) > 1
+            for junction in self._expected(event).passengers(junctions, self.votes(event))
+        }
 
-    @cached_property
-    def _expected(self) -> Expectation:
-        rate, usual = (
-            self.likelihood.depths.rate,
-            self.model.fragments_per_base * self.ranking.ploidy / 2,
-        )
-        return Expectation(self.model, self.settings, rate / usual, rate)
+    def _expected(self, event: int) -> Expectation:
+        rate, fraction = self.likelihood.depths.rate, float(self.ranking.fractions([event])[0])
+        return Expectation(self.model, self.settings, self.ranking.ploidy, rate, fraction)
 
     def call(self, event: int) -> Call:
         """The event as the best genotype has it, which may be with no copies."""
@@ -93,15 +86,14 @@ class Caller:
         votes = self.votes(event)
         quality = _phred(score[0] - _best(score, absent), MAX_QUALITY) if fractions[0] else 0
         shown = self._presented(variant)
+        filters = self._expected(event).filters(
+            variant.junctions, votes, quality, ranking.terms.depth[0], self.piled
+        )
         return Call(
             id="",
             variant=shown,
             genotype=self._genotype(fractions, ~restructured, votes),
-            filters=self._expected.filters(
-                variant.junctions, votes.junctions, float(fractions[0]), quality, self.piled
-            )
-            if fractions[0]
-            else (),
+            filters=filters if fractions[0] else (),
             quality=quality,
             structure_quality=_phred(score[0] - _best(score, restructured), MAX_GENOTYPE_QUALITY)
             if fractions[0]
@@ -147,6 +139,10 @@ class Caller:
         if isinstance(variant, JunctionSet):
             return variant
         contig = Region(variant.region.contig, 0, self.contig_length)
+        if len(variant.junctions) == 1:
+            return Rearrangement.flanked(
+                (self.cores.get(variant.junctions[0], variant.junctions[0]),), contig
+            )
         aligned = Rearrangement.flanked(align_ends(variant.junctions), contig)
         valid = all(segment.start <= segment.end for segment in aligned.segments())
         return aligned if valid else Rearrangement.flanked(variant.junctions, contig)
@@ -169,12 +165,7 @@ class Caller:
         return tuple(described)
 
     def _unused_breakpoints(self) -> int:
-        used = {
-            end.position
-            for n in self.best_events()
-            for j in self.ranking.events[n].junctions
-            for end in j.ends
-        }
+        used = {end.position for junction in self.called_junctions() for end in junction.ends}
         return len(
             {end.position for j in self.likelihood.text.layout.junctions for end in j.ends} - used
         )

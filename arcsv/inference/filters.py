@@ -1,73 +1,108 @@
 """Checks that a call's support is what its genotype predicts, which the likelihood cannot ask."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from arcsv.evidence.insertions import MAX_IMBALANCE, is_far
 from arcsv.genome.call import Filter, Support
 from arcsv.genome.junction import Junction
-from arcsv.reads.library import SampleModel
+from arcsv.inference.support import Votes
+from arcsv.reads.library import Library, SampleModel
 from arcsv.settings import Settings
 
 MIN_PAIRS_ONLY_QUALITY = 60
+MIN_DEPTH_SCORE = 10.0  # nats from the depth, without which pairs alone carry no far junction
 MIN_SUPPORT_SHARE = 0.25  # of the fragments that should show a junction
 MAX_SUPPORT_SHARE = 3.0  # of all that should cross it; more are a paralog's
+CHANCE_DEVIATIONS = 2  # a shortfall within so many is no sign of anything
 MIN_CROSSING = 20  # bases on its shorter side, for a read to show a junction
 MAX_FLANK_DEPTH = 4.0  # times the sample's
+PASSENGER_SHARE = 0.25  # of the support of the best junction in its event
+WELL_CROSSED = 12  # split reads, with which they alone are a fair measure of a junction
 
 
 @dataclass(frozen=True)
 class Expectation:
+    """What the junctions of one event should show."""
+
     model: SampleModel
     settings: Settings
-    relative_depth: float  # of the locus's flanks, against the sample's for their ploidy
-    rate: float  # fragments for each base of the flanks
+    ploidy: int
+    rate: float  # fragments for each base of the locus's flanks
+    fraction: float  # of the sample that has the event
 
-    def too_few(self, junction: Junction, support: Support, fraction: float) -> bool:
-        """An exact junction is shown at least by the reads that cross it, any other by pairs."""
-        places = [
-            2 * max(library.read_length - 2 * MIN_CROSSING - junction.homology, 0)
-            if junction.precise
-            else library.median - library.read_length
-            for library in self.model.libraries
-        ]
-        least = MIN_SUPPORT_SHARE * self._fragments(places, fraction) / max(self.relative_depth, 1)
-        shown = (
-            support.split if junction.precise and not junction.inserted.complete else sum(support)
-        )
-        return shown < max(self.settings.min_junction_fragments, least)
-
-    def too_many(self, junction: Junction, support: Support, fraction: float) -> bool:
-        """Only for insertions of unknown sequence, which can take in any pile of hanging reads."""
-        places = [2 * library.median for library in self.model.libraries]
-        return not junction.inserted.complete and sum(
-            support
-        ) > MAX_SUPPORT_SHARE * self._fragments(places, fraction)
+    @property
+    def relative_depth(self) -> float:
+        return self.rate / (self.model.fragments_per_base * self.ploidy / 2)
 
     def filters(
         self,
         junctions: Sequence[Junction],
-        support: Sequence[Support],
-        fraction: float,
+        votes: Votes,
         quality: int,
+        depth_score: float,
         piled: bool,
     ) -> tuple[str, ...]:
-        each = list(zip(junctions, support, strict=True))
+        each = list(zip(junctions, votes.junctions, strict=True))
+        unknown = [n for n, junction in enumerate(junctions) if not junction.inserted.complete]
+
+        most = MAX_SUPPORT_SHARE * self._fragments(lambda library: 2 * library.median)
+        unbacked = any(map(is_far, junctions)) and depth_score < MIN_DEPTH_SCORE
         failed = {
             Filter.LOW_QUALITY: quality < self.settings.min_quality,
-            Filter.LOW_SUPPORT: all(self.too_few(*own, fraction) for own in each)
-            or not all(map(sum, support)),
-            Filter.PAIRS_ONLY: quality < MIN_PAIRS_ONLY_QUALITY
-            and not any(j.precise for j in junctions),
+            Filter.LOW_SUPPORT: any(map(_lopsided, junctions, votes.anchored))
+            or not all(map(sum, votes.junctions))
+            or all(self._too_few(*own, MIN_SUPPORT_SHARE) for own in each),
+            Filter.PAIRS_ONLY: not any(junction.precise for junction in junctions)
+            and (quality < MIN_PAIRS_ONLY_QUALITY or unbacked),
             Filter.HIGH_DEPTH: piled
             or self.relative_depth > MAX_FLANK_DEPTH
-            or any(self.too_many(*own, fraction) for own in each),
+            or any(sum(votes.junctions[n]) > most for n in unknown),
         }
         return tuple(name.value for name, fails in failed.items() if fails)
 
-    def _fragments(self, places: Sequence[int], fraction: float) -> float:
-        """Given in how many places a fragment of each library can start and be counted."""
-        usual = sum(
-            n * library.fragments_per_base
-            for n, library in zip(places, self.model.libraries, strict=True)
+    def passengers(self, junctions: Sequence[Junction], votes: Votes) -> list[Junction]:
+        """Junctions with little support that ride on a true event, where they cost almost nothing."""
+        support: Sequence[Support] = votes.junctions
+        if max(own.split for own in support) >= WELL_CROSSED:
+            # A pair may span several junctions at once, but a read crosses just the one.
+            support = [
+                Support(own.split)
+                if junction.precise and junction.homology < 2 * MIN_CROSSING
+                else own
+                for junction, own in zip(junctions, support, strict=True)
+            ]
+        least = PASSENGER_SHARE * max(map(sum, support))
+        return [
+            junction
+            for junction, own, anchored in zip(junctions, support, votes.anchored, strict=True)
+            if _lopsided(junction, anchored)
+            or (sum(own) < least and self._too_few(junction, own, 2 * MIN_SUPPORT_SHARE))
+        ]
+
+    def _too_few(self, junction: Junction, support: Support, share: float) -> bool:
+        """An exact junction is shown at least by the reads that cross it, any other by pairs."""
+        if junction.precise:
+            hidden = 2 * MIN_CROSSING + junction.homology
+            expected = self._fragments(lambda library: 2 * max(library.read_length - hidden, 0))
+        else:
+            expected = self._fragments(lambda library: library.median - library.read_length)
+        shown = (
+            support.split if junction.precise and not junction.inserted.complete else sum(support)
         )
-        return fraction * usual * self.rate / self.model.fragments_per_base
+        expected /= max(self.relative_depth, 1)
+        least = min(share * expected, expected - CHANCE_DEVIATIONS * math.sqrt(expected))
+        return shown < max(self.settings.min_junction_fragments, least)
+
+    def _fragments(self, places: Callable[[Library], int]) -> float:
+        """Given in how many places a library's fragment can start and be counted."""
+        usual = sum(
+            places(library) * library.fragments_per_base for library in self.model.libraries
+        )
+        return self.fraction * usual * self.rate / self.model.fragments_per_base
+
+
+def _lopsided(junction: Junction, anchored: tuple[int, int]) -> bool:
+    """Unknown inserted sequence can take in any hanging reads, such as those beside a paralog."""
+    return not junction.inserted.complete and max(anchored) > MAX_IMBALANCE * min(anchored)

@@ -73,6 +73,7 @@ class Spelling:
     junctions: tuple[tuple[Junction, int, int], ...]  # with the stretch that each takes up
     lengths: tuple[int, ...]  # of the molecules
     copies: Ints  # of each block
+    in_repeat: bool  # whether it has an assembled allele of a tandem repeat
 
 
 class LocusText:
@@ -161,6 +162,7 @@ class LocusText:
             tuple(placed),
             tuple(lengths),
             inside.sum(axis=0),
+            any(junction.canonical() in self._in_repeats for junction, _, _ in placed),
         )
 
     def _spell_insertion(self, insertion: Insertion) -> str:

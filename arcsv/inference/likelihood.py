@@ -20,6 +20,7 @@ FOLDBACK_SPREAD = 1000  # bases over which the mate of a fold-back chimera may l
 SHORTEST_ANCHOR = 35  # on the reference, for a fragment that is otherwise inserted to be seen
 # Log odds that a read comes from a paralog, 5% diverged, rather than from the haplotype.
 PARALOG_PER_MISMATCH, PARALOG_PER_BASE, MAX_PARALOG_ODDS = 2.6, 0.045, 10.0
+MISASSEMBLED = 0.04  # of a repeat allele's fragments fit the reference better than its contig
 SAME_FIT = 0.05  # densities that differ by less are equal
 CROSSING_SCORE = 4.0  # nats, or three bases, by which a read fits one haplotype better than another
 
@@ -133,6 +134,9 @@ class Comparison:
             0, MAX_PARALOG_ODDS
         )
         self.outlier *= np.exp(as_paralog.sum(axis=1))
+        self.density += MISASSEMBLED * np.outer(
+            [fit.spelling.in_repeat for fit in fits], self.density[0]
+        )
         self.copies = np.array([fit.spelling.copies for fit in fits])
         # A fragment that only tells how many copies its block has is left to the depth term.
         by_copies = self.copies[:, fragments.home] * self.density[0]

@@ -41,8 +41,11 @@ def resized_alleles(
         + genome.fetch(repeat.contig, junction.entry.position, last)
     )
     ends = Breakend(repeat.contig, first, Side.LEFT), Breakend(repeat.contig, last, Side.RIGHT)
-    by_pairs = _excess(caller, event, np.arange(0, len(allele) + 1, STEP) - len(before))
-    for excess, error in filter(None, (by_pairs, (junction.net_length, MIN_CHANGE / 2))):
+    errors: list[tuple[float, float]] = [(junction.net_length, MIN_CHANGE / 2)]
+    if by_pairs := _excess(caller, event, np.arange(0, len(allele) + 1, STEP) - len(before)):
+        # Reads within the repeat settle where their sizes fit, and so hide a part of the error.
+        errors += [(times * by_pairs[0], by_pairs[1]) for times in (1, 2)]
+    for excess, error in errors:
         if overlap := _self_overlap(encode(allele), abs(excess), error):
             start, end = overlap if excess > 0 else overlap[::-1]
             bases = allele[:start] + allele[end:]

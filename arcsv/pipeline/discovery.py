@@ -46,7 +46,9 @@ def discover(
     settings, reach = workspace.settings, workspace.model.reach
     scan = _scan(workspace, runner, regions)
     cutoffs = cutoffs or Cutoffs.of(scan.evidence, settings.false_discovery_rate)
-    merged = merge_evidence(scan.evidence, cutoffs, workspace.sample.reference, reach, settings)
+    merged = merge_evidence(
+        scan.evidence, cutoffs, workspace.sample.reference, workspace.model, settings
+    )
     merged = _without_excluded(merged, workspace)
     candidates = merged.candidates
     groups = partition(

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from arcsv.errors import ArcsvError
-from arcsv.evidence.candidates import Candidate
-from arcsv.evidence.merging import SAME_JUNCTION, unite
+from arcsv.evidence.candidates import SAME_JUNCTION, Candidate, unite
 from arcsv.genome.call import Call
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, merge_regions

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from arcsv.evidence.candidates import Candidate, Signal
+from arcsv.evidence.candidates import Candidate, Signal, unite
 from arcsv.evidence.collection import Evidence
 from arcsv.evidence.insertions import flanked_insertions
-from arcsv.evidence.merging import unite
 from arcsv.evidence.refinement import refine, same_allele
 from arcsv.evidence.sites import PART_MARGIN, join_sites
 from arcsv.genome.call import Call, Genotype

@@ -129,8 +129,9 @@ class LocusReads:
             cost or self._cost,
         )
         length = workspace.sample.lengths[self.region.contig]
+        cores = {c.junction: c.core for c in self.locus.candidates if c.core}
         return Caller(
-            self.likelihood, ranking, workspace.model, workspace.settings, length, self.piled
+            self.likelihood, ranking, workspace.model, workspace.settings, length, self.piled, cores
         )
 
     def _cost(self, event: Variant) -> float:
@@ -155,7 +156,10 @@ def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
     pruned: set[Junction] = set()
     while weak := caller.passengers() - pruned:
         pruned |= weak
-        caller = reads.decide(reads.haplotypes(pruned))
+        without = reads.decide(reads.haplotypes(pruned))
+        if not without.best_events():  # it was no passenger: the event has no path without it
+            break
+        caller = without
     return caller
 
 
@@ -175,7 +179,9 @@ def _resized_alleles(reads: LocusReads, caller: Caller) -> Iterator[Candidate]:
         ):
             for rival in resized_alleles(caller, event, candidate.repeat, genome):
                 if rival not in known:
-                    known[rival] = replace(candidate, junction=rival, signal=Signal.SPANNING)
+                    known[rival] = replace(
+                        candidate, junction=rival, signal=Signal.SPANNING, core=None
+                    )
                     yield known[rival]
 
 

@@ -1,0 +1,93 @@
+"""The junctions that clusters of discordant pairs stand for, and the exact ones that explain them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+
+from arcsv.evidence.candidates import MAX_HOMOLOGY, Candidate, Signal, is_small_indel
+from arcsv.evidence.discordant import PairCluster, PairKind
+from arcsv.evidence.insertions import MAX_TARGET_SITE, is_far
+from arcsv.evidence.neighbours import ByPosition
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+
+PAIR_SLACK = 100  # beyond a cluster's interval, for mates that are clipped somewhere else
+
+
+def join_views(clusters: Sequence[PairCluster]) -> Iterator[Candidate]:
+    """A junction for each cluster, with each end as the reads at that end place it."""
+    by_here = ByPosition((cluster.here, index) for index, cluster in enumerate(clusters))
+    joined: set[int] = set()
+    for index, cluster in sorted(enumerate(clusters), key=lambda item: -len(item[1].pairs)):
+        if index in joined:
+            continue
+        joined.add(index)
+        there, pairs = cluster.there, cluster.pairs
+        views = [
+            i
+            for _, i in by_here.around(there, MAX_HOMOLOGY)
+            if i not in joined and clusters[i].pairs & pairs
+        ]
+        if views:
+            other = max(views, key=lambda i: len(clusters[i].pairs & pairs))
+            joined.add(other)
+            there, pairs = clusters[other].here, pairs & clusters[other].pairs
+        junction = Junction(cluster.here, there).canonical()
+        if is_far(junction) and not views:
+            continue  # the mates are not surely placed
+        if (
+            cluster.kind is PairKind.SHORT
+            and junction.jump > -MAX_TARGET_SITE - junction.exit.uncertainty
+        ):
+            middle = (junction.exit.position + junction.entry.position) // 2
+            site = Breakend(
+                there.contig, middle, Side.LEFT, abs(junction.jump) // 2 + junction.exit.uncertainty
+            )
+            junction = Junction(site, site.opposite, Insertion(gap=max(-cluster.shift, 0)))
+        if not is_small_indel(junction):
+            yield Candidate(junction, Signal.PAIRS, pairs=pairs)
+
+
+def lend_pairs(
+    exact: Sequence[Candidate], rough: Sequence[Candidate]
+) -> tuple[list[Candidate], list[Candidate]]:
+    """The exact candidates with the pairs that they explain, and the clusters that none does."""
+    lent = list(exact)
+    by_end = ByPosition((end, index) for index, c in enumerate(exact) for end in c.junction.ends)
+    unexplained = []
+    for cluster in rough:
+        nearby = {index for _, index in by_end.around(cluster.junction.exit, MAX_HOMOLOGY)}
+        takers = [index for index in nearby if explains(exact[index].junction, cluster.junction)]
+        for index in takers:
+            lent[index] = replace(lent[index], pairs=lent[index].pairs | cluster.pairs)
+        if not takers:
+            unexplained.append(cluster)
+    return lent, unexplained
+
+
+def explains(exact: Junction, rough: Junction) -> bool:
+    if not exact.near(rough, PAIR_SLACK + exact.homology):
+        return False
+    if not exact.colinear or rough.span.length > MAX_HOMOLOGY:
+        return True
+    # Short junctions are all near one another, so their effects on a pair's size must agree too.
+    return exact.net_length * rough.net_length > 0 and 2 * abs(exact.net_length) >= abs(
+        rough.net_length
+    )
+
+
+def bridged(rough: Junction, exact_ends: ByPosition[Candidate], reach: int) -> bool:
+    """Whether exact junctions lead from one end to the other over what a fragment can span."""
+    beyond = [
+        [
+            (candidate, reading.entry)
+            for _, candidate in exact_ends.around(end, MAX_HOMOLOGY)
+            for reading in (candidate.junction, candidate.junction.flipped())
+            if reading.exit.near(end, PAIR_SLACK + reading.homology)
+        ]
+        for end in rough.ends
+    ]
+    return any(
+        (first is second and first.junction.near(rough, reach))
+        or (a.side is not b.side and a.opposite.near(b, reach))
+        for (first, a), (second, b) in product(*beyond)
+    )
