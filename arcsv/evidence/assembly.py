@@ -1,8 +1,8 @@
 """Assembles the clipped, gapped and unmapped reads of a site, with their plain neighbours."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,7 @@ class Contig:
     ) -> frozenset[int]:
         """The fragments that speak for a junction that takes up this stretch, which may be empty.
 
-        Some aligners run through a junction with mismatches, so a plain read counts if it clears it.
+        Some aligners run through a junction with mismatches, so a plain read that clears it counts.
         """
         near = homology + REPEAT_ANCHOR if in_repeat else -MIN_OVERHANG
         clear = homology + CLEAR_OVERHANG
@@ -48,41 +48,44 @@ def assemble(
     reads: Reads, breaks: Breaks, site: Region, reach: int, in_repeat: bool
 ) -> Iterator[Contig]:
     """A contig for each break in the site that no earlier contig accounts for."""
-    seeds = breaks.within(site)
-    seeds = seeds[np.flatnonzero((seeds.reads.length > 0) & ~seeds.reads.has(Flag.SUPPLEMENTARY))]
-    if not len(seeds.position):
-        return
     anchor = REPEAT_ANCHOR if in_repeat else ANCHOR
     pool = _pool(reads, site.padded(2 * anchor), site.padded(max(reach, POOL_MARGIN)))
+    if not len(pool):
+        return
     keys = pool.name_keys()
     # The order of equal starts depends on how the files were sorted, and must not matter.
     order = np.lexsort((pool.flag & int(Flag.SECOND), keys))
     pool, keys = pool[order], keys[order]
-    nearby = breaks.within(site.padded(2 * POOL_MARGIN)).reads.offset
-    unusual = pool.has(Flag.UNMAPPED) | np.isin(pool.offset, nearby, kind="sort")
+    unusual, seeds = _seeds(pool, breaks.within(site.padded(2 * POOL_MARGIN)), site)
     assembler = Assembler(*pool.sequences(), unusual.view(np.uint8))
-    row_at = {offset: row for row, offset in enumerate(pool.offset.tolist())}
-    places = list(zip(seeds.position.tolist(), seeds.side.tolist(), strict=True))
-    agreeing = Counter(places)
-    ranked = sorted(
-        (-agreeing[place], -length, row_at[offset])
-        for place, length, offset in zip(
-            places, seeds.length.tolist(), seeds.reads.offset.tolist(), strict=True
-        )
-        if offset in row_at
-    )
     placed = np.zeros(len(pool), bool)
-    attempts = 0
-    for _, _, seed in ranked:
-        if placed[seed] or attempts == MAX_CONTIGS:
-            continue
-        attempts += 1
+    for seed in islice((seed for seed in seeds if not placed[seed]), MAX_CONTIGS):
         bases, seed_start, rows, starts, ends = assembler.grow(seed, anchor)
         contained = (starts >= -MIN_OVERHANG) & (ends <= len(bases) + MIN_OVERHANG)
         placed[rows[contained]] = placed[seed] = True
         origin = int(pool.start[seed] - pool.clip_left[seed]) - seed_start
         if len(rows):
             yield Contig(bases, origin, keys[rows], starts, ends, unusual[rows])
+
+
+def _seeds(pool: Reads, breaks: Breaks, site: Region) -> tuple[Mask, list[int]]:
+    """Which reads are unusual, and the rows of those that break in the site.
+
+    Reads that agree with many others come first, and of those the ones with the longest break.
+    """
+    by_offset = pool.offset.argsort()
+    rows = by_offset.take(
+        pool.offset.searchsorted(breaks.reads.offset, sorter=by_offset), mode="clip"
+    )
+    pooled = pool.offset[rows] == breaks.reads.offset
+    unusual = pool.has(Flag.UNMAPPED)
+    unusual[rows[pooled]] = True
+    inside = pooled & (breaks.position >= site.start) & (breaks.position < site.end)
+    places = 3 * (breaks.position[inside] - site.start) + breaks.side[inside] + 1
+    agreeing = np.bincount(places)[places]
+    return unusual, rows[inside][
+        np.lexsort((rows[inside], -breaks.length[inside], -agreeing))
+    ].tolist()
 
 
 def _pool(reads: Reads, close: Region, anchored: Region) -> Reads:

@@ -21,8 +21,8 @@ from arcsv.reads.pairs import PairReader
 from arcsv.reads.sample import Sample
 from arcsv.settings import Settings
 
-# A pair cluster gets an assembly of its own if it has a pair for every so many times of depth.
-DEPTH_PER_GUIDING_PAIR, MAX_GUIDING_PAIRS = 10, 3
+# A cluster needs two pairs, and three where the depth would give a true junction many more.
+DEPTH_FOR_THREE_PAIRS = 22
 
 
 @dataclass
@@ -52,7 +52,7 @@ class Collector:
         self.sample, self.model, self.settings = sample, model, settings
         self.pair_reader = PairReader(model, settings.discordance_sd)
         self.spanning = [SpanningModel(library) for library in model.libraries]
-        self._guiding_pairs = min(round(model.depth / DEPTH_PER_GUIDING_PAIR), MAX_GUIDING_PAIRS)
+        self._least_pairs = 3 if model.depth >= DEPTH_FOR_THREE_PAIRS else 2
 
     @property
     def margin(self) -> int:
@@ -64,12 +64,11 @@ class Collector:
         if not len(reads):
             return evidence
         clusters = self._from_pairs(reads, region, evidence)
-        guiding = [cluster for cluster in clusters if len(cluster.pairs) >= self._guiding_pairs]
         around = self.surroundings(reads, region.padded(self.margin))
         heaps = cluster_breaks(around.breaks, self.model.clips_per_base, self.settings)
         heaps = [heap for heap in heaps if region.holds(region.contig, heap.region.start)]
         places = [heap.region for heap in heaps]
-        places += [c.here.interval for c in guiding if region.holds(region.contig, c.here.position)]
+        places += [c.here.interval for c in evidence.clusters]
         places += [end.interval for c in evidence.cliques for end in c.candidate.junction.ends]
         hiding = list(misfits(reads, around.repeats, region, self.sample.reference))
         if hiding and self.settings.use_assembly:
@@ -78,7 +77,7 @@ class Collector:
             places += [place for place, _ in hiding]
         assembled: set[int] = set()
         for site in join_sites(places):
-            examined = around.examine(site, self._mate_targets(site, guiding))
+            examined = around.examine(site, self._mate_targets(site, clusters))
             evidence.add_site(examined)
             assembled |= examined.assembled
         evidence.departures += self._unassembled(heaps, assembled)
@@ -119,9 +118,11 @@ class Collector:
         ):
             if settings.use_pair_clusters:
                 discordant = DiscordantPairs.of(pairs, library, model, sizes, settings.min_mapq)
-                found = cluster_pairs(discordant, contigs)
+                found = cluster_pairs(discordant, contigs, self._least_pairs)
                 clusters += [c for c in found if c.there.contig in self.sample.shared]
-                null = cluster_pairs(discordant.permuted(reads.start, random), contigs)
+                null = cluster_pairs(
+                    discordant.permuted(reads.start, random), contigs, self._least_pairs
+                )
                 evidence.permuted += [(cluster.kind, cluster.score) for cluster in null]
             if settings.use_spanning_pairs:
                 spanning = SpanningPairs.of(pairs, library, model)

@@ -107,11 +107,14 @@ class DiscordantPairs:
         return replace(self, outer=self.outer + moves, inner=self.inner + moves)
 
 
-def cluster_pairs(pairs: DiscordantPairs, contigs: Sequence[str]) -> Iterator[PairCluster]:
-    for rows in _connected(pairs):
+def cluster_pairs(
+    pairs: DiscordantPairs, contigs: Sequence[str], least: int
+) -> Iterator[PairCluster]:
+    """The largest cliques of each connected group that have at least so many fragments."""
+    for rows in _connected(pairs, least):
         rows = np.sort(rows)[:MAX_CLIQUE]
         for _ in range(MAX_CLIQUES):
-            if len(rows) < 2:
+            if len(rows) < least:
                 break
             low, high = pairs.size_range
             members = largest_clique(
@@ -119,7 +122,7 @@ def cluster_pairs(pairs: DiscordantPairs, contigs: Sequence[str]) -> Iterator[Pa
             )
             # Both reads of a fold-back may be in one clique, and are still one fragment.
             _, distinct = np.unique(pairs.keys[rows[members]], return_index=True)
-            if len(distinct) < 2:
+            if len(distinct) < least:
                 break
             yield _describe(pairs, rows[members[distinct]], contigs)
             rows = np.delete(rows, members)
@@ -147,7 +150,7 @@ def uniform_margin(count: int, extent: float) -> float:
     return float((ALPHA ** (-1 / (count - 1)) - 1) * extent)
 
 
-def _connected(pairs: DiscordantPairs) -> Iterator[Ints]:
+def _connected(pairs: DiscordantPairs, least: int) -> Iterator[Ints]:
     """Groups of one kind, on the same strands (SVDetect's strand filter), close at both ends."""
     if not len(pairs.keys):
         return
@@ -166,7 +169,7 @@ def _connected(pairs: DiscordantPairs) -> Iterator[Ints]:
     surprise = np.log(pairs.model.library.density.max() / pairs.density[order]) - SURPRISE_ALLOWANCE
     promising = np.bincount(group, surprise)[group] >= MIN_SURPRISE
     order, group = order[promising], group[promising]
-    for run in chains(group, 0, at_least=2):
+    for run in chains(group, 0, least):
         yield order[run]
 
 

@@ -32,17 +32,11 @@ def copied_insertions(candidates: Sequence[Candidate], genome: Genome) -> list[C
     insertions = []
     for outward, leave in sorted(readings, key=lambda reading: -reading[0].fragments):
         for _, (inward, back) in returns.around(leave.exit, MAX_REPLACED):
-            if (
-                leave.exit.side is Side.LEFT
-                and inward is not outward
-                and not {outward, inward} & used
-            ):
-                if junction := _round_trip(leave, back, genome):
-                    used |= {outward, inward}
-                    reads, pairs = outward.reads | inward.reads, outward.pairs | inward.pairs
-                    insertions.append(
-                        Candidate(normalize(junction, genome), outward.signal, reads, pairs)
-                    )
+            free = inward is not outward and used.isdisjoint((outward, inward))
+            if free and leave.exit.side is Side.LEFT and (trip := _round_trip(leave, back, genome)):
+                used |= {outward, inward}
+                reads, pairs = outward.reads | inward.reads, outward.pairs | inward.pairs
+                insertions.append(Candidate(normalize(trip, genome), outward.signal, reads, pairs))
     return [candidate for candidate in candidates if candidate not in used] + insertions
 
 

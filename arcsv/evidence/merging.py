@@ -1,15 +1,23 @@
 """Merges all signals into one list of junctions. Exact positions win; pairs lend their support."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from arcsv.evidence.candidates import Candidate, Departure, Signal, by_ends, unite
+from arcsv.evidence.candidates import Candidate, Signal, by_ends, unite
 from arcsv.evidence.clips import SAME_BREAKPOINT, above_noise
 from arcsv.evidence.collection import Evidence
 from arcsv.evidence.discordant import PairKind
 from arcsv.evidence.insertions import copied_insertions, flanked_insertions, has_reciprocal, is_far
 from arcsv.evidence.neighbours import ByPosition
-from arcsv.evidence.pair_junctions import PAIR_SLACK, bridged, explains, join_views, lend_pairs
+from arcsv.evidence.pair_junctions import (
+    PAIR_SLACK,
+    bridged,
+    explains,
+    join_views,
+    lend_pairs,
+    sharpened,
+    spelled_by_flanks,
+)
 from arcsv.evidence.significance import benjamini_hochberg_cutoff, permutation_cutoff
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import RegionSet
@@ -74,7 +82,8 @@ def merge_evidence(
     merged = Merged()
     least = above_noise(model.clips_per_base, SAME_BREAKPOINT, settings.min_junction_fragments)
     exact, rough = lend_pairs(unite(evidence.candidates), list(join_views(evidence.clusters)))
-    rough = _significant(rough, evidence, cutoffs)
+    clips = ByPosition((departure.breakend, departure) for departure in evidence.departures)
+    rough = [spelled_by_flanks(c, clips, genome) for c in _significant(rough, evidence, cutoffs)]
     everything = merged.sift([*exact, *rough], lambda candidate: _too_few(candidate, least))
     everything = merged.sift(copied_insertions(everything, genome), _unconfirmed)
     everything += flanked_insertions(evidence.departures, everything, genome)
@@ -85,8 +94,7 @@ def merge_evidence(
     )
     paralogs = RegionSet(site.padded(PARALOG_MARGIN) for site, _ in evidence.rejections)
     everything = merged.sift(everything, lambda candidate: _from_paralog(candidate, paralogs))
-    clips = ByPosition((departure.breakend, departure) for departure in evidence.departures)
-    everything = unite([_sharpened(candidate, clips) for candidate in everything])
+    everything = unite([sharpened(candidate, clips) for candidate in everything])
 
     ends = by_ends(everything)
     everything = merged.sift(everything, lambda candidate: _from_mobile_element(candidate, ends))
@@ -139,29 +147,6 @@ def _from_paralog(candidate: Candidate, paralogs: RegionSet) -> str:
     ):
         return ""
     return "only pairs show it, beside reads that differ from the locus as a paralog's do"
-
-
-def _sharpened(candidate: Candidate, clips: ByPosition[Departure]) -> Candidate:
-    """With each uncertain end moved to the clips in its interval, if there are any."""
-    rough = candidate.junction
-    if rough.precise or rough.kind == "INS" or is_far(rough):
-        return candidate
-    ends, reads = [], candidate.reads
-    for end in rough.ends:
-        inside = [
-            d
-            for at, d in clips.around(end, PAIR_SLACK // 2)
-            if at.side is end.side and len(d.reads) > 1
-        ]
-        if best := max(inside, key=lambda departure: len(departure.reads), default=None):
-            end, reads = best.breakend._replace(uncertainty=SAME_BREAKPOINT), reads | best.reads
-        ends.append(end)
-    junction = Junction(ends[0], ends[1]).canonical()
-    return (
-        replace(candidate, junction=junction, reads=reads)
-        if junction.kind == rough.kind
-        else candidate
-    )
 
 
 def _from_mobile_element(candidate: Candidate, ends: ByPosition[Candidate]) -> str:

@@ -1,15 +1,20 @@
-"""The junctions that clusters of discordant pairs stand for, and the exact ones that explain them."""
+"""The junctions that clusters of discordant pairs stand for, and how reads make them exact."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
-from arcsv.evidence.candidates import MAX_HOMOLOGY, Candidate, Signal, is_small_indel
+from arcsv.evidence.candidates import MAX_HOMOLOGY, Candidate, Departure, Signal, is_small_indel
+from arcsv.evidence.clips import SAME_BREAKPOINT
 from arcsv.evidence.discordant import PairCluster, PairKind
 from arcsv.evidence.insertions import MAX_TARGET_SITE, is_far
 from arcsv.evidence.neighbours import ByPosition
+from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.sequence import Genome, reverse_complement
 
+MEETING = 24  # identical bases by which two flanks are joined
+ANCHOR = 30  # of the reference beside each, in case the meeting reaches into it
 PAIR_SLACK = 100  # beyond a cluster's interval, for mates that are clipped somewhere else
 
 
@@ -91,3 +96,49 @@ def bridged(rough: Junction, exact_ends: ByPosition[Candidate], reach: int) -> b
         or (a.side is not b.side and a.opposite.near(b, reach))
         for (first, a), (second, b) in product(*beyond)
     )
+
+
+def sharpened(candidate: Candidate, clips: ByPosition[Departure]) -> Candidate:
+    """With each uncertain end moved to the clips in its interval, if there are any."""
+    rough = candidate.junction
+    if rough.precise or rough.kind == "INS" or is_far(rough):
+        return candidate
+    ends, reads = [], candidate.reads
+    for end in rough.ends:
+        if best := _clips_at(end, clips):
+            end, reads = best.breakend._replace(uncertainty=SAME_BREAKPOINT), reads | best.reads
+        ends.append(end)
+    junction = Junction(ends[0], ends[1]).canonical()
+    return (
+        replace(candidate, junction=junction, reads=reads)
+        if junction.kind == rough.kind
+        else candidate
+    )
+
+
+def spelled_by_flanks(
+    candidate: Candidate, clips: ByPosition[Departure], genome: Genome
+) -> Candidate:
+    """Exact, if the contigs from its two ends meet in inserted sequence that no read spans."""
+    left, right = (_clips_at(end, clips) for end in candidate.junction.ends)
+    if not left or not right or left is right or left.junction or right.junction:
+        return candidate
+    head = reverse_complement(left.breakend.kept(genome, ANCHOR)) + left.bases
+    tail = reverse_complement(right.bases) + right.breakend.kept(genome, ANCHOR)
+    for start in range(ANCHOR, len(head) - MEETING + 1):
+        if (at := tail.find(head[start : start + MEETING])) >= 0 and len(
+            set(head[start : start + MEETING])
+        ) == 4:
+            inserted = Insertion((head[:start] + tail[at:])[ANCHOR:-ANCHOR])
+            junction = normalize(Junction(left.breakend, right.breakend, inserted), genome)
+            return Candidate(junction, Signal.ASSEMBLY, left.reads | right.reads, candidate.pairs)
+    return candidate
+
+
+def _clips_at(end: Breakend, clips: ByPosition[Departure]) -> Departure | None:
+    inside = (
+        d
+        for at, d in clips.around(end, PAIR_SLACK // 2)
+        if at.side is end.side and len(d.reads) > 1
+    )
+    return max(inside, key=lambda departure: len(departure.reads), default=None)

@@ -10,15 +10,14 @@ def permutation_cutoff(observed: Sequence[float], permuted: Sequence[float], rat
     """The lowest score at which the permuted clusters are at most `rate` of the observed ones."""
     scores, null = np.sort(observed), np.sort(permuted)
     kept = len(scores) - np.searchsorted(scores, scores)
-    false = len(null) - np.searchsorted(null, scores)
-    if len(null) > len(scores):  # the paper's share of null clusters is at most one
-        false = false * len(scores) / len(null)
+    null_share = min(len(scores) / max(len(null), 1), 1)  # no more can be false than there are
+    false = null_share * (len(null) - np.searchsorted(null, scores))
     passing = scores[false <= rate * kept]
     return float(passing[0]) if len(passing) else math.inf
 
 
 def benjamini_hochberg_cutoff(p_values: Sequence[float], tests: int, rate: float) -> float:
-    """The largest significant p-value, where the tests that are not listed have a p-value of one."""
+    """The largest significant p-value, or -1. Tests that are not listed have a p-value of one."""
     ordered = np.sort(p_values)
     passing = ordered[ordered * max(tests, len(ordered)) <= rate * np.arange(1, len(ordered) + 1)]
     return float(passing[-1]) if len(passing) else -1.0

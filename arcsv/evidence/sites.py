@@ -23,6 +23,7 @@ MAX_SITE = 1000  # longer ones are cut, so that each assembly stays small
 MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a repeat
 MAX_SPLIT_READS = 40  # looked at for each site
 PART_MARGIN = 500  # around a split part, for the rest of its contig
+MAX_BARREN = 3  # contigs in a row that only spell the reference, after which the rest will too
 MAX_REJECTIONS = 2  # contigs of paralogs, after which the site is given up as a pile of them
 
 
@@ -91,6 +92,7 @@ class Surroundings:
         """False if the site is given up."""
         site = evidence.region
         in_repeat = any(repeat.overlaps(site.padded(ANCHOR)) for repeat in realigner.repeats)
+        barren = 0
         for contig in assemble(self.reads, self.breaks, site, self.reach, in_repeat):
             realigned = realigner.realign(contig)
             evidence.candidates += realigned.candidates
@@ -99,6 +101,9 @@ class Surroundings:
             evidence.assembled.update(contig.keys[contig.unusual].tolist())
             if len(evidence.rejections) == MAX_REJECTIONS:
                 return False
+            barren = 0 if realigned.candidates or realigned.departures else barren + 1
+            if barren == MAX_BARREN:
+                break
         return True
 
 

@@ -1,4 +1,4 @@
-"""CLEVER (Marschall et al.): indels from cliques of all spanning pairs, concordant ones included."""
+"""CLEVER (Marschall et al.): indels from cliques of all spanning pairs, concordant or not."""
 
 import math
 from collections.abc import Iterator

@@ -124,7 +124,7 @@ class Junction:
 
     @property
     def colinear(self) -> bool:
-        """Whether it stays on its contig and strand, as deletions, duplications and insertions do."""
+        """Whether it keeps to its contig and strand, as indels and duplications do."""
         return self.exit.contig == self.entry.contig and self.exit.side is not self.entry.side
 
     @property

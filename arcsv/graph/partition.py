@@ -13,7 +13,7 @@ from arcsv.genome.region import Region
 NESTING = 16_000
 INVERSION_PARTNER = 50_000  # the way back from an inverted stretch is looked for this far away
 RECIPROCAL = 1000  # bases lost or gained at the breaks of one exchange
-MAX_JUNCTIONS = 16  # in one locus; the weakest beyond it are set aside
+MAX_JUNCTIONS = 12  # in one locus; the weakest beyond it are set aside
 PRUNED_SHARE = 0.25  # of an overfull locus, before it is cut again
 
 

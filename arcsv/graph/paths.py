@@ -5,17 +5,18 @@ The reference's own adjacencies are implicit: a path follows them until it takes
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
+from arcsv.genome.blocks import MIN_BLOCK
 from arcsv.genome.junction import Junction, Side
 
 MAX_USES = 2  # of one junction in one path, as the paper bounds its back edges
 MAX_REPEATING_PATHS = 24  # with more, repeated junctions only add ties that no read can break
-MAX_STEPS = 20_000  # of one enumeration, dead ends included
+MAX_STEPS = 5000  # of one enumeration, dead ends included
 MAX_EXHAUSTIVE = 6  # with more junctions, an enumeration may run out of steps before it finds paths
-BEAM_WIDTH = 4
-MAX_ROUNDS = 8
+BEAM_WIDTH = 3
+MAX_ROUNDS = 5
 WIDEST_MOVE = 3  # junctions added in one round: no common class needs more at once
 
 Path = tuple[Junction, ...]
@@ -27,6 +28,12 @@ class _Edge(NamedTuple):
     group: Hashable
 
 
+def _readings(junction: Junction) -> tuple[Junction, ...]:
+    """A hairpin is the same turn whichever of its ends comes first."""
+    hairpin = junction.kind == "INV" and junction.span.length < MIN_BLOCK
+    return (junction,) if hairpin else (junction, junction.flipped())
+
+
 class AdjacencyGraph:
     def __init__(
         self, junctions: Sequence[Junction], groups: Sequence[Hashable | None] = ()
@@ -36,7 +43,7 @@ class AdjacencyGraph:
         self._edges = [
             _Edge(number, reading, groups[number] if groups and groups[number] else number)
             for number, junction in enumerate(junctions)
-            for reading in dict.fromkeys((junction, junction.flipped()))
+            for reading in _readings(junction)
         ]
         self._numbers = {edge.junction: edge.number for edge in self._edges}
 
@@ -95,15 +102,13 @@ def search(
     expanded: set[frozenset[int]] = set()
     beam = [frozenset[int]()]
     for _ in range(MAX_ROUNDS):
-        for required in beam:
-            expanded.add(required)
-            for extra in range(1, WIDEST_MOVE + 1):
-                room = limit // len(beam) // WIDEST_MOVE + len(graph.junctions)
-                found |= dict.fromkeys(
-                    islice((p for p in graph.paths(1, required, extra) if p not in found), room)
-                )
-        best = dict.fromkeys(graph.numbers(path) for path in rank(list(found)))
-        beam = [numbers for numbers in islice(best, BEAM_WIDTH) if numbers not in expanded]
-        if not beam:
+        room = max(limit // (len(beam) * WIDEST_MOVE), 2 * len(graph.junctions))
+        for required, extra in product(beam, range(1, WIDEST_MOVE + 1)):
+            fresh = (path for path in graph.paths(1, required, extra) if path not in found)
+            found |= dict.fromkeys(islice(fresh, room))
+        expanded.update(beam)
+        best = list(dict.fromkeys(map(graph.numbers, rank(list(found)))))[:BEAM_WIDTH]
+        if expanded.issuperset(best[:2]):  # the two haplotypes of the best genotype
             break
+        beam = [numbers for numbers in best if numbers not in expanded]
     return list(found)

@@ -100,7 +100,7 @@ class BlockDepths:
         return (counts + PSEUDO_FRAGMENTS) / (self.seen + PSEUDO_FRAGMENTS)
 
     def log_likelihood(self, counts: Floats, copies: Floats) -> Floats:
-        """For each row of copy numbers, where 1 is normal. Terms that no genotype changes are left out."""
+        """Up to a constant, for each row of copy numbers, where 1 is normal."""
         expected = self.rate * self.room * self.share(counts) * np.maximum(copies, MISPLACED) + 1e-9
         terms = counts * np.log(expected) - (counts + DISPERSION) * np.log(expected + DISPERSION)
         informative = self.room * self.rate >= 1

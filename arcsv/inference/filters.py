@@ -63,7 +63,7 @@ class Expectation:
         return tuple(name.value for name, fails in failed.items() if fails)
 
     def passengers(self, junctions: Sequence[Junction], votes: Votes) -> list[Junction]:
-        """Junctions with little support that ride on a true event, where they cost almost nothing."""
+        """Weak junctions that ride on a true event, where they cost almost nothing."""
         support: Sequence[Support] = votes.junctions
         if max(own.split for own in support) >= WELL_CROSSED:
             # A pair may span several junctions at once, but a read crosses just the one.

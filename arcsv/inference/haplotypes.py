@@ -33,8 +33,11 @@ def local_haplotype(
 ) -> Haplotype:
     """`indels` are events of their own even inside a duplication or an inversion, unless they
     touch another junction: they are so common that they lie there by chance."""
+    nested = any(not junction.colinear or junction.jump < 0 for junction in path)
     alone = [
-        j for j in path if j.canonical() in indels and not any(_touch(j, other) for other in path)
+        j
+        for j in path
+        if nested and j.canonical() in indels and not any(_touch(j, other) for other in path)
     ]
     rest = tuple(junction for junction in path if junction not in alone)
     events = Rearrangement(region, rest).event_junctions()

@@ -7,6 +7,7 @@ wrong. A rival with more or fewer of them fits the same reads, and the pairs can
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from arcsv.evidence.observed_length import SpanningModel
 from arcsv.genome.homology import normalize
@@ -14,7 +15,7 @@ from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
 from arcsv.inference.calling import Caller
-from arcsv.reads.arrays import Codes, Floats, Ints, encode
+from arcsv.reads.arrays import UNKNOWN, Codes, Floats, Ints, encode
 
 LOOK = 400  # how far from the junction a miscounted stretch is looked for
 STEP = 20
@@ -90,14 +91,21 @@ def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | 
 
 def _self_overlap(codes: Codes, distance: float, error: float) -> tuple[int, int] | None:
     """Two places, about `distance` apart, from which the sequence goes on alike."""
-    best, best_score = None, -np.inf
-    for shift in range(
-        max(round(distance - 2 * error), MIN_CHANGE), min(round(distance + 2 * error), len(codes))
-    ):
-        breaks = np.flatnonzero(np.concatenate([[True], codes[shift:] != codes[:-shift], [True]]))
-        longest = int(np.argmax(np.diff(breaks)))
-        run = int(breaks[longest + 1] - breaks[longest]) - 1
-        score = min(run, FULL_OVERLAP) / MIN_OVERLAP * 2 - ((shift - distance) / error) ** 2 / 2
-        if run >= MIN_OVERLAP and score > best_score:
-            best, best_score = (int(breaks[longest]), int(breaks[longest]) + shift), score
-    return best
+    shifts = np.arange(
+        max(round(distance - 2 * error), MIN_CHANGE),
+        min(round(distance + 2 * error), len(codes) - MIN_OVERLAP),
+    )
+    if not len(shifts):
+        return None
+    shifted = sliding_window_view(
+        np.append(codes, np.full(len(codes), UNKNOWN + 1, np.uint8)), len(codes)
+    )[shifts]
+    positions = np.arange(1, len(codes) + 1, dtype=np.int32)
+    runs = positions - np.maximum.accumulate((shifted != codes) * positions, axis=1)
+    longest = runs.max(axis=1)
+    scores = (
+        2 * np.minimum(longest, FULL_OVERLAP) / MIN_OVERLAP - ((shifts - distance) / error) ** 2 / 2
+    )
+    best = int(np.argmax(np.where(longest >= MIN_OVERLAP, scores, -np.inf)))
+    start = int(runs[best].argmax() + 1 - longest[best])
+    return (start, start + int(shifts[best])) if longest[best] >= MIN_OVERLAP else None

@@ -47,7 +47,7 @@ def count_votes(
         anchored.append((int(np.sum(spanning & before)), int(np.sum(spanning & after))))
     unbroken = _reference_votes(likelihood, comparison, haplotype, junctions)
     per_breakpoint = round(float(unbroken.sum(axis=1).mean()))
-    return Votes(tuple(support), tuple(anchored), variant, unbroken.any(axis=0), per_breakpoint)
+    return Votes(tuple(support), tuple(anchored), variant, unbroken.sum(axis=0) > 0, per_breakpoint)
 
 
 def _reference_votes(
@@ -62,10 +62,12 @@ def _reference_votes(
     starts, ends = _read_extents(likelihood, comparison.fits[0])
     breaks = {(end.contig, end.position) for junction in junctions for end in junction.ends}
     offsets = np.array([[likelihood.text.offset(*place)] for place in breaks])
-    crosses: Mask = (starts.min(axis=1) < offsets - OVERHANG) & (
-        ends.max(axis=1) > offsets + OVERHANG
+    crosses: Mask = (
+        favours
+        & (starts.min(axis=1) < offsets - OVERHANG)
+        & (ends.max(axis=1) > offsets + OVERHANG)
     )
-    return crosses & favours
+    return crosses
 
 
 def _read_extents(likelihood: Likelihood, fit: Fit) -> tuple[Ints, Ints]:

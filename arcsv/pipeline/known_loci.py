@@ -79,8 +79,8 @@ def _locus(variants: Sequence[Variant], distant: bool) -> Locus:
 def _same(a: Variant, b: Variant) -> bool:
     return (
         a == b
-        or len(a.junctions) == len(b.junctions)
-        and all(map(same_allele, a.junctions, b.junctions))
+        or (len(a.junctions) == len(b.junctions)
+        and all(map(same_allele, a.junctions, b.junctions)))
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -24,6 +25,8 @@ from arcsv.inference.sizing import size_insertion
 from arcsv.pipeline.job import Workspace
 from arcsv.reads.pairs import Pairs
 
+MAX_WORK = 50_000_000  # bases of reads times paths, in one round: about a tenth of a second
+MAX_PRUNINGS = 2
 MAX_RESIZED = 3  # the best haplotypes, whose repeat alleles get rivals of other lengths
 MIN_UNRESOLVED_FRAGMENTS = 5  # a junction with fewer that fits no haplotype is just noise
 EXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes must account for
@@ -112,12 +115,16 @@ class LocusReads:
         }
         graph = AdjacencyGraph(list(offered), [c.repeat or c.junction for c in offered.values()])
 
-        def rank(paths: Sequence[Path]) -> list[Path]:
-            haplotypes = [local_haplotype(self.region, path, indels) for path in paths]
-            return [paths[n] for n in self.decide(haplotypes).ranking.best_haplotypes()]
+        haplotype = cache(lambda path: local_haplotype(self.region, path, indels))
 
-        paths = search(graph, rank, self.workspace.settings.max_paths)
-        return [local_haplotype(self.region, path, indels) for path in paths]
+        def rank(paths: Sequence[Path]) -> list[Path]:
+            ranking = self.decide(list(map(haplotype, paths))).ranking
+            return [paths[number] for number in ranking.best_haplotypes()]
+
+        affordable = max(MAX_WORK // max(self.likelihood.fragments.sequences.bases.size, 1), 1)
+        return list(
+            map(haplotype, search(graph, rank, min(self.workspace.settings.max_paths, affordable)))
+        )
 
     def decide(self, haplotypes: Sequence[Haplotype], cost: Cost | None = None) -> Caller:
         workspace = self.workspace
@@ -154,7 +161,9 @@ def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
         reads = LocusReads(workspace, Locus((*reads.locus.candidates, *rivals)), windows)
         caller = reads.decide(reads.haplotypes())
     pruned: set[Junction] = set()
-    while weak := caller.passengers() - pruned:
+    for _ in range(MAX_PRUNINGS):
+        if not (weak := caller.passengers()):
+            break
         pruned |= weak
         without = reads.decide(reads.haplotypes(pruned))
         if not without.best_events():  # it was no passenger: the event has no path without it

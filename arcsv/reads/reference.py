@@ -30,6 +30,8 @@ class Reference:
         self._page = lru_cache(_CACHED_PAGES)(self._read_page)
 
     def fetch(self, contig: str, start: int, end: int) -> str:
+        if end - start > _CACHED_PAGES * _PAGE // 8:  # it would only push the small pieces out
+            return self._read(contig, start, end)
         first = start // _PAGE
         pages = [self._page(contig, number) for number in range(first, (end - 1) // _PAGE + 1)]
         return "".join(pages)[start - first * _PAGE : end - first * _PAGE]
@@ -42,19 +44,22 @@ class Reference:
         return digest.hexdigest()
 
     def _read_page(self, contig: str, number: int) -> str:
+        return self._read(contig, number * _PAGE, (number + 1) * _PAGE)
+
+    def _read(self, contig: str, start: int, end: int) -> str:
         name = match_contig(contig, self.lengths)
         if name is None:
             raise ArcsvError(f"{self.path} has no contig {contig}. Give the calls' own reference.")
-        start, end = number * _PAGE, min((number + 1) * _PAGE, self.lengths[name])
-        if not 0 <= start < end:
-            return "N" * _PAGE
+        first, last = max(start, 0), min(end, self.lengths[name])
+        if first >= last:
+            return "N" * (end - start)
         try:
-            bases = self._fasta.fetch(name, start, end).encode().translate(_PLAIN_BASES).decode()
+            bases = self._fasta.fetch(name, first, last).encode().translate(_PLAIN_BASES).decode()
         except (OSError, ValueError):
             bases = ""
-        if len(bases) != end - start:
+        if len(bases) != last - first:
             raise ArcsvError(
                 f"{self.path} is truncated, or its index is stale: {name} cannot be read. "
                 "Run `samtools faidx` on it again."
             )
-        return bases.ljust(_PAGE, "N")
+        return "N" * (first - start) + bases + "N" * (end - last)

@@ -1,0 +1,144 @@
+"""The fast likelihood against one that spells each haplotype and tries every place on it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from libraries import model_of, normal_library
+from numpy.lib.stride_tricks import sliding_window_view
+from simulation import random_bases, rearrange, reverse_complement
+
+from arcsv.genome.blocks import parse_blocks
+from arcsv.inference._matcher import SCORE_UNIT
+from arcsv.inference.depth import BlockDepths
+from arcsv.inference.fragments import NO_BLOCK, Fragments
+from arcsv.inference.haplotypes import local_haplotype
+from arcsv.inference.layout import Layout, LocusText
+from arcsv.inference.likelihood import BASE_SCORES, UNPLACED_SHARE, LibraryTables, Likelihood
+from arcsv.reads.arrays import encode
+from arcsv.reads.columns import Sequences
+
+READ, QUALITY, FLANK = 80, 30, 600
+LIBRARY = normal_library(220, 25, READ)
+MODEL = model_of(LIBRARY)
+MATCH, MISMATCH, _ = BASE_SCORES[QUALITY] / SCORE_UNIT
+STRUCTURES = ["ACDE", "ABBCDE", "AB'CDE", "ABCB'E", "ACBDE", "AC'E", "ABCBDE", "AD'B'E"]
+
+
+class Sequence:
+    def __init__(self, bases):
+        self.bases = bases
+
+    def fetch(self, contig, start, end):
+        return self.bases[start:end].ljust(end - start, "N")
+
+
+def read_weights(read, haplotype):
+    """The odds of the read's best stretch at each start, against its being from elsewhere."""
+    windows = sliding_window_view(encode(haplotype), READ)
+    running, best = np.zeros((2, len(windows)))
+    for column in np.where(windows == encode(read), MATCH, MISMATCH).T:
+        running = np.maximum(running + column, 0)
+        best = np.maximum(best, running)
+    return best
+
+
+def brute_density(reads, haplotype, best):
+    """The sum over every fragment of the haplotype, and over either read hanging."""
+    total, lost = 0.0, [np.exp(UNPLACED_SHARE * READ * MATCH - top) for top in best]
+    for strand in haplotype, reverse_complement(haplotype):
+        forward = np.exp(read_weights(reads[0], strand) - best[0])
+        backward = np.exp(read_weights(reverse_complement(reads[1]), strand) - best[1])
+        starts = np.arange(len(forward))
+        total += forward @ LIBRARY.density_at(starts + READ - starts[:, None]) @ backward
+        total += LIBRARY.hanging_rate * (forward.sum() * lost[1] + backward.sum() * lost[0])
+    return total
+
+
+def brute_crossing(bounds, structure, length):
+    """The density of all fragments that hold a block's end."""
+    sizes = dict(zip("ABCDE", np.diff([0, *bounds, length]), strict=True))
+    cuts = np.cumsum([sizes[name] for name in structure.replace("'", "")])
+    starts, ends = np.triu_indices(cuts[-1] + 1, 1)
+    crosses = cuts.searchsorted(starts, side="right") != cuts.searchsorted(ends, side="left")
+    return LIBRARY.density_at(ends - starts)[crosses].sum()
+
+
+def likelihood_of(plain, layout, pairs):
+    count = len(pairs)
+    bases = np.array([encode(read) for pair in pairs for read in pair])
+    fragments = Fragments(
+        Sequences(bases, np.full_like(bases, QUALITY), np.full(2 * count, READ, np.int32)),
+        faces_right=np.ones(2 * count, bool),
+        table=np.array([[2 * n, 2 * n + 1, 0] for n in range(count)]),
+        keys=np.arange(count, dtype=np.uint64),
+        home=np.full(count, NO_BLOCK),
+        counted=np.zeros(count, bool),
+        folded=np.zeros(count, bool),
+        mapq=np.full(count, 60),
+    )
+    depths = BlockDepths(*np.zeros((5, len(layout.blocks))), rate=0.15)
+    return Likelihood(
+        LocusText(layout, Sequence(plain), MODEL.reach), fragments, depths, LibraryTables(MODEL)
+    )
+
+
+@settings(max_examples=5)
+@given(
+    st.sampled_from(STRUCTURES),
+    st.lists(st.integers(90, 260), min_size=3, max_size=3),
+    st.integers(0, 99),
+)
+def test_the_likelihood_agrees_with_a_sum_over_all_fragments(structure, sizes, seed):
+    bounds = np.cumsum([FLANK, *sizes]).tolist()
+    plain, random = random_bases(bounds[-1] + FLANK, seed), np.random.default_rng(seed)
+    spelled = [plain, rearrange(plain, bounds, structure)]
+    pairs = []
+    for haplotype in spelled * 6:
+        size = int(random.choice(LIBRARY.sizes, p=LIBRARY.density))
+        start = random.integers(FLANK - 200, len(haplotype) - FLANK)
+        pairs.append(
+            (
+                haplotype[start : start + READ],
+                reverse_complement(haplotype[start : start + size])[:READ],
+            )
+        )
+
+    every_cut = parse_blocks("c", [0, *bounds, len(plain)], "ABCDE", "ADCBE").junctions
+    path = parse_blocks("c", [0, *bounds, len(plain)], "ABCDE", structure).junctions
+    layout = replace(Layout.of(every_cut, MODEL.reach), junctions=(*path, *every_cut))
+    haplotypes = [local_haplotype(layout.regions[0], junctions) for junctions in ((), path)]
+    comparison = likelihood_of(plain, layout, pairs).compare(haplotypes)
+    terms = comparison.terms(np.array([0, 0, 1]), np.array([0, 1, 1]), np.array([1, 0.5, 1]))
+
+    perfect = [READ * MATCH] * 2
+    density = np.array(
+        [[brute_density(pair, haplotype, perfect) for pair in pairs] for haplotype in spelled]
+    )
+    crossing = np.array([brute_crossing(bounds, s, len(plain)) for s in ("ABCDE", structure)])
+    expected = [
+        np.log(
+            weights @ density / (weights @ crossing) + LIBRARY.outlier_density / crossing[0]
+        ).sum()
+        for weights in np.array([[1, 0], [0.5, 0.5], [0, 1]])
+    ]
+    assert comparison.density == pytest.approx(density, rel=1e-3, abs=LIBRARY.outlier_density / 50)
+    assert terms.junction + terms.insert_size == pytest.approx(expected, abs=0.05)
+
+
+def test_a_small_indel_costs_a_read_little_and_a_paralogs_read_is_an_outlier():
+    plain = random_bases(1500, seed=1)
+    layout = Layout.of(parse_blocks("c", [0, 600, 900, 1500], "ABC", "AC").junctions, MODEL.reach)
+    read, mate = plain[500:580], reverse_complement(plain[640:720])
+    gapped = plain[500:540] + plain[543:583]
+    diverged = "".join(
+        "ACGT".replace(base, "")[0] if n > 20 and n % 9 == 0 else base
+        for n, base in enumerate(read)
+    )
+    likelihood = likelihood_of(plain, layout, [(read, mate), (gapped, mate), (diverged, mate)])
+    comparison = likelihood.compare([local_haplotype(layout.regions[0], ())])
+    scores = comparison.fits[0].read_scores[:, 0]
+    assert scores[0] - scores[1] == pytest.approx(9, abs=0.1)
+    assert (comparison.density[0] > comparison.outlier).tolist() == [True, True, False]
