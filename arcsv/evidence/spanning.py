@@ -81,7 +81,7 @@ def find_cliques(
         for run in chains(cells, 2) if len(cells) else ():
             peak = int(cells[run][np.argmax(sign * scores[cells[run]])])
             position = region.start + (peak << SCREEN_SHIFT)
-            if position < region.end and (clique := _best_clique(pairs, position, sign)):
+            if position < region.end and (clique := best_clique(pairs, position, sign)):
                 yield clique
 
 
@@ -104,7 +104,7 @@ def clique_p_value(deviation: float, weights: Floats) -> float:
     return float(placed @ [math.erfc(deviation * math.sqrt(k / 2)) / 2 if k else 1 for k in counts])
 
 
-def _best_clique(pairs: SpanningPairs, position: int, sign: int) -> SpanningClique | None:
+def best_clique(pairs: SpanningPairs, position: int, sign: int) -> SpanningClique | None:
     near = np.flatnonzero(
         (pairs.starts < position + SWEEP_MARGIN) & (pairs.ends > position - SWEEP_MARGIN)
     )

@@ -171,7 +171,8 @@ class Caller:
         )
 
     def _depth_ratio(self, variant: Variant) -> float | None:
-        if class_of(variant) not in ("DEL", "DUP"):
+        read_length = max(library.read_length for library in self.model.libraries)
+        if class_of(variant) not in ("DEL", "DUP") or variant.span.length < read_length:  # reads span it
             return None
         blocks = self.likelihood.text.layout.blocks
         return self.likelihood.depths.ratio(

@@ -126,12 +126,12 @@ def test_with_pairs_below_the_runs_cutoff(deletion, spoiled, why, tmp_path):
 
 
 def test_without_the_loss_of_depth(deletion, spoiled, why, tmp_path):
-    """Two pairs claim a deletion that the depth and the reads across its ends deny."""
+    """Three pairs claim a deletion that the depth and the reads across its ends deny."""
     with pysam.AlignmentFile(donor(tmp_path, "AC", [1000], copies=0, flank=FLANK).bam) as file:
         normal = [[record] for record in file]
     for (record,) in normal:
         record.query_name = f"normal.{record.query_name}"
-    reason = why(spoiled(deletion, lambda fs: normal + stretched(fs)[:2]))
+    reason = why(spoiled(deletion, lambda fs: normal + stretched(fs)[:3]))
     assert reason.startswith("genotype: A junction of type DEL") and "lost to reference" in reason
 
 
