@@ -5,9 +5,9 @@ from dataclasses import fields
 from pathlib import Path
 
 from arcsv.pipeline.call import run_call
+from arcsv.pipeline.execution.runner import Resources
 from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.request import Request, prepare
-from arcsv.pipeline.runner import Resources
 from arcsv.settings import Settings
 
 

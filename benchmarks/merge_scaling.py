@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from arcsv.cli.main import main as arcsv
-from arcsv.formats.table import read_table, write_table
+from arcsv.formats.table.files import read_table, write_table
 from arcsv.genome.blocks import parse_blocks
 from arcsv.genome.call import Call, CallSet, Genotype
 from arcsv.genome.variant import FLANK

@@ -27,7 +27,7 @@ from donor import (
     write_assembly,
 )
 
-from arcsv.formats.loci import read_loci
+from arcsv.formats.loci.reading import read_loci
 from arcsv.genome.blocks import block_name, parse_blocks
 from arcsv.genome.classes import COMPLEX_CLASSES, class_of, size_of
 from arcsv.genome.junction import Breakend, Insertion

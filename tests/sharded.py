@@ -14,9 +14,9 @@ from simulation import random_bases, rearrange, sequence
 
 from arcsv.cli.main import main
 from arcsv.errors import ArcsvError
+from arcsv.pipeline.execution.shard_store import ShardStore
 from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.request import Request, prepare
-from arcsv.pipeline.shard_store import ShardStore
 
 STRUCTURES = ["ACD", "ABBCD", "AB'CD", "ABCB'D", "ACBD", "AC'D", "AB_CD", "ABCBD", "ABD", "ABC'D"]
 OUTPUTS = ["arcsv_out.tab", "arcsv_out.vcf", "skipped.bed", "summary.json"]
@@ -82,7 +82,7 @@ def interrupt(arguments, shards):
 _PAUSING = """
 import signal, sys
 from arcsv.cli.main import main
-from arcsv.pipeline.shard_store import ShardStore
+from arcsv.pipeline.execution.shard_store import ShardStore
 
 def keep_and_pause(*arguments, keep=ShardStore.keep):
     keep(*arguments)

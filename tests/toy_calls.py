@@ -5,8 +5,8 @@ from dataclasses import replace
 from toy_genome import GENOME, drawn, left, random_bases, right
 
 from arcsv.formats.cpx import CPX_TYPES
-from arcsv.formats.table import write_table
-from arcsv.formats.vcf import write_vcf
+from arcsv.formats.table.files import write_table
+from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import Call, CallSet, Genotype, Support
 from arcsv.genome.junction import Insertion, Junction
 from arcsv.genome.region import Region

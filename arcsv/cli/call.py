@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from arcsv.cli import options, original
-from arcsv.pipeline.stopwatch import Stopwatch
+from arcsv.pipeline.execution.stopwatch import Stopwatch
 from arcsv.settings import Settings
 
 
@@ -71,11 +71,11 @@ def command(
 
     from arcsv.cli.terminal import run_in_terminal
     from arcsv.pipeline.call import run_call
+    from arcsv.pipeline.execution.runner import Resources
     from arcsv.pipeline.fingerprint import fingerprint_of
     from arcsv.pipeline.job import Inputs
     from arcsv.pipeline.request import Request, prepare
     from arcsv.pipeline.resume import Destination
-    from arcsv.pipeline.runner import Resources
 
     paths = tuple(path for text in alignments for path in options.split_paths(text))
     settings = Settings(

@@ -72,9 +72,9 @@ def command(
     from arcsv.formats.depth import DEPTH_FILES
     from arcsv.formats.run_folder import claim_folder
     from arcsv.pipeline.depth import run_depth
+    from arcsv.pipeline.execution.runner import Resources
     from arcsv.pipeline.job import Inputs
     from arcsv.pipeline.request import Request, prepare
-    from arcsv.pipeline.runner import Resources
 
     def inputs(texts: tuple[str, ...], name: str | None) -> Inputs:
         return Inputs(

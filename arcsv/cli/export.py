@@ -36,9 +36,9 @@ def command(calls: Path, form: str, reference: Path | None, output: Path, everyt
     CALLS is the folder of a run, its table, or a VCF.
     """
     from arcsv.formats import fasta, tracks
-    from arcsv.formats.loci import read_loci
-    from arcsv.formats.table import TABLE_NAME
-    from arcsv.formats.vcf import VCF_NAME, best_carrier, write_vcf
+    from arcsv.formats.loci.reading import read_loci
+    from arcsv.formats.table.files import TABLE_NAME
+    from arcsv.formats.vcf.writing import VCF_NAME, best_carrier, write_vcf
     from arcsv.reads.reference import Reference
 
     if form in SEQUENCES and reference is None:

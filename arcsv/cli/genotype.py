@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from arcsv.cli import options
-from arcsv.pipeline.stopwatch import Stopwatch
+from arcsv.pipeline.execution.stopwatch import Stopwatch
 from arcsv.settings import Settings
 
 
@@ -74,11 +74,11 @@ def command(
     stopwatch = Stopwatch(cpu=0)  # from the start of the process
 
     from arcsv.cli.terminal import run_in_terminal
+    from arcsv.pipeline.execution.runner import Resources
     from arcsv.pipeline.fingerprint import fingerprint_of
     from arcsv.pipeline.genotype import loci_for, run_genotype, samples_in
     from arcsv.pipeline.request import Request, prepare
     from arcsv.pipeline.resume import Destination
-    from arcsv.pipeline.runner import Resources
 
     inputs = samples_in([options.split_paths(text) for text in alignments], reference, names)
     if unknown := sexes.keys() - {"", *(own.sample for own in inputs)}:

@@ -46,7 +46,7 @@ def command(
     from arcsv.cohort.inputs import Inputs
     from arcsv.cohort.merging import merge_calls, write_loci
     from arcsv.cohort.square import square_samples
-    from arcsv.formats.vcf import write_vcf
+    from arcsv.formats.vcf.writing import write_vcf
 
     inputs = Inputs(paths, reference)
     inputs.check_output(output)

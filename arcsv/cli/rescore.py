@@ -24,7 +24,7 @@ from arcsv.genome.forest import DEFAULT_MIN_PROBABILITY
 def command(table: Path, model: Path, min_probability: float, output: Path) -> None:
     """Apply a learned filter to TABLE, or to the table in a run's folder, without the reads."""
     from arcsv.formats.model import read_model
-    from arcsv.formats.table import TABLE_NAME, read_extra_columns, read_table, write_table
+    from arcsv.formats.table.files import TABLE_NAME, read_extra_columns, read_table, write_table
     from arcsv.inference.forest import apply_forest
     from arcsv.validation.inputs import check_output
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import click
 
+from arcsv.pipeline.execution.runner import Progress, Resources
 from arcsv.pipeline.fingerprint import Fingerprint
 from arcsv.pipeline.results import Results
 from arcsv.pipeline.resume import Destination, run_into
-from arcsv.pipeline.runner import Progress, Resources
 from arcsv.pipeline.summary import Summary, read_summary
 
 QUIET, TIMED = 0, 2  # of -v

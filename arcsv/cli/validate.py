@@ -36,7 +36,7 @@ def command(
     CALLS is the folder of a run, its table, or a VCF from any caller.
     """
     from arcsv.cli.terminal import progress_bars
-    from arcsv.formats.table import write_table
+    from arcsv.formats.table.files import write_table
     from arcsv.reads.reference import Reference
     from arcsv.validation import checking, inputs
     from arcsv.validation.summary import precision_table

@@ -7,7 +7,7 @@ from pathlib import Path
 from arcsv.cohort.intervals import Intervals, copy_changes
 from arcsv.cohort.loci import Locus
 from arcsv.cohort.merging import Cohort, member_columns
-from arcsv.formats.table import write_table
+from arcsv.formats.table.files import write_table
 from arcsv.formats.text import one_line
 from arcsv.genome.region import match_contig
 

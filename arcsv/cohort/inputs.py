@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from arcsv.errors import ArcsvError, raise_if_any
-from arcsv.formats.loci import read_loci
-from arcsv.formats.loci_placement import check_build
+from arcsv.formats.loci.placement import check_build
+from arcsv.formats.loci.reading import read_loci
 from arcsv.formats.recorded_genome import RecordedGenome
 from arcsv.formats.run_folder import SUMMARY_NAME
-from arcsv.formats.table import TABLE_NAME
-from arcsv.formats.vcf import VCF_NAME
+from arcsv.formats.table.files import TABLE_NAME
+from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.call import CallSet
 from arcsv.genome.region import match_contig
 from arcsv.genome.sequence import Genome

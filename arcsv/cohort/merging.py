@@ -9,8 +9,8 @@ from pathlib import Path
 
 from arcsv.cohort.inputs import Inputs, is_vcf_name
 from arcsv.cohort.loci import Locus, Member, gather_loci
-from arcsv.formats.table import write_table
-from arcsv.formats.vcf import write_vcf
+from arcsv.formats.table.files import write_table
+from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import Call, CallSet
 from arcsv.genome.homology import normalize
 from arcsv.genome.region import Region

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arcsv.errors import ArcsvError, raise_if_any
-from arcsv.formats.loci import unique_ids
-from arcsv.formats.loci_placement import check_build
+from arcsv.formats.loci.placement import check_build
+from arcsv.formats.loci.reading import unique_ids
 from arcsv.formats.recorded_genome import RecordedGenome
-from arcsv.formats.table import checked_row, write_rows
-from arcsv.formats.table_rows import Row, read_rows
-from arcsv.formats.vcf import write_vcf
-from arcsv.formats.vcf_records import read_vcf
+from arcsv.formats.table.files import checked_row, write_rows
+from arcsv.formats.table.rows import Row, read_rows
+from arcsv.formats.vcf.records import read_vcf
+from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import Call, CallSet
 from arcsv.genome.classes import affected_length, class_of
 from arcsv.genome.variant import JunctionSet, Rearrangement

@@ -7,7 +7,7 @@ from typing import NamedTuple, TextIO
 
 from arcsv.formats.atomic import atomic_path, atomic_write
 from arcsv.formats.bed import write_regions
-from arcsv.formats.vcf_text import contig_text
+from arcsv.formats.vcf.text import contig_text
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Floats, Ints
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from arcsv.formats.atomic import atomic_write
-from arcsv.formats.vcf_text import id_text
+from arcsv.formats.vcf.text import id_text
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, CallSet
 from arcsv.genome.classes import class_of

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from arcsv.formats.loci_alleles import plain_bases
-from arcsv.formats.vcf import VCF_NAME
-from arcsv.formats.vcf_records import read_vcf
+from arcsv.formats.loci.alleles import plain_bases
+from arcsv.formats.vcf.records import read_vcf
+from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.region import match_contig
 
 _PAGE = 64  # bases stored together; most records give only one

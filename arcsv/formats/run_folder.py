@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.table import TABLE_NAME
-from arcsv.formats.vcf import VCF_NAME
+from arcsv.formats.table.files import TABLE_NAME
+from arcsv.formats.vcf.writing import VCF_NAME
 
 SUMMARY_NAME = "summary.json"  # written last, so that it marks a finished run
 SKIPPED_NAME = "skipped.bed"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from arcsv.formats.atomic import atomic_write
 from arcsv.formats.cpx import Interval, changed_intervals
-from arcsv.formats.vcf_sites import kept_base
-from arcsv.formats.vcf_text import contig_text, id_text
+from arcsv.formats.vcf.sites import kept_base
+from arcsv.formats.vcf.text import contig_text, id_text
 from arcsv.genome.blocks import MIN_INSERTED_BLOCK, blocks_of
 from arcsv.genome.call import CallSet
 from arcsv.genome.classes import class_of

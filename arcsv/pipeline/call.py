@@ -7,9 +7,9 @@ from arcsv.genome.call import Call, CallSet
 from arcsv.genome.region import Region, merge_regions
 from arcsv.inference.forest import apply_forest
 from arcsv.pipeline.discovery import Discovery, discover
+from arcsv.pipeline.execution.runner import Resources, Runner, open_executor
 from arcsv.pipeline.request import Prepared
 from arcsv.pipeline.results import Results
-from arcsv.pipeline.runner import Resources, Runner, open_executor
 from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
 from arcsv.reads.quality import library_warnings
 

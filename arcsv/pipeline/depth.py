@@ -21,8 +21,8 @@ from arcsv.inference.copy_number import (
 from arcsv.inference.copy_number_bins import Status, Statuses, bin_size, runs
 from arcsv.inference.copy_number_segments import find_segments, noise_of
 from arcsv.pipeline.depth_scan import by_contig, measure_coverage
+from arcsv.pipeline.execution.runner import Resources, open_runner
 from arcsv.pipeline.request import Prepared
-from arcsv.pipeline.runner import Resources, open_runner
 
 FEW_READS = 20  # in a window; with fewer, chance alone moves its copy number by a half
 SINGLE_X = 0.65  # of the other contigs' depth; halfway between one copy and two is 0.75

@@ -11,8 +11,8 @@ import numpy as np
 from arcsv.genome.region import Region, grid_cells
 from arcsv.inference.copy_number import Coverage
 from arcsv.inference.copy_number_bins import Bins, Status, judge_bins
+from arcsv.pipeline.execution.runner import Runner
 from arcsv.pipeline.job import Workspace
-from arcsv.pipeline.runner import Runner
 from arcsv.pipeline.scan import TILE, tiles_of
 from arcsv.reads.arrays import Ints, Mask
 from arcsv.reads.columns import Flag, Reads

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 from arcsv.evidence.candidates import Candidate
 from arcsv.evidence.merging import MIN_FAR_PAIRS, Cutoffs, Merged, merge_evidence
-from arcsv.formats.loci import unique_ids
+from arcsv.formats.loci.reading import unique_ids
 from arcsv.genome.call import Call, Filter, Support
 from arcsv.genome.classes import class_of, size_of
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region, RegionSet, merge_regions
 from arcsv.genome.variant import JunctionSet, Rearrangement
 from arcsv.graph.partition import INVERSION_PARTNER, NESTING, partition
+from arcsv.pipeline.execution.runner import Runner
 from arcsv.pipeline.job import Workspace
 from arcsv.pipeline.locus import MIN_UNRESOLVED_FRAGMENTS, Locus, call_locus
-from arcsv.pipeline.runner import Runner
 from arcsv.pipeline.scan import Scan, scan_tile, tiles_of
 
 LOCI_PER_TILE = 8  # take about as long as its scan

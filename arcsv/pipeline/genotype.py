@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from arcsv.errors import ArcsvError, raise_if_any
-from arcsv.formats.loci import read_loci
+from arcsv.formats.loci.reading import read_loci
 from arcsv.genome.call import Call, CallSet
 from arcsv.genome.region import match_contig
 from arcsv.pipeline.discovery import LOCI_PER_TILE
-from arcsv.pipeline.executors import Executor
+from arcsv.pipeline.execution.executors import Executor
+from arcsv.pipeline.execution.runner import Resources, Runner, open_executor
 from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.known_loci import competing_groups, genotype_group, without_genotype
 from arcsv.pipeline.request import Prepared
 from arcsv.pipeline.results import Results
-from arcsv.pipeline.runner import Resources, Runner, open_executor
 from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
 from arcsv.reads.sample import open_files, sample_names
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from arcsv.formats.atomic import atomic_path
 from arcsv.formats.bed import write_regions
 from arcsv.formats.run_folder import RUN_FILES, SUMMARY_NAME
-from arcsv.formats.table import write_samples
-from arcsv.formats.vcf import write_vcf
+from arcsv.formats.table.files import write_samples
+from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import CallSet
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome

@@ -16,10 +16,10 @@ from arcsv.formats.run_folder import (
     claim_folder,
     sole_use_of,
 )
+from arcsv.pipeline.execution.runner import Resources
+from arcsv.pipeline.execution.shard_store import ShardStore, holds_shards
 from arcsv.pipeline.fingerprint import Fingerprint
 from arcsv.pipeline.results import Results
-from arcsv.pipeline.runner import Resources
-from arcsv.pipeline.shard_store import ShardStore, holds_shards
 from arcsv.pipeline.summary import read_summary
 
 MANIFEST_NAME = "run.json"  # the fingerprint; arcsv's version in it stands for the shards' format

@@ -10,8 +10,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
 from arcsv.genome.junction import Breakend
-from arcsv.pipeline.explain import Explanation, has_junction
-from arcsv.pipeline.explain_reads import Orientation
+from arcsv.pipeline.explain.explanation import Explanation, has_junction
+from arcsv.pipeline.explain.reads import Orientation
 from arcsv.reads.arrays import Floats
 from arcsv.report.colours import FAINT_INK, ORIENTATION_COLOURS
 from arcsv.report.scene import Axis, Scene

@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 
 from arcsv.formats.text import one_line
 from arcsv.genome.call import Call
-from arcsv.pipeline.explain import Explanation
-from arcsv.pipeline.explain_loci import describe
+from arcsv.pipeline.explain.explanation import Explanation
+from arcsv.pipeline.explain.loci import describe
 from arcsv.reads.arrays import Floats
 from arcsv.report.arcs import draw_arcs
 from arcsv.report.arrows import block_colours, draw_arrows, track_height

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.table import TABLE_NAME, checked_row
-from arcsv.formats.table_rows import Row, read_rows
+from arcsv.formats.table.files import TABLE_NAME, checked_row
+from arcsv.formats.table.rows import Row, read_rows
 from arcsv.formats.text import one_line
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, UnusableLocus
 from arcsv.genome.region import Region
 from arcsv.genome.variant import FLANK, Rearrangement, Variant
-from arcsv.pipeline.explain_hypothesis import spell_hypothesis
-from arcsv.pipeline.explain_request import MAX_REGION
+from arcsv.pipeline.explain.hypothesis import spell_hypothesis
+from arcsv.pipeline.explain.request import MAX_REGION
 from arcsv.pipeline.summary import Summary
 from arcsv.report.story import spell_cell
 

@@ -12,8 +12,8 @@ from xml.etree.ElementTree import Element
 from arcsv.errors import ArcsvError
 from arcsv.formats.bed import bed_rows, region_of
 from arcsv.formats.run_folder import SKIPPED_NAME
-from arcsv.formats.table import TABLE_NAME
-from arcsv.pipeline.explain_stages import Row, library_rows
+from arcsv.formats.table.files import TABLE_NAME
+from arcsv.pipeline.explain.stages import Row, library_rows
 from arcsv.pipeline.summary import SampleSummary, Summary, read_summary
 from arcsv.reads.quality import library_warnings
 from arcsv.report.colours import BLOCK_COLOURS, BLOCK_GREY

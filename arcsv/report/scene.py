@@ -15,7 +15,7 @@ from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.variant import JunctionSet, Rearrangement
 from arcsv.graph.network import Lettering
 from arcsv.inference.haplotypes import unbroken
-from arcsv.pipeline.explain import Explanation, foremost
+from arcsv.pipeline.explain.explanation import Explanation, foremost
 from arcsv.reads.arrays import Ints
 
 WINDOW_GAP = 0.04  # of the picture's width

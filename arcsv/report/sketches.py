@@ -8,7 +8,7 @@ import numpy as np
 from arcsv.genome.blocks import block_name
 from arcsv.genome.junction import Breakend, Side
 from arcsv.graph.network import Network
-from arcsv.pipeline.explain_reads import Orientation
+from arcsv.pipeline.explain.reads import Orientation
 from arcsv.reads.library import Library
 from arcsv.report.colours import BLOCK_GREY, ORIENTATION_COLOURS
 from arcsv.report.page import tag

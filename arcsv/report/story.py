@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from arcsv.formats.text import one_line
 from arcsv.genome.junction import Breakend
 from arcsv.genome.region import Region
-from arcsv.pipeline.explain import Explanation
-from arcsv.pipeline.explain_reasons import CALLED, judge
-from arcsv.pipeline.explain_stages import Cell, Row, Stage
-from arcsv.pipeline.explain_unseen import Finding
+from arcsv.pipeline.explain.explanation import Explanation
+from arcsv.pipeline.explain.reasons import CALLED, judge
+from arcsv.pipeline.explain.stages import Cell, Row, Stage
+from arcsv.pipeline.explain.unseen import Finding
 from arcsv.version import __version__
 
 FORMAT_VERSION = 1

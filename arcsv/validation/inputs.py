@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.loci import read_loci, unique_ids
-from arcsv.formats.table import TABLE_NAME, read_extra_columns
-from arcsv.formats.table_rows import read_rows
+from arcsv.formats.loci.reading import read_loci, unique_ids
+from arcsv.formats.table.files import TABLE_NAME, read_extra_columns
+from arcsv.formats.table.rows import read_rows
 from arcsv.formats.text import GZIP_MAGIC
-from arcsv.formats.vcf import VCF_NAME
+from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.call import CallSet
 from arcsv.reads.reference import Reference
 from arcsv.validation.assembly import Assembly

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.table import read_extra_columns, read_table
+from arcsv.formats.table.files import read_extra_columns, read_table
 from arcsv.genome.call import Call, Filter
 from arcsv.genome.forest import DEFAULT_MIN_PROBABILITY, LEAF, Features, Forest, Tree
 from arcsv.inference.forest import feature_matrix, probabilities

@@ -9,7 +9,7 @@ import numpy as np
 
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import FLANK, Variant
-from arcsv.pipeline.runner import Progress
+from arcsv.pipeline.execution.runner import Progress
 from arcsv.validation.alignment import PASSING_SCORE, Alignment, align
 from arcsv.validation.control import TYPICAL_NOISE, Control, fits_reference, telling_control
 from arcsv.validation.probe import Probe, Stretch, passages_of

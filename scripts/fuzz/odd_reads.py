@@ -11,10 +11,10 @@ from simulation import Library, random_bases, rearrange, sequence, write_bam
 
 import arcsv
 from arcsv.errors import ArcsvError
+from arcsv.pipeline.execution.runner import Resources
 from arcsv.pipeline.genotype import loci_for, run_genotype
 from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.request import Request, prepare
-from arcsv.pipeline.runner import Resources
 
 # Variants beside the ends of a contig, a gap and a tandem repeat. A read outspans `tiny`.
 ONE = random_bases(2500, 1) + "N" * 40 + random_bases(900, 2) + "CAG" * 60 + random_bases(2400, 3)

@@ -6,8 +6,8 @@ import random
 from dataclasses import replace
 
 from arcsv.cli.main import main
-from arcsv.formats.table import write_table
-from arcsv.formats.vcf import write_vcf
+from arcsv.formats.table.files import write_table
+from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.blocks import parse_blocks
 from arcsv.genome.call import Call, CallSet, Genotype
 from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side

@@ -18,7 +18,7 @@ from cohort.drawn import (
     write_run,
 )
 
-from arcsv.formats.loci import read_loci
+from arcsv.formats.loci.reading import read_loci
 from arcsv.genome.call import Genotype, UnusableLocus
 
 ALU = bases(290)

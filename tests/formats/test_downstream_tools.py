@@ -11,9 +11,9 @@ import pytest
 from toy_calls import EVERYTHING, VARIANTS, call_of, records, sample_with
 from toy_genome import GENOME, ToyGenome, drawn, left, right
 
-from arcsv.formats.loci import read_loci
+from arcsv.formats.loci.reading import read_loci
 from arcsv.formats.tracks import write_bed, write_bedpe, write_circos
-from arcsv.formats.vcf import write_vcf
+from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import CallSet, Genotype, UnusableLocus
 from arcsv.genome.junction import Junction
 from arcsv.genome.variant import JunctionSet

@@ -3,8 +3,8 @@ from toy_calls import EVERYTHING, call_of, records, sample_with, write_run
 from toy_genome import drawn
 
 from arcsv.cli.main import main
-from arcsv.formats.loci import read_loci
-from arcsv.formats.table import read_table
+from arcsv.formats.loci.reading import read_loci
+from arcsv.formats.table.files import read_table
 from arcsv.genome.call import Genotype, Support
 
 CALLS = (

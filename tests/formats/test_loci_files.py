@@ -6,9 +6,9 @@ from toy_calls import EVERYTHING, NEW, records, write_run
 from toy_genome import GENOME, drawn
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.loci import read_loci, unique_ids
+from arcsv.formats.loci.reading import read_loci, unique_ids
 from arcsv.formats.notation import spell_variant
-from arcsv.formats.vcf import write_vcf
+from arcsv.formats.vcf.writing import write_vcf
 
 CHR1 = GENOME.contigs["chr1"]
 HEADER = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO"

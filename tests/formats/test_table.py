@@ -9,7 +9,7 @@ from toy_calls import EVERYTHING, VARIANTS, call_of, sample_with
 from toy_genome import drawn
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.table import read_extra_columns, read_table, write_table
+from arcsv.formats.table.files import read_extra_columns, read_table, write_table
 from arcsv.genome.call import Genotype, Support, UnusableLocus
 from arcsv.genome.classes import class_of, size_of
 

@@ -7,9 +7,9 @@ from toy_genome import GENOME
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.cpx import CPX_TYPES
-from arcsv.formats.loci import read_loci
+from arcsv.formats.loci.reading import read_loci
 from arcsv.formats.recorded_genome import RecordedGenome
-from arcsv.formats.vcf import write_vcf
+from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import Genotype, UnusableLocus
 
 FORMS = ("breakends", "cpx", "sequence")

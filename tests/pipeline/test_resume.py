@@ -20,9 +20,9 @@ from arcsv.cli.main import main
 from arcsv.genome.call import Filter, Support
 from arcsv.genome.region import Region
 from arcsv.pipeline import fingerprint
+from arcsv.pipeline.execution.packing import pack, unpack_values
+from arcsv.pipeline.execution.shard_store import ShardStore
 from arcsv.pipeline.job import Inputs
-from arcsv.pipeline.packing import pack, unpack_values
-from arcsv.pipeline.shard_store import ShardStore
 
 SHARDS = ".arcsv-shards"
 

@@ -9,7 +9,7 @@ import pytest
 from simulation import Library, donor, random_bases, sequence, write_bam
 
 from arcsv.cli.main import main
-from arcsv.formats.table_rows import read_rows
+from arcsv.formats.table.rows import read_rows
 
 INVDDUP = "chr1:21,000-24,500"  # the example's ABCB'D, with breakpoints at 22000, 22600 and 23500
 

@@ -5,7 +5,7 @@ from toy_genome import GENOME
 from arcsv.errors import ArcsvError
 from arcsv.genome.classes import class_of
 from arcsv.genome.region import Region
-from arcsv.pipeline.explain_hypothesis import parse_hypothesis, spell_hypothesis
+from arcsv.pipeline.explain.hypothesis import parse_hypothesis, spell_hypothesis
 
 
 def tried(explain, example, region, *texts):

@@ -14,7 +14,7 @@ from toy_calls import EVERYTHING, call_of, one, sample_with
 from toy_genome import left, right
 
 from arcsv.cli.main import main
-from arcsv.formats.table import write_table
+from arcsv.formats.table.files import write_table
 
 in_browser = pytest.mark.needs("chromium")
 MARKUP = "</script><b id=x>$a$ & 'it'"

@@ -7,7 +7,7 @@ from itertools import accumulate
 import pysam
 
 from arcsv.cli.main import main
-from arcsv.formats.table import write_table
+from arcsv.formats.table.files import write_table
 from arcsv.genome.blocks import block_name, parse_blocks
 from arcsv.genome.call import Call, CallSet
 from arcsv.genome.variant import FLANK, Rearrangement

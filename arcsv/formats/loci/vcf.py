@@ -8,10 +8,10 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.loci_alleles import BASES, allele_variant, plain_bases, stored_variant
-from arcsv.formats.loci_breakends import event_variants, is_breakend
-from arcsv.formats.vcf_records import Header, Record, read_vcf
-from arcsv.formats.vcf_text import read_prose
+from arcsv.formats.loci.alleles import BASES, allele_variant, plain_bases, stored_variant
+from arcsv.formats.loci.breakends import event_variants, is_breakend
+from arcsv.formats.vcf.records import Header, Record, read_vcf
+from arcsv.formats.vcf.text import read_prose
 from arcsv.genome.blocks import MIN_BLOCK
 from arcsv.genome.call import Call, Genotype, Support, UnusableLocus
 from arcsv.genome.sequence import Genome

@@ -6,9 +6,9 @@ from urllib.parse import unquote
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.cpx import cpx_junctions, parse_interval
-from arcsv.formats.loci_simple import simple_type, simple_variant
+from arcsv.formats.loci.simple import simple_type, simple_variant
 from arcsv.formats.notation import parse_variant
-from arcsv.formats.vcf_records import Record
+from arcsv.formats.vcf.records import Record
 from arcsv.genome.blocks import MIN_BLOCK
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region

@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from arcsv.errors import ArcsvError
-from arcsv.pipeline.executors import Outcome, Shard, answer, reopen
+from arcsv.pipeline.execution.executors import Outcome, Shard, answer, reopen
 from arcsv.pipeline.fingerprint import file_digest
 from arcsv.pipeline.job import Job, Workspace
 from arcsv.version import __version__
@@ -133,7 +133,7 @@ def _entry_point() -> Callable[[str, bytes, bytes], bytes | tuple[str, str]]:
             return socket.gethostname(), "no arcsv"
         if found != version:
             return socket.gethostname(), f"arcsv {found}"
-        from arcsv.pipeline.cluster import run_on_worker
+        from arcsv.pipeline.execution.cluster import run_on_worker
 
         return run_on_worker(order, shard)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.notation import parse_variant
-from arcsv.formats.table_cells import COLUMNS, FORMAT_VERSION, MISSING, UNUSABLE, decimal
+from arcsv.formats.table.cells import COLUMNS, FORMAT_VERSION, MISSING, UNUSABLE, decimal
 from arcsv.formats.text import is_blank, read_lines, separator_of, split_cells, whole_number
 from arcsv.genome.blocks import UNKNOWN_INSERTION, blocks_of, parse_blocks
 from arcsv.genome.call import Call, Genotype, Support, UnusableLocus

@@ -6,11 +6,11 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from itertools import count
 
-from arcsv.pipeline.executors import Executor, Item, Result, SerialExecutor, Shard, Stage
+from arcsv.pipeline.execution.executors import Executor, Item, Result, SerialExecutor, Shard, Stage
+from arcsv.pipeline.execution.packing import unpack
+from arcsv.pipeline.execution.shard_store import ShardStore
+from arcsv.pipeline.execution.stopwatch import Stopwatch
 from arcsv.pipeline.job import Workspace
-from arcsv.pipeline.packing import unpack
-from arcsv.pipeline.shard_store import ShardStore
-from arcsv.pipeline.stopwatch import Stopwatch
 
 Progress = Callable[[str, int, int], None]  # the stage, and the items done and to do
 
@@ -90,11 +90,11 @@ def _cut(items: int, finished: Container[int], size: int) -> list[range]:
 
 def open_executor(resources: Resources) -> AbstractContextManager[Executor]:
     if resources.scheduler is not None:
-        from arcsv.pipeline.cluster import open_cluster
+        from arcsv.pipeline.execution.cluster import open_cluster
 
         return open_cluster(resources.scheduler)
     if resources.jobs > 1:
-        from arcsv.pipeline.pool import open_pool
+        from arcsv.pipeline.execution.pool import open_pool
 
         return open_pool(resources.jobs)
     return nullcontext(SerialExecutor())

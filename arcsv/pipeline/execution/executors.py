@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from arcsv.errors import ArcsvError
+from arcsv.pipeline.execution.packing import pack
 from arcsv.pipeline.job import Job, Workspace
-from arcsv.pipeline.packing import pack
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -12,13 +12,13 @@ from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.variant import FLANK, Variant
 from arcsv.inference.forest import apply_forest
 from arcsv.pipeline.discovery import Discovery, discover
-from arcsv.pipeline.explain_loci import Alleles, Solved
-from arcsv.pipeline.explain_reads import Window
-from arcsv.pipeline.explain_request import Question, warn_of_differences
-from arcsv.pipeline.explain_trial import Trial, try_hypothesis
+from arcsv.pipeline.execution.runner import Resources, open_runner
+from arcsv.pipeline.explain.loci import Alleles, Solved
+from arcsv.pipeline.explain.reads import Window
+from arcsv.pipeline.explain.request import Question, warn_of_differences
+from arcsv.pipeline.explain.trial import Trial, try_hypothesis
 from arcsv.pipeline.job import Workspace
 from arcsv.pipeline.locus import solve_locus
-from arcsv.pipeline.runner import Resources, open_runner
 
 MAX_FOLLOWED_SPAN = 100_000  # of a longer event that leaves the region, only the ends are shown
 MAX_WINDOWS = 4  # side by side in the picture

@@ -9,7 +9,7 @@ from multiprocessing.connection import Connection
 
 # Imported here and not with the first shard, while the main process is still busy.
 import arcsv.pipeline.discovery  # noqa: F401
-from arcsv.pipeline.executors import answer, reopen
+from arcsv.pipeline.execution.executors import answer, reopen
 from arcsv.pipeline.job import Job
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from arcsv.formats.atomic import atomic_path
-from arcsv.pipeline.packing import unpack_values
+from arcsv.pipeline.execution.packing import unpack_values
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\d+)\.shard")
 _SEAL_BYTES = hashlib.sha256().digest_size

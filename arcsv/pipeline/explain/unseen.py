@@ -7,8 +7,8 @@ import numpy as np
 import pysam
 
 from arcsv.genome.region import Region
-from arcsv.pipeline.explain import Explanation
-from arcsv.pipeline.explain_bam import records_in
+from arcsv.pipeline.explain.bam import records_in
+from arcsv.pipeline.explain.explanation import Explanation
 from arcsv.reads.arrays import chains
 from arcsv.reads.columns import Flag
 from arcsv.reads.pairs import LONG_CLIP

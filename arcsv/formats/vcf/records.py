@@ -24,7 +24,7 @@ from arcsv.formats.text import (
     split_cells,
     whole_number,
 )
-from arcsv.formats.vcf_header import FIXED_COLUMNS, FORMAT_KEY, FORMAT_VERSION
+from arcsv.formats.vcf.header import FIXED_COLUMNS, FORMAT_KEY, FORMAT_VERSION
 
 _CONTIG = re.compile(r"##contig=<(?=(?:.*,)?ID=([^,>]+))(?=(?:.*,)?length=(\d{1,18}))")
 _VERSION = re.compile(rf"##{FORMAT_KEY}=(\d{{1,9}})")

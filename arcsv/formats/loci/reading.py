@@ -9,14 +9,14 @@ from itertools import islice
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.loci_bed import read_bed_loci
-from arcsv.formats.loci_placement import check_build, placed
-from arcsv.formats.loci_vcf import Locus, read_vcf_loci
-from arcsv.formats.table import TABLE_NAME, sample_from_name, sample_of
-from arcsv.formats.table_rows import Row, header_of, parse_row, read_rows
+from arcsv.formats.loci.bed import read_bed_loci
+from arcsv.formats.loci.placement import check_build, placed
+from arcsv.formats.loci.vcf import Locus, read_vcf_loci
+from arcsv.formats.table.files import TABLE_NAME, sample_from_name, sample_of
+from arcsv.formats.table.rows import Row, header_of, parse_row, read_rows
 from arcsv.formats.text import read_lines
-from arcsv.formats.vcf import VCF_NAME
-from arcsv.formats.vcf_records import Header, is_bcf, read_vcf
+from arcsv.formats.vcf.records import Header, is_bcf, read_vcf
+from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.call import Call, CallSet, UnusableLocus
 from arcsv.genome.classes import class_of
 from arcsv.genome.region import match_contig

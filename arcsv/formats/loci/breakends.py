@@ -6,8 +6,8 @@ from dataclasses import replace
 from urllib.parse import unquote
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.loci_alleles import breakend_at, info_bases, plain_bases, uncertainty
-from arcsv.formats.vcf_records import Record
+from arcsv.formats.loci.alleles import breakend_at, info_bases, plain_bases, uncertainty
+from arcsv.formats.vcf.records import Record
 from arcsv.genome.blocks import MIN_BLOCK
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.sequence import reverse_complement

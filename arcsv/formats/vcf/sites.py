@@ -5,7 +5,7 @@ from typing import Literal
 
 from arcsv.formats.cpx import CPX_TYPES, Interval, changed_intervals, record_bounds
 from arcsv.formats.notation import spell_variant
-from arcsv.formats.vcf_text import contig_text, id_text, value_text
+from arcsv.formats.vcf.text import contig_text, id_text, value_text
 from arcsv.genome.blocks import MIN_INSERTED_BLOCK, blocks_of
 from arcsv.genome.classes import class_of, is_complex, size_of
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side

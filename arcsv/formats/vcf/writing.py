@@ -7,10 +7,10 @@ from pathlib import Path
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.atomic import atomic_write
-from arcsv.formats.table_cells import UNUSABLE, decimal
-from arcsv.formats.vcf_header import header_lines
-from arcsv.formats.vcf_sites import Form, Info, Site, base_at, can_spell, sites_of
-from arcsv.formats.vcf_text import contig_text, filter_text, id_text, prose_text
+from arcsv.formats.table.cells import UNUSABLE, decimal
+from arcsv.formats.vcf.header import header_lines
+from arcsv.formats.vcf.sites import Form, Info, Site, base_at, can_spell, sites_of
+from arcsv.formats.vcf.text import contig_text, filter_text, id_text, prose_text
 from arcsv.genome.call import Call, CallSet, Genotype, UnusableLocus
 from arcsv.genome.sequence import Genome
 

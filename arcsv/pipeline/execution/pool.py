@@ -15,9 +15,9 @@ from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection, Pipe, wait
 
 from arcsv.errors import ArcsvError
-from arcsv.pipeline.executors import Outcome, Shard
+from arcsv.pipeline.execution.executors import Outcome, Shard
+from arcsv.pipeline.execution.threads import ONE_THREAD
 from arcsv.pipeline.job import Job, Workspace
-from arcsv.pipeline.threads import ONE_THREAD
 
 
 @dataclass
@@ -83,7 +83,7 @@ def _start(environment: dict[str, str], stack: ExitStack) -> _Worker:
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "arcsv.pipeline.worker", str(theirs.fileno())],
+            [sys.executable, "-P", "-m", "arcsv.pipeline.execution.worker", str(theirs.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[theirs.fileno()],
             env=environment,

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from arcsv.formats.table_cells import UNUSABLE
+from arcsv.formats.table.cells import UNUSABLE
 from arcsv.formats.text import one_line
-from arcsv.formats.vcf_text import contig_text, filter_text
+from arcsv.formats.vcf.text import contig_text, filter_text
 from arcsv.genome.call import FILTER_DESCRIPTIONS
 from arcsv.version import __version__
 

@@ -12,10 +12,10 @@ from arcsv.genome.call import FILTER_DESCRIPTIONS, Call, Filter
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.graph.partition import MAX_JUNCTIONS
-from arcsv.pipeline.explain import Explanation, has_junction
-from arcsv.pipeline.explain_loci import Solved, describe
-from arcsv.pipeline.explain_trial import OURS, Trial
-from arcsv.pipeline.explain_unseen import Finding, blind_spots, discarded_reads, thin_reads
+from arcsv.pipeline.explain.explanation import Explanation, has_junction
+from arcsv.pipeline.explain.loci import Solved, describe
+from arcsv.pipeline.explain.trial import OURS, Trial
+from arcsv.pipeline.explain.unseen import Finding, blind_spots, discarded_reads, thin_reads
 
 CALLED = "called"
 _SAME_SCORE = 0.05  # nats; scores are shown to one decimal

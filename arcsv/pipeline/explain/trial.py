@@ -11,8 +11,8 @@ from arcsv.evidence.refinement import refine
 from arcsv.genome.junction import Junction
 from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
 from arcsv.inference.haplotypes import Haplotype, distant_haplotypes, unbroken
-from arcsv.pipeline.explain_hypothesis import Hypothesis
-from arcsv.pipeline.explain_loci import Solved, identity
+from arcsv.pipeline.explain.hypothesis import Hypothesis
+from arcsv.pipeline.explain.loci import Solved, identity
 from arcsv.pipeline.job import Workspace
 from arcsv.pipeline.locus import Locus, LocusReads
 

@@ -11,7 +11,7 @@ import pysam
 
 from arcsv.formats.atomic import atomic_path
 from arcsv.genome.region import Region, match_contig, subtract_regions
-from arcsv.pipeline.explain import Explanation
+from arcsv.pipeline.explain.explanation import Explanation
 from arcsv.reads.alignments import Alignments
 from arcsv.reads.sample import Sample
 

@@ -7,12 +7,12 @@ from functools import cached_property
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.table import TABLE_NAME
-from arcsv.formats.table_cells import call_cells
-from arcsv.formats.table_rows import Row, read_rows
+from arcsv.formats.table.cells import call_cells
+from arcsv.formats.table.files import TABLE_NAME
+from arcsv.formats.table.rows import Row, read_rows
 from arcsv.genome.call import Call
 from arcsv.genome.region import Region
-from arcsv.pipeline.explain_hypothesis import Hypothesis, parse_hypothesis
+from arcsv.pipeline.explain.hypothesis import Hypothesis, parse_hypothesis
 from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.request import Prepared, Request, prepare
 from arcsv.pipeline.summary import SampleSummary, Summary, read_summary

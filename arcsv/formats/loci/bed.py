@@ -5,8 +5,8 @@ from pathlib import Path
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.bed import bed_rows, region_of
-from arcsv.formats.loci_alleles import BASES, plain_bases
-from arcsv.formats.loci_simple import simple_type, simple_variant
+from arcsv.formats.loci.alleles import BASES, plain_bases
+from arcsv.formats.loci.simple import simple_type, simple_variant
 from arcsv.formats.text import whole_number
 from arcsv.genome.blocks import MIN_BLOCK, UNKNOWN_INSERTION
 from arcsv.genome.call import Call, UnusableLocus

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from arcsv.evidence.candidates import Candidate
 from arcsv.evidence.discordant import PairKind
-from arcsv.formats.table_cells import call_cells
+from arcsv.formats.table.cells import call_cells
 from arcsv.genome.blocks import block_name
 from arcsv.genome.call import Call
 from arcsv.genome.junction import Breakend
 from arcsv.genome.region import Region
-from arcsv.pipeline.explain import Explanation
-from arcsv.pipeline.explain_reasons import judge
-from arcsv.pipeline.explain_unseen import Finding
+from arcsv.pipeline.explain.explanation import Explanation
+from arcsv.pipeline.explain.reasons import judge
+from arcsv.pipeline.explain.unseen import Finding
 from arcsv.reads.library import SampleModel
 from arcsv.reads.quality import library_warnings
 

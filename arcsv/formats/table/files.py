@@ -7,8 +7,8 @@ from types import MappingProxyType
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.atomic import atomic_write
-from arcsv.formats.table_cells import COLUMNS, FORMAT_VERSION, MISSING, call_cells, unusable_cells
-from arcsv.formats.table_rows import Row, parse_row, read_rows
+from arcsv.formats.table.cells import COLUMNS, FORMAT_VERSION, MISSING, call_cells, unusable_cells
+from arcsv.formats.table.rows import Row, parse_row, read_rows
 from arcsv.formats.text import one_line
 from arcsv.genome.call import Call, CallSet, UnusableLocus
 

@@ -1,0 +1,1 @@
+"""`arcsv_out.tab`: whole `files`, the `cells` that a call gives, and `rows` read back."""

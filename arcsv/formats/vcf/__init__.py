@@ -1,0 +1,1 @@
+"""VCF as text: `writing` writes ours, and `records` reads anybody's."""

@@ -1,0 +1,1 @@
+"""`arcsv explain`: one region's stages, kept and put into words."""
