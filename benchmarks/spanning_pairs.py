@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy import stats
+from tables import print_table
 
 from arcsv.evidence.spanning import MAX_P_VALUE, SpanningPairs, best_clique, find_cliques
 from arcsv.genome.region import Region, RegionSet
@@ -19,7 +20,8 @@ from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.request import Request, prepare
 from arcsv.pipeline.scan import fetch_tile, tiles_of
 
-STEP = 2000  # between tested positions, so that they share no pairs
+STEP = 2000  # between tested positions
+MARGIN = 6000  # from any variant: longer than a mate pair
 LARGEST = 200  # longer indels make discordant pairs
 LEVEL = 1e-3
 
@@ -48,7 +50,7 @@ def z_values(pairs, position):
 def measure(sample):
     truth = [json.loads(line) for line in (sample / "truth.jsonl").read_text().splitlines()]
     planted = RegionSet(
-        Region(e["chrom"], e["start"], e.get("end", e["start"])).padded(STEP) for e in truth
+        Region(e["chrom"], e["start"], e.get("end", e["start"])).padded(MARGIN) for e in truth
     )
     workspace = prepare(Request(Inputs((sample / "reads.bam",), sample / "ref.fa"))).workspace()
     collector, quiet, tally = workspace.collector, [], Counter()
@@ -87,11 +89,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("samples", type=Path, nargs="+", help="folders such as suite/modern")
     samples = parser.parse_args().samples
-    header = ["Sample", "Distance from uniform", "naive", "DEL and INS found", "naive"]
-    for row in [[*header, f"Cliques with p < {MAX_P_VALUE} that pass the screen"], ["---"] * 6]:
-        print("| " + " | ".join(row) + " |")
-    for sample in samples:
-        print("| " + " | ".join(measure(sample)) + " |")
+    headings = ["Sample", "Distance from uniform", "naive", "DEL and INS found", "naive"]
+    screen = f"Cliques with p < {MAX_P_VALUE} that pass the screen"
+    print_table("Spanning pairs", [*headings, screen], map(measure, samples))
 
 
 if __name__ == "__main__":

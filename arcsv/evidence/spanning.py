@@ -105,9 +105,12 @@ def clique_p_value(deviation: float, weights: Floats) -> float:
 
 
 def best_clique(pairs: SpanningPairs, position: int, sign: int) -> SpanningClique | None:
+    """For a deletion (sign 1) or an insertion (-1) here, if any could be significant."""
     near = np.flatnonzero(
         (pairs.starts < position + SWEEP_MARGIN) & (pairs.ends > position - SWEEP_MARGIN)
     )
+    if not len(near):
+        return None
     reads = pairs.reads[pairs.rows[near]]
     keys = reads.name_keys()
     chosen = np.argsort(keys)[:MAX_NODES]  # a fair subsample, in an order of the data's own
