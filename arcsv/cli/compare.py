@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from arcsv.cli.merge import all_option, inputs_argument, output_option, reference_option
+from arcsv.cli.options import PATH
 from arcsv.errors import ArcsvError
 
 
@@ -15,7 +16,7 @@ from arcsv.errors import ArcsvError
     "--intervals",
     "bed",
     metavar="BED",
-    type=click.Path(path_type=Path),
+    type=PATH,
     help="Gains and losses from array CGH or `arcsv depth`. Says which calls they back.",
 )
 @reference_option
@@ -32,14 +33,13 @@ def command(
     Writes a table with a row for each locus, and prints each sample's counts.
     """
     from arcsv.cohort.comparison import count_lines, write_comparison
-    from arcsv.cohort.inputs import Inputs, is_vcf_name
+    from arcsv.cohort.inputs import Inputs
     from arcsv.cohort.intervals import read_intervals
     from arcsv.cohort.merging import merge_calls
+    from arcsv.formats.output_names import check_non_vcf_output
 
     inputs = Inputs(paths, reference)
-    inputs.check_output(output, bed)
-    if is_vcf_name(output):
-        raise ArcsvError(f"a comparison is a table, not a VCF. End {output} in .tab instead.")
+    check_non_vcf_output(output, [*paths, reference, bed])
     intervals = read_intervals(bed) if bed else None
     cohort = merge_calls(inputs, keep_filtered=keep_filtered)
     if len(cohort.samples) == 1 and intervals is None:

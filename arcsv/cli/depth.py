@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from arcsv.cli import options
+from arcsv.wording import counted
 
 WINDOW_STEP = 100  # a shorter window is shorter than a read
 MAX_WINDOW = 10_000_000
@@ -98,9 +99,10 @@ def command(
         results = run_depth(prepared, control, window, Resources(jobs, progress=progress))
     results.write(output)
     gains = sum(log2_ratio > 0 for _, log2_ratio in results.segments)
+    losses = len(results.segments) - gains
     windows = sum(len(track.values) for track in results.tracks)
     click.echo(
-        f"{results.sample}: {gains:,} gains and {len(results.segments) - gains:,} losses in "
-        f"{windows:,} windows.\nThe results are in {output}.",
+        f"{results.sample}: {counted(gains, 'gain')} and {counted(losses, 'loss', 'losses')} in "
+        f"{counted(windows, 'window')}.\nThe results are in {output}.",
         err=True,
     )

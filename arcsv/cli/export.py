@@ -5,14 +5,14 @@ from pathlib import Path
 
 import click
 
-from arcsv.errors import ArcsvError
+from arcsv.cli.options import PATH
 
 TRACKS = ("bed", "bedpe", "circos")
 SEQUENCES = ("fasta", "vcf-cpx", "vcf-sequence")  # these need the reference
 
 
 @click.command()
-@click.argument("calls", type=click.Path(path_type=Path))
+@click.argument("calls", type=PATH)
 @click.option(
     "--format",
     "form",
@@ -23,12 +23,10 @@ SEQUENCES = ("fasta", "vcf-cpx", "vcf-sequence")  # these need the reference
 @click.option(
     "-r",
     "--reference",
-    type=click.Path(path_type=Path),
+    type=PATH,
     help="The reference FASTA, needed for FASTA and VCF.",
 )
-@click.option(
-    "-o", "--output", required=True, type=click.Path(path_type=Path), help="The file to write."
-)
+@click.option("-o", "--output", required=True, type=PATH, help="The file to write.")
 @click.option("--all", "everything", is_flag=True, help="Include filtered and 0/0 calls.")
 def command(calls: Path, form: str, reference: Path | None, output: Path, everything: bool) -> None:
     """Write CALLS as BED, BEDPE, Circos links, FASTA or another form of VCF.
@@ -37,17 +35,13 @@ def command(calls: Path, form: str, reference: Path | None, output: Path, everyt
     """
     from arcsv.formats import fasta, tracks
     from arcsv.formats.loci.reading import read_loci
-    from arcsv.formats.table.files import TABLE_NAME
-    from arcsv.formats.vcf.writing import VCF_NAME, best_carrier, write_vcf
+    from arcsv.formats.output_names import check_output
+    from arcsv.formats.vcf.writing import best_carrier, write_vcf
     from arcsv.reads.reference import Reference
 
     if form in SEQUENCES and reference is None:
         raise click.UsageError(f"--format {form} needs the reference. Give it with -r.")
-    inputs = filter(None, (calls, calls / TABLE_NAME, calls / VCF_NAME, reference))
-    if output.resolve() in map(Path.resolve, inputs):
-        raise ArcsvError(f"{output} is one of the inputs. Give another name with -o.")
-    if output.suffix in (".gz", ".bgz", ".bcf"):
-        raise ArcsvError(f"{output} would be plain text. Write it first, then run bgzip on it.")
+    check_output(output, [calls, reference])
     genome = Reference(reference) if reference else None
     samples = read_loci(calls, genome, genome.lengths if genome else {})
     loci = list(zip(*(sample.calls for sample in samples), strict=True))

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from arcsv.cli import options
+from arcsv.errors import ArcsvError
 from arcsv.pipeline.execution.stopwatch import Stopwatch
 from arcsv.settings import Settings
 
@@ -74,23 +75,20 @@ def command(
     stopwatch = Stopwatch(cpu=0)  # from the start of the process
 
     from arcsv.cli.terminal import run_in_terminal
+    from arcsv.formats.run_folder import run_of
     from arcsv.pipeline.execution.runner import Resources
     from arcsv.pipeline.fingerprint import fingerprint_of
-    from arcsv.pipeline.genotype import loci_for, run_genotype, samples_in
-    from arcsv.pipeline.request import Request, prepare
+    from arcsv.pipeline.genotype import prepare_genotyping, run_genotype
+    from arcsv.pipeline.job import Inputs
+    from arcsv.pipeline.request import Request
     from arcsv.pipeline.resume import Destination
 
-    inputs = samples_in([options.split_paths(text) for text in alignments], reference, names)
-    if unknown := sexes.keys() - {"", *(own.sample for own in inputs)}:
-        raise click.BadParameter(f"no input has the sample {min(unknown)}", param_hint="--sex")
-    settings = Settings(orientation=orientation)
-    samples = [
-        prepare(
-            Request(own, settings, sex=sexes.get(own.sample or "", sexes.get("")), ploidy=ploidy)
-        )
-        for own in inputs
-    ]
-    known = loci_for(samples, loci)
+    if run_of(loci).resolve() == output.resolve():
+        raise ArcsvError(f"the results would replace the loci in {output}. Give another -o.")
+    groups = [options.split_paths(text) for text in alignments]
+    inputs = Inputs(tuple(path for group in groups for path in group), reference)
+    request = Request(inputs, Settings(orientation=orientation), ploidy=ploidy)
+    samples, known = prepare_genotyping(request, groups, names, sexes, loci)
     resources = Resources(
         jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
     )

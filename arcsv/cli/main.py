@@ -48,6 +48,20 @@ class _Messages(logging.Formatter):
         return f"arcsv: {kind}{record.getMessage()}"
 
 
+class _WarnOnce(logging.Filter):
+    """Every sample of a cohort would say the same of its contigs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        message = record.getMessage()
+        repeated = message in self._said
+        self._said.add(message)
+        return record.levelno < logging.WARNING or not repeated
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -94,6 +108,7 @@ def _set_up_messages() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Messages())
     handler.addFilter(logging.Filter("arcsv"))  # Dask would give its own version of our errors
+    handler.addFilter(_WarnOnce())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("arcsv").setLevel(logging.NOTSET)
 

@@ -1,20 +1,22 @@
 """`arcsv merge`"""
 
+import logging
 from pathlib import Path
 
 import click
 
+from arcsv.cli.options import PATH
 from arcsv.errors import ArcsvError
+from arcsv.wording import counted
 
-_PATH = click.Path(path_type=Path)
 inputs_argument = click.argument(
-    "paths", metavar="RUN_OR_FILE...", nargs=-1, required=True, type=_PATH
+    "paths", metavar="RUN_OR_FILE...", nargs=-1, required=True, type=PATH
 )
-output_option = click.option("-o", "--output", required=True, type=_PATH, help="The file to write.")
+output_option = click.option("-o", "--output", required=True, type=PATH, help="The file to write.")
 reference_option = click.option(
     "-r",
     "--reference",
-    type=_PATH,
+    type=PATH,
     help="The reference FASTA. Optional: it helps to match the calls of other callers.",
 )
 all_option = click.option("--all", "keep_filtered", is_flag=True, help="Include filtered calls.")
@@ -46,19 +48,25 @@ def command(
     from arcsv.cohort.inputs import Inputs
     from arcsv.cohort.merging import merge_calls, write_loci
     from arcsv.cohort.square import square_samples
+    from arcsv.formats.output_names import check_output
     from arcsv.formats.vcf.writing import write_vcf
 
     inputs = Inputs(paths, reference)
-    inputs.check_output(output)
+    check_output(output, [*paths, reference])
     if genotyped or inputs.are_genotype_runs():
         if output.suffix in (".tab", ".tsv"):
             raise ArcsvError(f"genotype runs are joined into a VCF. End {output} in .vcf instead.")
         samples = square_samples(inputs)
         write_vcf(output, samples, inputs.genome(), "cpx")
-        loci = len(samples[0].calls) + len(samples[0].unusable)
-        summary = f"the genotypes of {len(samples):,} samples at {loci:,} loci"
+        loci = counted(len(samples[0].calls) + len(samples[0].unusable), "locus", "loci")
+        summary = f"the genotypes of {counted(len(samples), 'sample')} at {loci}"
     else:
         cohort = merge_calls(inputs, keep_filtered=keep_filtered)
+        if cohort.absent:
+            logging.getLogger(__name__).warning(
+                f"leaving out {counted(cohort.absent, 'call')} with the genotype 0/0 or ./. "
+                "To join files of `arcsv genotype` into one VCF, add --genotyped."
+            )
         write_loci(output, cohort, inputs)
         summary = cohort.summary()
     click.echo(f"Wrote {output}: {summary}.", err=True)

@@ -1,7 +1,6 @@
 """`arcsv rescore`"""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -18,22 +17,23 @@ from arcsv.genome.forest import DEFAULT_MIN_PROBABILITY
     type=click.FloatRange(0, 1),
     default=DEFAULT_MIN_PROBABILITY,
     show_default=True,
+    metavar="P",
     help="Calls that are less likely get the filter `Model`.",
 )
 @click.option("-o", "--output", required=True, type=PATH, help="The table to write.")
 def command(table: Path, model: Path, min_probability: float, output: Path) -> None:
     """Apply a learned filter to TABLE, or to the table in a run's folder, without the reads."""
     from arcsv.formats.model import read_model
-    from arcsv.formats.table.files import TABLE_NAME, read_extra_columns, read_table, write_table
+    from arcsv.formats.output_names import check_non_vcf_output
+    from arcsv.formats.table.files import TABLE_NAME, read_table, rewrite_table
     from arcsv.inference.forest import apply_forest
-    from arcsv.validation.inputs import check_output
 
     if math.isnan(min_probability):
         raise click.UsageError("--min-probability must be a number from 0 to 1.")
-    check_output(output, [table, model])
+    check_non_vcf_output(output, [table, model])
     table = table / TABLE_NAME if table.is_dir() else table
-    forest, before = read_model(model), read_table(table)
-    after = replace(before, calls=tuple(apply_forest(forest, before.calls, min_probability)))
-    write_table(output, after, read_extra_columns(table))
-    passing = [sum(call.passed for call in calls.calls) for calls in (after, before)]
-    click.echo(f"{passing[0]} of {len(after.calls)} calls pass; {passing[1]} did before.", err=True)
+    forest, before = read_model(model), read_table(table).calls
+    after = apply_forest(forest, before, min_probability)
+    rewrite_table(table, after, output)
+    passing = [sum(call.passed for call in calls) for calls in (after, before)]
+    click.echo(f"{passing[0]} of {len(after)} calls pass; {passing[1]} did before.", err=True)

@@ -14,6 +14,7 @@ from arcsv.pipeline.fingerprint import Fingerprint
 from arcsv.pipeline.results import Results
 from arcsv.pipeline.resume import Destination, run_into
 from arcsv.pipeline.summary import Summary, read_summary
+from arcsv.wording import counted
 
 QUIET, TIMED = 0, 2  # of -v
 
@@ -60,12 +61,13 @@ def print_summary(summary: Summary, folder: Path) -> None:
     for sample in summary.samples:
         passing = sum(sample.classes.values())
         if summary.command == "call":
-            rest = f"{sample.counts['calls'] - passing:,} more are filtered"
+            rest = f"{counted(sample.counts['calls'] - passing, 'more is', 'more are')} filtered"
         else:
             missing = sample.counts["loci_without_genotype"] + sample.counts["loci_unusable"]
-            loci = sample.counts["loci"] + sample.counts["loci_unusable"]
-            rest = f"of {loci:,} loci, {missing:,} have no genotype"
-        click.echo(f"{sample.name}: {passing:,} variants pass; {rest}.", err=True)
+            loci = counted(sample.counts["loci"] + sample.counts["loci_unusable"], "locus", "loci")
+            rest = f"of {loci}, {counted(missing, 'has', 'have')} no genotype"
+        variants = counted(passing, "variant passes", "variants pass")
+        click.echo(f"{sample.name}: {variants}; {rest}.", err=True)
         for name, count in sample.classes.items():
             click.echo(f"  {name:<16}{count:>7,}", err=True)
     click.echo(f"The results are in {folder}.", err=True)

@@ -16,10 +16,10 @@ def command(tables: tuple[Path, ...], output: Path) -> None:
     Reports how it does on samples, or else contigs, that were held out.
     """
     from arcsv.formats.model import write_model
+    from arcsv.formats.output_names import check_non_vcf_output
     from arcsv.validation import training
-    from arcsv.validation.inputs import check_output
 
-    check_output(output, tables)
+    check_non_vcf_output(output, tables)
     read = [training.read_examples(table) for table in tables]
     examples = [example for found, _ in read for example in found]
     training.check_enough(examples, tables)

@@ -19,9 +19,15 @@ from arcsv.cli.options import PATH
     help="An assembly as FASTA, or aligned long reads as BAM or CRAM. May be repeated.",
 )
 @click.option("-o", "--output", required=True, type=PATH, help="The table to write.")
-@click.option("--sample", help="Whose calls to check, if CALLS holds several samples.")
-@click.option("--id", "ids", multiple=True, help="Check only this call. May be repeated.")
-@click.option("--dotplots", type=PATH, help="A folder for a dot plot of each checked call.")
+@click.option(
+    "--sample", metavar="NAME", help="Whose calls to check, if CALLS holds several samples."
+)
+@click.option(
+    "--id", "ids", multiple=True, metavar="ID", help="Check only this call. May be repeated."
+)
+@click.option(
+    "--dotplots", type=PATH, metavar="DIR", help="A folder for a dot plot of each checked call."
+)
 def command(
     calls: Path,
     reference: Path,
@@ -36,13 +42,14 @@ def command(
     CALLS is the folder of a run, its table, or a VCF from any caller.
     """
     from arcsv.cli.terminal import progress_bars
+    from arcsv.formats.output_names import check_non_vcf_output
     from arcsv.formats.table.files import write_table
     from arcsv.reads.reference import Reference
     from arcsv.validation import checking, inputs
     from arcsv.validation.summary import precision_table
     from arcsv.validation.verdict import Status
 
-    inputs.check_output(output, [calls, reference, *truth])
+    check_non_vcf_output(output, [calls, reference, *truth])
     genome = Reference(reference)
     sequences = inputs.open_truth(truth, genome)
     chosen, columns = inputs.read_calls(calls, genome, sample, ids)

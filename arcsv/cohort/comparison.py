@@ -15,7 +15,7 @@ from arcsv.genome.region import match_contig
 def write_comparison(path: Path, cohort: Cohort, intervals: Intervals | None) -> None:
     columns = {"status": [_status(locus) for locus in cohort.loci], **member_columns(cohort.loci)}
     if intervals is not None:
-        contigs = {*cohort.contigs, *(locus.call.variant.span.contig for locus in cohort.loci)}
+        contigs = {*cohort.contigs, *(locus.call.span.contig for locus in cohort.loci)}
         if not any(match_contig(contig, contigs) for contig in intervals.contigs):
             logging.getLogger(__name__).warning(
                 "--intervals has no gain or loss on any contig of the calls, so it backs none."

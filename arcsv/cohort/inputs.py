@@ -2,7 +2,6 @@
 
 import json
 import logging
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,21 +9,19 @@ from pathlib import Path
 from arcsv.errors import ArcsvError, raise_if_any
 from arcsv.formats.loci.placement import check_build
 from arcsv.formats.loci.reading import read_loci
+from arcsv.formats.output_names import is_vcf_name
 from arcsv.formats.recorded_genome import RecordedGenome
-from arcsv.formats.run_folder import SUMMARY_NAME
-from arcsv.formats.table.files import TABLE_NAME
+from arcsv.formats.run_folder import SUMMARY_NAME, run_of
 from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.call import CallSet
 from arcsv.genome.region import match_contig
 from arcsv.genome.sequence import Genome
 from arcsv.reads.reference import Reference
 
-_VCF_SUFFIX = re.compile(r"(?i)\.(vcf(\.b?gz)?|bcf)$")
-
 
 class Inputs:
     def __init__(self, paths: Sequence[Path], reference: Path | None = None) -> None:
-        times = Counter(_run_of(path).resolve() for path in paths)
+        times = Counter(run_of(path).resolve() for path in paths)
         raise_if_any(
             [f"{path} does not exist. Check the path." for path in paths if not path.exists()]
             + [f"{path} is given {n} times. Give it once." for path, n in times.items() if n > 1]
@@ -33,17 +30,6 @@ class Inputs:
         self.reference = Reference(reference) if reference else None
         self.lengths = dict(self.reference.lengths) if self.reference else {}
         self._named_by: dict[str, Path] = {}
-
-    def check_output(self, output: Path, *other_inputs: Path | None) -> None:
-        """Refuse a bad name before the work is done."""
-        files = [*self.paths, *other_inputs, self.reference and self.reference.path]
-        files += [_run_of(path) / name for path in self.paths for name in (TABLE_NAME, VCF_NAME)]
-        if output.resolve() in (file.resolve() for file in files if file):
-            raise ArcsvError(f"{output} is one of the inputs. Give another name with -o.")
-        if output.is_dir() or not output.parent.is_dir():
-            raise ArcsvError(f"cannot write {output}. Give -o a file in a folder that exists.")
-        if output.suffix in (".gz", ".bgz", ".bcf"):
-            raise ArcsvError(f"{output} would be plain text. Write it first, then run bgzip on it.")
 
     def are_genotype_runs(self) -> bool:
         """Whether all come from `arcsv genotype`. It is an error if only some do."""
@@ -67,7 +53,7 @@ class Inputs:
         """Where the REF column of a VCF comes from."""
         if self.reference is not None:
             return self.reference
-        runs = list(map(_run_of, self.paths))
+        runs = list(map(run_of, self.paths))
         vcfs = [run for run in runs if is_vcf_name(run) or (run / VCF_NAME).exists()]
         if len(vcfs) < len(runs):
             logging.getLogger(__name__).warning(
@@ -90,18 +76,8 @@ class Inputs:
         self._named_by |= dict.fromkeys(new, path)
 
 
-def is_vcf_name(path: Path) -> bool:
-    return _VCF_SUFFIX.search(path.name) is not None
-
-
-def _run_of(path: Path) -> Path:
-    """The folder, if the path is a run's own table or VCF; otherwise the path."""
-    own = path.name in (TABLE_NAME, VCF_NAME) and (path.parent / SUMMARY_NAME).exists()
-    return path.parent if own else path
-
-
 def _is_genotype_run(path: Path) -> bool:
-    summary = _run_of(path) / SUMMARY_NAME
+    summary = run_of(path) / SUMMARY_NAME
     if not summary.exists():
         return False
     try:

@@ -55,7 +55,7 @@ def _sizes_agree(a: Junction, b: Junction) -> bool:
         return True
     # The two ends of a plain insertion are one place, and its doubt says nothing of the length.
     play = sum(end.uncertainty for j in (a, b) if j.jump for end in j.ends)
-    small, large = sorted((_gain(a), _gain(b)), key=abs)
+    small, large = sorted((a.net_length, b.net_length), key=abs)
     similar = small * large > 0 and abs(large) < MAX_SIZE_RATIO * abs(small)
     return similar and difference <= allowed + play
 
@@ -110,7 +110,3 @@ def _inserts(junction: Junction) -> bool:
 
 def _size(junction: Junction) -> int:
     return max(abs(junction.jump), junction.inserted.length)
-
-
-def _gain(junction: Junction) -> int:
-    return junction.inserted.length - junction.jump

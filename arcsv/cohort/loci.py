@@ -57,7 +57,7 @@ def gather_loci(call_sets: Iterable[CallSet]) -> list[Locus]:
         for bin_ in bins:
             founders_in[bin_].append(len(loci))
         loci.append(group)
-    return sorted(map(_locus, loci), key=lambda locus: (locus.call.variant.span, locus.call.id))
+    return sorted(map(_locus, loci), key=lambda locus: (locus.call.span, locus.call.id))
 
 
 def shortcomings(call: Call) -> tuple[int, ...]:

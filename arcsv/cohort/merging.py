@@ -1,14 +1,14 @@
 """From the call sets of a cohort to its loci, and from those to a file."""
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from arcsv.cohort.inputs import Inputs, is_vcf_name
+from arcsv.cohort.inputs import Inputs
 from arcsv.cohort.loci import Locus, Member, gather_loci
+from arcsv.formats.output_names import is_vcf_name
 from arcsv.formats.table.files import write_table
 from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import Call, CallSet
@@ -16,6 +16,7 @@ from arcsv.genome.homology import normalize
 from arcsv.genome.region import Region
 from arcsv.genome.variant import JunctionSet, Rearrangement
 from arcsv.reads.reference import Reference
+from arcsv.wording import counted
 
 COHORT = "cohort"  # the sample of a file of loci
 
@@ -26,6 +27,7 @@ class Cohort:
     contigs: dict[str, int]
     loci: list[Locus]
     filtered: int  # calls left out for their filters
+    absent: int  # and for the genotype 0/0 or ./.
 
     @property
     def calls(self) -> CallSet:
@@ -33,8 +35,14 @@ class Cohort:
 
     def summary(self) -> str:
         calls = sum(len(locus.members) for locus in self.loci)
-        text = f"{len(self.loci):,} loci from {calls:,} calls of {len(self.samples):,} samples"
-        return text + (f", leaving out {self.filtered:,} filtered calls" if self.filtered else "")
+        loci, samples = (
+            counted(len(self.loci), "locus", "loci"),
+            counted(len(self.samples), "sample"),
+        )
+        text = f"{loci} from {counted(calls, 'call')} of {samples}"
+        if self.filtered:
+            text += f", leaving out {counted(self.filtered, 'filtered call')}"
+        return text
 
 
 def merge_calls(inputs: Inputs, *, keep_filtered: bool = False) -> Cohort:
@@ -55,20 +63,17 @@ def merge_calls(inputs: Inputs, *, keep_filtered: bool = False) -> Cohort:
                 yield replace(sample, sample=label, calls=tuple(kept))
 
     loci = gather_loci(call_sets())
-    if left_out["absent"]:
-        logging.getLogger(__name__).warning(
-            f"{left_out['absent']:,} calls with the genotype 0/0 or ./. are left out. "
-            "To join files of `arcsv genotype` into one VCF, use `arcsv merge --genotyped`."
-        )
     uses = Counter(names.values())
     shown = {label: name if uses[name] == 1 else label for label, name in names.items()}
     rank = {contig: index for index, contig in enumerate(inputs.lengths)}
-    loci.sort(key=lambda locus: _contig_order(locus.call.variant.span.contig, rank))
+    loci.sort(key=lambda locus: _contig_order(locus.call.span.contig, rank))
     loci = [
         Locus(call, tuple(Member(shown[label], name) for label, name in members))
         for call, members in loci
     ]
-    return Cohort(sorted(shown.values()), inputs.lengths, loci, left_out["filtered"])
+    return Cohort(
+        sorted(shown.values()), inputs.lengths, loci, left_out["filtered"], left_out["absent"]
+    )
 
 
 def write_loci(path: Path, cohort: Cohort, inputs: Inputs) -> None:

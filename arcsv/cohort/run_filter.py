@@ -16,7 +16,7 @@ from arcsv.formats.table.rows import Row, read_rows
 from arcsv.formats.vcf.records import read_vcf
 from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import Call, CallSet
-from arcsv.genome.classes import affected_length, class_of
+from arcsv.genome.classes import affected_length
 from arcsv.genome.variant import JunctionSet, Rearrangement
 
 UNNAMED_SAMPLE = "sample"
@@ -43,12 +43,12 @@ class Criteria:
     left_out: frozenset[str] = frozenset()  # the groups of the --no_ options
 
     def admit(self, row: Row, call: Call, *, compound: bool) -> bool:
-        simple = _SIMPLE_GROUPS.get(class_of(call.variant))
+        simple = _SIMPLE_GROUPS.get(call.sv_class)
         groups = {"simple", simple} if simple else {"complex"}
         if self.left_out & (groups | {"compoundhet"} if compound else groups):
             return False
         size = row.integer("len_affected") or affected_length(call.variant)
-        large = size >= self.min_size and call.variant.span.length >= self.min_span
+        large = size >= self.min_size and call.span.length >= self.min_span
         measured: list[tuple[Range, Sequence[float]]] = [
             (self.split_reads, row.integers("sr_support") or [0]),
             (self.read_pairs, row.integers("pe_support") or [0]),
@@ -129,7 +129,7 @@ def _sample_beside(table: Path, genome: RecordedGenome) -> str:
 def _compound(calls: Sequence[Call]) -> set[int]:
     """The indexes of the heterozygous calls that overlap another one."""
     spans = sorted(
-        (call.variant.span.padded(1), index)  # an insertion has no width of its own
+        (call.span.padded(1), index)  # an insertion has no width of its own
         for index, call in enumerate(calls)
         if isinstance(call.variant, Rearrangement)
         and 0 < (call.genotype.copies or 0) < call.genotype.ploidy
@@ -146,9 +146,9 @@ def _compound(calls: Sequence[Call]) -> set[int]:
 
 def _sorted_and_named(entries: list[_Entry], lengths: dict[str, int]) -> list[_Entry]:
     """In the order of the genome, with one id for each variant."""
-    contigs = dict.fromkeys([*lengths, *(entry.call.variant.span.contig for entry in entries)])
+    contigs = dict.fromkeys([*lengths, *(entry.call.span.contig for entry in entries)])
     rank = {name: index for index, name in enumerate(contigs)}
-    entries = sorted(entries, key=lambda e: (rank[e.call.variant.span.contig], e.call.variant.span))
+    entries = sorted(entries, key=lambda e: (rank[e.call.span.contig], e.call.span))
     given = {entry.call.variant.junctions: entry.call.id for entry in entries}
     ids = dict(zip(given, unique_ids([*given.values()]), strict=True))
     return [e._replace(call=replace(e.call, id=ids[e.call.variant.junctions])) for e in entries]

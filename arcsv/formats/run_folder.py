@@ -16,6 +16,12 @@ RUN_FILES = (SUMMARY_NAME, TABLE_NAME, VCF_NAME, SKIPPED_NAME)
 SHARDS_NAME = ".arcsv-shards"  # there only while the run is unfinished
 
 
+def run_of(path: Path) -> Path:
+    """The folder, if the path is a run's own table or VCF; otherwise the path."""
+    own = path.name in (TABLE_NAME, VCF_NAME) and (path.parent / SUMMARY_NAME).exists()
+    return path.parent if own else path
+
+
 def claim_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
     """Make the folder, and refuse one that already holds any of the named results."""
     if folder.exists() and not folder.is_dir():

@@ -9,7 +9,6 @@ from arcsv.formats.vcf.sites import kept_base
 from arcsv.formats.vcf.text import contig_text, id_text
 from arcsv.genome.blocks import MIN_INSERTED_BLOCK, blocks_of
 from arcsv.genome.call import CallSet
-from arcsv.genome.classes import class_of
 from arcsv.genome.junction import Breakend, Side
 from arcsv.genome.region import Region
 from arcsv.genome.variant import JunctionSet, Variant
@@ -49,7 +48,7 @@ def write_bedpe(path: Path, calls: CallSet) -> None:
                 places = [x for r in map(_last_kept, ends) for x in (r.contig, r.start, r.end)]
                 strands = ["+" if end.side is Side.LEFT else "-" for end in ends]
                 score = "." if call.quality is None else call.quality
-                name, kind = id_text(call.id), class_of(call.variant)
+                name, kind = id_text(call.id), call.sv_class
                 print(*places, name, score, *strands, kind, sep="\t", file=file)
 
 

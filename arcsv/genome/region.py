@@ -88,6 +88,18 @@ def match_contig(name: str, known: Container[str]) -> str | None:
     return next((spelling for spelling in spellings if spelling in known), None)
 
 
+def other_build(stated: Mapping[str, int], lengths: Mapping[str, int]) -> tuple[str, str] | None:
+    """A contig whose two lengths show that the builds differ, by its name in each.
+
+    The mitochondrion does not show it: hg19 and GRCh37 are one build, but each has its own.
+    """
+    for name, length in stated.items():
+        known = match_contig(name, lengths)
+        if known and lengths[known] != length and name not in ("chrM", "MT", "M"):
+            return name, known
+    return None
+
+
 def parse_region(text: str, lengths: Mapping[str, int], *, zero_based: bool = False) -> Region:
     """Read `contig`, `contig:start` (to the contig's end) or `contig:start-end`."""
     text = text.strip()

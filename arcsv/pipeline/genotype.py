@@ -1,8 +1,8 @@
 """`arcsv genotype`, from checked requests to their results."""
 
-import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from arcsv.errors import ArcsvError, raise_if_any
@@ -14,20 +14,58 @@ from arcsv.pipeline.execution.executors import Executor
 from arcsv.pipeline.execution.runner import Resources, Runner, open_executor
 from arcsv.pipeline.job import Inputs
 from arcsv.pipeline.known_loci import competing_groups, genotype_group, without_genotype
-from arcsv.pipeline.request import Prepared
+from arcsv.pipeline.request import Prepared, Request, prepare
 from arcsv.pipeline.results import Results
 from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
+from arcsv.reads.alignments import Alignments
+from arcsv.reads.files import Problems
 from arcsv.reads.sample import open_files, sample_names
 
-_log = logging.getLogger(__name__)
+
+def prepare_genotyping(
+    request: Request,
+    groups: Sequence[Sequence[Path]],
+    names: Sequence[str],
+    sexes: Mapping[str, str],
+    loci_path: Path,
+) -> tuple[list[Prepared], CallSet]:
+    """Raises one error for everything that is wrong.
+
+    `request` has all the files, and what the samples share. `groups` are the files as they were
+    given together, and `names` the wanted samples. The empty name in `sexes` stands for all others.
+    """
+    problems, reference = Problems(), request.inputs.reference
+    requests = [request]  # if the files do not open, the options are checked all the same
+    if opened := problems.attempt(open_files, request.inputs.alignments, reference):
+        found = problems.attempt(_samples_in, groups, opened[0]) or {}
+        problems += [
+            f"no input has the sample {name}. Pick from {', '.join(found)}."
+            for name in dict.fromkeys([*names, *filter(None, sexes)])
+            if found and name not in found
+        ]
+        requests = [
+            replace(
+                request, inputs=Inputs(paths, reference, name), sex=sexes.get(name, sexes.get(""))
+            )
+            for name, paths in found.items()
+            if not names or name in names
+        ]
+    samples = [prepared for own in requests if (prepared := problems.attempt(prepare, own))]
+    loci = None
+    if samples:
+        loci = problems.attempt(loci_for, samples, loci_path)
+    else:
+        problems.attempt(read_loci, loci_path, None, {})
+    raise_if_any(problems)
+    assert loci is not None
+    return samples, loci
 
 
-def samples_in(
-    groups: Sequence[Sequence[Path]], reference: Path, wanted: Sequence[str]
-) -> list[Inputs]:
+def _samples_in(
+    groups: Sequence[Sequence[Path]], opened: Sequence[Alignments]
+) -> dict[str, tuple[Path, ...]]:
     """Every sample that the files name. Files that name none are one sample if given together."""
-    paths = [path for group in groups for path in group]
-    files = dict(zip(paths, open_files(paths, reference)[0], strict=True))
+    files = {file.path: file for file in opened}
     samples: dict[str, dict[Path, None]] = {}
     for group in groups:
         named = [name for path in group for name in sample_names(files[path])]
@@ -39,18 +77,7 @@ def samples_in(
         for path in group:
             for name in sample_names(files[path]) or named[:1] or [group[0].stem]:
                 samples.setdefault(name, {})[path] = None
-    raise_if_any(
-        [
-            f"no input has the sample {name}. Pick from {', '.join(samples)}."
-            for name in wanted
-            if name not in samples
-        ]
-    )
-    return [
-        Inputs(tuple(own), reference, name)
-        for name, own in samples.items()
-        if not wanted or name in wanted
-    ]
+    return {name: tuple(paths) for name, paths in samples.items()}
 
 
 def loci_for(samples: Sequence[Prepared], loci_path: Path) -> CallSet:
@@ -67,17 +94,7 @@ def loci_for(samples: Sequence[Prepared], loci_path: Path) -> CallSet:
             )
     lengths = _lengths(samples)
     shared = {c: n for c, n in lengths.items() if any(c in p.sample.shared for p in samples)}
-    loci = read_loci(loci_path, first.sample.reference, shared)[0]
-    if loci.unusable:
-        example = loci.unusable[0]
-        _log.warning(
-            "%d records of %s get no genotype, such as %s: %s",
-            len(loci.unusable),
-            loci_path,
-            example.id,
-            example.reason,
-        )
-    return loci
+    return read_loci(loci_path, first.sample.reference, shared)[0]
 
 
 def run_genotype(samples: Sequence[Prepared], loci: CallSet, resources: Resources) -> Results:

@@ -11,7 +11,7 @@ from arcsv.formats.bed import read_regions
 from arcsv.formats.model import read_model
 from arcsv.genome.forest import Forest
 from arcsv.genome.ploidy import Ploidy, sex_rules
-from arcsv.genome.region import Region, merge_regions, parse_region
+from arcsv.genome.region import Region, match_contig, merge_regions, parse_region
 from arcsv.pipeline.job import Inputs, Job, Workspace
 from arcsv.reads.contents import read_contents
 from arcsv.reads.files import Problems
@@ -76,7 +76,8 @@ def prepare(request: Request) -> Prepared:
         for text in request.ploidy:
             rules += attempt(_ploidy_rules, text, lengths) or ()
     problems += [
-        f"{request.inputs.reference} has no contig {contig}. Give the full reference."
+        f"{request.inputs.reference} has no contig {contig} as the reads have it. "
+        "Give the full reference that they were aligned to."
         for contig in dict.fromkeys(region.contig for region in regions)
         if sample and contig not in sample.shared
     ]
@@ -122,12 +123,16 @@ def _warn_of_contigs(sample: Sample) -> None:
             reference.path,
             renamed[0],
         )
-    if missing := [contig for contig in sample.contigs if contig not in sample.shared]:
+    named = dict.fromkeys(c for c in sample.contigs if match_contig(c, reference.lengths))
+    for contig in named:
+        if contig not in sample.shared:
+            _log.warning("%s has another length in %s and is not called", contig, reference.path)
+    if missing := [contig for contig in sample.contigs if contig not in named]:
         _log.warning(
             "%d contigs, such as %s, are not in %s and are not called",
             len(missing),
             missing[0],
             reference.path,
         )
-    if (extra := len(reference.lengths) - len(sample.shared)) > 0:
+    if (extra := len(reference.lengths) - len(named)) > 0:
         _log.warning("%d contigs of %s are not in the alignments", extra, reference.path)

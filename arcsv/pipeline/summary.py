@@ -13,7 +13,6 @@ from arcsv.evidence.merging import Cutoffs
 from arcsv.formats.atomic import atomic_write
 from arcsv.formats.run_folder import SUMMARY_NAME
 from arcsv.genome.call import Call
-from arcsv.genome.classes import class_of
 from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region
 from arcsv.pipeline.job import Inputs
@@ -48,7 +47,7 @@ class Summary:
 
 
 def count_classes(calls: Sequence[Call]) -> dict[str, int]:
-    counts = Counter(class_of(c.variant) for c in calls if c.passed and c.genotype.copies)
+    counts = Counter(c.sv_class for c in calls if c.passed and c.genotype.copies)
     return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
 
 
@@ -88,7 +87,7 @@ def read_summary(folder: Path) -> Summary:
         )
     except (FileNotFoundError, NotADirectoryError) as error:
         raise ArcsvError(
-            f"{folder} has no {SUMMARY_NAME}. Give the folder of a finished run."
+            f"{folder} has no {SUMMARY_NAME}. Give the folder of a finished `call` or `genotype`."
         ) from error
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise ArcsvError(

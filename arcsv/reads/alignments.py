@@ -56,8 +56,8 @@ class Alignments:
             return
         shared = [
             number
-            for number, contig in enumerate(self.lengths)
-            if number in self.index.slices and match_contig(contig, self.reference.lengths)
+            for number, (contig, length) in enumerate(self.lengths.items())
+            if number in self.index.slices and self.reference.has(contig, length)
         ]
         for number in spread(shared, CHECKED_CONTIGS):
             slices = self.index.slices[number]

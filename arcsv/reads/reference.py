@@ -36,6 +36,11 @@ class Reference:
         pages = [self._page(contig, number) for number in range(first, (end - 1) // _PAGE + 1)]
         return "".join(pages)[start - first * _PAGE : end - first * _PAGE]
 
+    def has(self, contig: str, length: int) -> bool:
+        """Whether it has that contig, and not just another sequence of the name."""
+        name = match_contig(contig, self.lengths)
+        return name is not None and self.lengths[name] == length
+
     def checksum(self, name: str) -> str:
         """Of a contig of this very name, as the M5 of a SAM header gives it."""
         digest = hashlib.md5(usedforsecurity=False)

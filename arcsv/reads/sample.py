@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from arcsv.errors import ArcsvError, raise_if_any
-from arcsv.genome.region import Region, match_contig, merge_regions
+from arcsv.genome.region import Region, match_contig, merge_regions, other_build
 from arcsv.reads._scanner import Scanner
 from arcsv.reads.alignments import Alignments
 from arcsv.reads.arrays import Ints
@@ -66,7 +66,7 @@ class Sample:
         self._numbers = [self._add_contigs(file) for file in files]
         self.contigs = list(self.lengths)
         self.contig_ids = {contig: number for number, contig in enumerate(self.contigs)}
-        self.shared = {contig for contig in self.contigs if match_contig(contig, reference.lengths)}
+        self.shared = {c for c, length in self.lengths.items() if reference.has(c, length)}
         self.groups: list[str] = []  # the libraries that the headers name
         self._numbering = [
             (np.array([self.contig_ids[c] for c in numbers], np.int32), *self._groups_of(file))
@@ -181,17 +181,16 @@ def _choose_name(files: Sequence[Alignments], wanted: str | None) -> str:
 
 def _check_build(file: Alignments, reference: Reference) -> None:
     remedy = "Give the reference that the reads were aligned to."
-    matched = {c: name for c in file.lengths if (name := match_contig(c, reference.lengths))}
-    if not matched:
+    if not any(match_contig(contig, reference.lengths) for contig in file.lengths):
         raise ArcsvError(
             f"{file.path} and {reference.path} share no contig: one begins with "
             f"{next(iter(file.lengths))}, the other with {next(iter(reference.lengths))}. {remedy}"
         )
-    for contig, name in matched.items():
-        if file.lengths[contig] != reference.lengths[name]:
-            raise ArcsvError(
-                f"{contig} has {file.lengths[contig]:,} bases in {file.path} but "
-                f"{reference.lengths[name]:,} in {reference.path}, so they are different builds. "
-                + remedy
-            )
+    if differing := other_build(file.lengths, reference.lengths):
+        contig, name = differing
+        raise ArcsvError(
+            f"{contig} has {file.lengths[contig]:,} bases in {file.path} but "
+            f"{reference.lengths[name]:,} in {reference.path}, so they are different builds. "
+            + remedy
+        )
     file.check_decodable()

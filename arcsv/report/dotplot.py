@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from arcsv.formats.atomic import atomic_path
 from arcsv.genome.call import Call
-from arcsv.genome.classes import class_of
 from arcsv.genome.sequence import reverse_complement
 from arcsv.validation.checking import Exhibit
 from arcsv.validation.verdict import Verdict
@@ -27,7 +26,7 @@ def draw_dotplot(folder: Path, call: Call, verdict: Verdict, exhibits: Sequence[
     shown = exhibits[:MAX_PANELS]
     figure = Figure((PANEL_INCHES * max(1, len(shown)), PANEL_INCHES + 0.5), layout="constrained")
     score = "" if verdict.score is None else f", score {verdict.score:.2f}"
-    title = f"{call.id}\n{class_of(call.variant)} at {call.variant.span}: {verdict.status}{score}"
+    title = f"{call.id}\n{call.sv_class} at {call.span}: {verdict.status}{score}"
     figure.suptitle(title, parse_math=False, fontsize=11)
     for number, exhibit in enumerate(shown, 1):
         _draw_panel(figure.add_subplot(1, len(shown), number), exhibit)

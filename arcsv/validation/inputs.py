@@ -11,23 +11,11 @@ from arcsv.formats.loci.reading import read_loci, unique_ids
 from arcsv.formats.table.files import TABLE_NAME, read_extra_columns
 from arcsv.formats.table.rows import read_rows
 from arcsv.formats.text import GZIP_MAGIC
-from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.call import CallSet
 from arcsv.reads.reference import Reference
 from arcsv.validation.assembly import Assembly
 from arcsv.validation.long_reads import LongReads
 from arcsv.validation.truth import Truth
-
-
-def check_output(output: Path, inputs: Sequence[Path]) -> None:
-    """Refuse at the start what would otherwise fail, or destroy an input, after all the work."""
-    used = (path for given in inputs for path in (given, given / TABLE_NAME, given / VCF_NAME))
-    if output.resolve() in map(Path.resolve, used):
-        raise ArcsvError(f"{output} is one of the inputs. Give another name with -o.")
-    if output.is_dir() or not output.parent.is_dir():
-        raise ArcsvError(f"cannot write {output}. Give the name of a file in an existing folder.")
-    if output.suffix in (".gz", ".bgz", ".vcf", ".bcf"):
-        raise ArcsvError(f"{output} would not be a {output.suffix} file. Give another name.")
 
 
 def read_calls(
@@ -52,6 +40,7 @@ def _own_columns(path: Path, calls: CallSet) -> dict[str, list[str]]:
     except ArcsvError:
         return {}  # not a table
     _, rows = read_rows(path)
+    rows = [row for row in rows if row.cells.get("sample") == calls.sample] or rows
     ids = unique_ids([row.cells.get("id", "") for row in rows])
     cells = {name: row.cells for name, row in zip(ids, rows, strict=True)}
     return {c: [cells.get(call.id, {}).get(c, "") for call in calls.calls] for c in columns}

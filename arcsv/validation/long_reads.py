@@ -1,6 +1,5 @@
 """Aligned long reads as the truth."""
 
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -13,6 +12,7 @@ from arcsv.genome.variant import FLANK
 from arcsv.reads.alignments import Alignments
 from arcsv.reads.columns import Flag
 from arcsv.reads.reference import Reference
+from arcsv.reads.sample import open_files
 from arcsv.validation.probe import Probe
 from arcsv.validation.truth import Witness
 
@@ -26,48 +26,13 @@ class LongReads:
     assembled = False
 
     def __init__(self, paths: Sequence[Path], reference: Reference) -> None:
-        files = [Alignments(path, reference) for path in paths]
-        for file in files:
-            _check_build(file, reference)
-        self._scratch = tempfile.TemporaryDirectory(prefix="arcsv-")
-        self._files = [self._decodable(file, reference) for file in files]
+        self._files, _ = open_files(paths, reference.path)
 
     def witnesses(self, probes: Iterable[Probe]) -> Iterator[list[Witness]]:
         for probe in probes:
             ends = (Region(end.contig, end.position, end.position) for end in probe.passage.ends)
             regions = merge_regions(end.padded(FLANK) for end in ends)
             yield [witness for file in self._files for witness in _reads_in(file, regions)]
-
-    def _decodable(self, file: Alignments, reference: Reference) -> Alignments:
-        """htslib finds a CRAM's bases by contig name, so it gets an index that has those names."""
-        if not file.is_cram or file.lengths.keys() <= reference.lengths.keys():
-            return file
-        link = Path(tempfile.mkdtemp(dir=self._scratch.name)) / reference.path.name
-        link.symlink_to(reference.path.resolve())
-        if (blocks := Path(f"{reference.indexed_path}.gzi")).exists():
-            Path(f"{link}.gzi").symlink_to(blocks.resolve())
-        with Path(f"{link}.fai").open("w") as index:
-            for line in Path(f"{reference.indexed_path}.fai").read_text().splitlines():
-                name, offsets = line.split("\t", 1)
-                print(match_contig(name, file.lengths) or name, offsets, sep="\t", file=index)
-        return Alignments(file.path, Reference(link))
-
-
-def _check_build(file: Alignments, reference: Reference) -> None:
-    """The mitochondrion may differ, as it does between hg19 and GRCh37, which are one build."""
-    lengths = {
-        c: reference.lengths.get(match_contig(c, reference.lengths) or "") for c in file.lengths
-    }
-    shared = {contig: length for contig, length in lengths.items() if length is not None}
-    remedy = "Align the reads to the calls' reference."
-    if not shared:
-        raise ArcsvError(f"{file.path} and {reference.path} share no contig. {remedy}")
-    for contig, length in shared.items():
-        if length != file.lengths[contig] and contig not in ("chrM", "MT", "M"):
-            raise ArcsvError(
-                f"{contig} has {file.lengths[contig]:,} bases in {file.path} but {length:,} in "
-                f"{reference.path}, so they are different builds. {remedy}"
-            )
 
 
 def _reads_in(file: Alignments, regions: Sequence[Region]) -> list[Witness]:

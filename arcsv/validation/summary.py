@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from arcsv.genome.call import Call
-from arcsv.genome.classes import SIMPLE_CLASSES, class_of, size_of
+from arcsv.genome.classes import SIMPLE_CLASSES
 from arcsv.validation.verdict import Status, Verdict
 
 SIZE_BOUNDS = (50, 100, 1000, 10_000)
@@ -18,7 +18,7 @@ def precision_table(calls: Sequence[Call], verdicts: Sequence[Verdict]) -> str:
     passing, filtered = Counter[Status](), Counter[Status]()
     for call, verdict in zip(calls, verdicts, strict=True):
         if call.passed and call.genotype.copies != 0:
-            name, size = class_of(call.variant), bisect_right(SIZE_BOUNDS, size_of(call.variant))
+            name, size = call.sv_class, bisect_right(SIZE_BOUNDS, call.size)
             groups[name not in SIMPLE_CLASSES, name, size][verdict.status] += 1
             passing[verdict.status] += 1
         else:

@@ -31,6 +31,8 @@ class Example(NamedTuple):
 
 def read_examples(path: Path) -> tuple[list[Example], int]:
     """The validated and refuted calls of a table, and how many others it has."""
+    if path.is_dir():
+        raise ArcsvError(f"{path} is a folder. Give the table that `arcsv validate` makes of it.")
     table = read_table(path)
     columns = {name.lower(): cells for name, cells in read_extra_columns(path).items()}
     if STATUS_COLUMN not in columns:
@@ -92,7 +94,7 @@ def held_out_probabilities(examples: Sequence[Example]) -> tuple[str, list[float
 
 
 def _folds(examples: Sequence[Example]) -> tuple[str, list[int]]:
-    spans = [example.call.variant.span for example in examples]
+    spans = [example.call.span for example in examples]
     choices = {"samples": [e.sample for e in examples], "contigs": [s.contig for s in spans]}
     for unit, groups in choices.items():
         numbers = {group: number for number, group in enumerate(sorted(set(groups)))}

@@ -115,7 +115,7 @@ def test_only_carriers_in_a_joint_vcf_are_members(trio, tmp_path, capsys):
     joint = foreign_vcf(tmp_path / "joint.vcf", record, samples="a,1 b c")
     assert arcsv("merge", joint, trio[0], "-o", tmp_path / "loci.tab") == 0
     assert rows_of(tmp_path / "loci.tab")[0]["samples"] == "a%2C1,father"
-    assert "2 calls with the genotype 0/0 or ./. are left out" in capsys.readouterr().err
+    assert "leaving out 2 calls with the genotype 0/0" in capsys.readouterr().err
 
 
 def test_the_reference_reveals_homology_that_a_caller_did_not_report(tmp_path):

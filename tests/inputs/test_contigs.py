@@ -50,7 +50,31 @@ def test_an_unusable_locus_costs_only_itself(bench):
     loci.write_text("chr9\t10\t500\tlost\tDEL\nchr1\t2500\t3100\tkept\tDEL\n")
     run = bench.run("genotype", loci=loci)
     assert run.found == TRUTH[:1]
-    assert "get no genotype" in run.messages
+    assert run.messages.count("warning") == 1
+    assert "1 of 2 loci are unusable" in run.messages
+
+
+def test_a_locus_on_a_contig_that_only_the_reads_have(bench):
+    loci = bench.folder / "loci.bed"
+    loci.write_text("chr1 2500 3100 DEL kept\nchr2 2500 2540 DEL lost\n")
+    run = bench.run("genotype", reference=bench.fasta({"chr1": GENOME["chr1"]}), loci=loci)
+    assert run.found == TRUTH[:1]
+    with pysam.VariantFile(str(run.folder / "arcsv_out.vcf")) as vcf:
+        assert [(r.id, r.alleles) for r in vcf][1:] == [("lost", ("N", "<UNUSABLE>"))]
+
+
+@pytest.mark.parametrize("slices", [None, "multi_seq_per_slice=0", "multi_seq_per_slice=1"])
+def test_grch37_reads_with_hg19_lose_only_the_mitochondrion(bench, slices):
+    reads = bench.renamed({"chr1": "1", "chr2": "MT"})
+    if slices:
+        grch37 = bench.fasta({"1": GENOME["chr1"], "MT": GENOME["chr2"]}, "grch37.fa")
+        reads = bench.cram(reads, grch37, [slices])
+    hg19 = bench.fasta({"chrM": "GA" + GENOME["chr2"], "chr1": GENOME["chr1"]})
+    run = bench.run("call", reads, hg19)
+    assert run.found == [("1", *rest) for _, *rest in TRUTH[:2]]
+    assert "MT has another length" in run.messages
+    assert "not in" not in run.messages
+    assert bench.run("genotype", reads, hg19).found == run.found
 
 
 @pytest.mark.parametrize("as_cram", [False, True])

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pysam
 import pytest
-from simulation import random_bases, rearrange, sequence
+from simulation import random_bases, rearrange, sequence, write_fasta
 
 import arcsv
 from arcsv.cli.main import main
@@ -114,3 +114,35 @@ def test_sex_sets_the_ploidy_outside_the_pseudoautosomal_regions(x, y, length):
 def test_sex_is_refused_for_an_unknown_build():
     with pytest.raises(ArcsvError, match="--ploidy"):
         sex_rules("male", {"X": 1000})
+
+
+@pytest.mark.parametrize(
+    ("options", "problems"),
+    [
+        (["-i", "lost.bam"], ["lost.bam"]),
+        (["--sample", "nobody"], ["sample nobody"]),
+        (["--sex", "nobody=male", "--ploidy", "chr1=x"], ["sample nobody", "chr1=x"]),
+        (["-i", "lost.bam", "--ploidy", "chr1=x"], ["lost.bam", "chr1=x"]),
+    ],
+)
+def test_all_problems_are_reported_at_once(tmp_path, capsys, family, options, problems):
+    inputs = [word for made in family.values() for word in made.inputs]
+    assert main(["genotype", *inputs, *options, "--loci", "lost.tab", "-o", str(tmp_path)]) == 1
+    message = capsys.readouterr().err
+    assert f"{len(problems) + 1} problems" in message
+    assert all(problem in message for problem in [*problems, "lost.tab"])
+
+
+def test_the_run_that_gives_the_loci_is_not_replaced(tmp_path, capsys):
+    assert main(["call", *EXAMPLE, "-o", str(tmp_path)]) == 0
+    for loci in (tmp_path, tmp_path / "arcsv_out.vcf"):
+        options = ["--loci", str(loci), "-o", str(tmp_path), "--overwrite"]
+        assert main(["genotype", *EXAMPLE, *options]) == 1
+        assert "would replace the loci" in capsys.readouterr().err
+
+
+def test_a_warning_that_every_sample_gives_is_shown_once(tmp_path, capsys, family):
+    write_fasta(tmp_path / "part.fa", {"chr1": PLAIN})
+    inputs = [word for made in family.values() for word in ("-i", str(made.bam))]
+    genotyped(tmp_path, [*inputs, "-r", str(tmp_path / "part.fa")], "chr1 6000 7000 DEL\n")
+    assert capsys.readouterr().err.count("such as empty") == 1

@@ -19,7 +19,10 @@ _STRANDS = ("+", "-", ".")
 
 def read_bed_loci(path: Path) -> list[Call | UnusableLocus]:
     """After contig, start and end come a type and, in any order, an id and what is inserted."""
-    loci = [_locus(number, cells) for number, cells in bed_rows(path)]
+    rows = list(bed_rows(path))
+    if any(_is_bedpe(cells) for _, cells in rows):
+        raise ArcsvError(f"{path} is BEDPE, which is not read. Give the calls as a VCF or a table.")
+    loci = [_locus(number, cells) for number, cells in rows]
     unusable = [locus for locus in loci if isinstance(locus, UnusableLocus)]
     if not loci:
         logging.getLogger(__name__).warning(f"{path} is empty.")
@@ -29,6 +32,11 @@ def read_bed_loci(path: Path) -> list[Call | UnusableLocus]:
             "Give a table of arcsv, a VCF, or a BED whose rows are like `chr1 100 900 DEL`."
         )
     return loci
+
+
+def _is_bedpe(cells: list[str]) -> bool:
+    """Read as BED, its first end would pass for the whole variant."""
+    return len(cells) >= 6 and cells[3] == cells[0] and all(map(str.isdecimal, cells[4:6]))
 
 
 def _locus(number: int, cells: list[str]) -> Call | UnusableLocus:

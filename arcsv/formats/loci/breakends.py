@@ -39,7 +39,7 @@ def event_variants(alleles: Sequence[tuple[Record, int]]) -> list[tuple[Variant,
     junctions = [junction.canonical() for junction, _ in joined]
     if path := _shortest_path(junctions):
         return [(path, joined[0][1])]
-    if len(junctions) == 2 and _reciprocal(*junctions):
+    if len(junctions) == 2 and junctions[0].reciprocates(junctions[1], FLANK):
         return [(JunctionSet(tuple(junctions)), joined[0][1])]
     return [(JunctionSet((junction.canonical(),)), record) for junction, record in joined]
 
@@ -79,9 +79,3 @@ def _orders(entry: Breakend, unused: list[Junction]) -> Iterator[tuple[Junction,
             if reading.exit.side is not entry.side and ahead >= MIN_BLOCK:
                 rest = unused[:index] + unused[index + 1 :]
                 yield from ((reading, *order) for order in _orders(reading.entry, rest))
-
-
-def _reciprocal(a: Junction, b: Junction) -> bool:
-    """Whether one joins what the other leaves over."""
-    exit_, entry = (end._replace(side=end.side.opposite) for end in a.ends)
-    return Junction(exit_, entry).near(b, FLANK)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from arcsv.errors import ArcsvError
 from arcsv.genome.junction import Breakend, Junction
-from arcsv.genome.region import Region, match_contig
+from arcsv.genome.region import Region, match_contig, other_build
 from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
 
 MAX_INSERTED = 100_000_000  # a longer insertion is a mistyped number, and would fill the memory
@@ -14,14 +14,12 @@ MAX_INSERTED = 100_000_000  # a longer insertion is a mistyped number, and would
 
 def check_build(path: Path, stated: Mapping[str, int], lengths: Mapping[str, int]) -> None:
     """A file that gives other lengths for the contigs has the wrong position for every locus."""
-    for name, length in stated.items():
-        contig = match_contig(name, lengths)
-        # The two human mitochondrial sequences go by the same names in one build.
-        if contig and lengths[contig] != length and name not in ("chrM", "MT"):
-            raise ArcsvError(
-                f"{path} is for another build: its {name} has {length:,} bases, not "
-                f"{lengths[contig]:,}. Lift the loci over, or use their own reference."
-            )
+    if differing := other_build(stated, lengths):
+        name, contig = differing
+        raise ArcsvError(
+            f"{path} is for another build: its {name} has {stated[name]:,} bases, not "
+            f"{lengths[contig]:,}. Lift the loci over, or use their own reference."
+        )
 
 
 def placed(variant: Variant, lengths: Mapping[str, int], *, strict: bool) -> Variant:

@@ -11,9 +11,10 @@ from pathlib import Path
 from arcsv.errors import ArcsvError
 from arcsv.formats.loci.bed import read_bed_loci
 from arcsv.formats.loci.placement import check_build, placed
+from arcsv.formats.loci.table import read_table_loci
 from arcsv.formats.loci.vcf import Locus, read_vcf_loci
-from arcsv.formats.table.files import TABLE_NAME, sample_from_name, sample_of
-from arcsv.formats.table.rows import Row, header_of, parse_row, read_rows
+from arcsv.formats.table.files import TABLE_NAME, sample_from_name
+from arcsv.formats.table.rows import header_of
 from arcsv.formats.text import read_lines
 from arcsv.formats.vcf.records import Header, is_bcf, read_vcf
 from arcsv.formats.vcf.writing import VCF_NAME
@@ -95,18 +96,8 @@ def _read_file(path: Path, genome: Genome | None) -> tuple[Header, list[Locus]]:
 
 
 def _read_table(path: Path) -> tuple[Header, list[Locus]]:
-    _, rows = read_rows(path)
-    return Header({}, [sample_of(path, rows)], ours=False), [_row_locus(row) for row in rows]
-
-
-def _row_locus(row: Row) -> Locus:
-    try:
-        return _alone(parse_row(row))
-    except ArcsvError as error:
-        bounds = re.findall(r"\d{1,18}", row.text("bp"))[:2]
-        name, contig = row.cells.get("id", ""), row.cells.get("chrom", "")
-        reason = f"line {row.line}: {error}"
-        return UnusableLocus(name, contig, int(bounds[-1]) if bounds else 0, reason)
+    samples, loci = read_table_loci(path)
+    return Header({}, samples, ours=False), loci
 
 
 def _alone(locus: Call | UnusableLocus) -> Locus:

@@ -40,7 +40,7 @@ class _Entry(NamedTuple):
 def call_cells(call: Call) -> dict[str, object]:
     """Cells by column. None and the empty string stand for a missing value."""
     support = call.support
-    if support and class_of(call.variant) in SIMPLE_CLASSES:
+    if support and call.sv_class in SIMPLE_CLASSES:
         support = (Support(*map(sum, zip(*support, strict=True))),)
     return {
         **_variant_cells(call.variant),

@@ -27,6 +27,22 @@ def write_samples(path: Path, samples: Sequence[CallSet]) -> None:
     write_rows(path, COLUMNS, (row for sample in samples for row in _rows(sample, {})))
 
 
+def rewrite_table(source: Path, calls: Iterable[Call], path: Path) -> None:
+    """With new calls for those of `read_table`. Rows keep their order, sample and added cells."""
+    columns, rows = read_rows(source)
+    remaining, sample = iter(calls), sample_of(source, rows)
+    cells = (
+        {
+            **row.cells,
+            **({} if row.unusable else call_cells(next(remaining))),
+            "sample": row.cells.get("sample") or sample,
+            "format_version": FORMAT_VERSION,
+        }
+        for row in rows
+    )
+    write_rows(path, [*dict.fromkeys([*COLUMNS, *columns])], cells)
+
+
 def _rows(calls: CallSet, extra: Mapping[str, Sequence[str]]) -> list[Mapping[str, object]]:
     rows = [call_cells(call) for call in calls.calls]
     for column, values in extra.items():
@@ -52,7 +68,10 @@ def read_table(path: Path) -> CallSet:
     A table does not hold the lengths of contigs, so `contigs` is empty.
     """
     _, rows = read_rows(path)
-    return call_set(sample_of(path, rows), {}, map(checked_row, rows))
+    loci = list(map(checked_row, rows))
+    calls = tuple(locus for locus in loci if isinstance(locus, Call))
+    unusable = tuple(locus for locus in loci if isinstance(locus, UnusableLocus))
+    return CallSet(sample_of(path, rows), {}, calls, unusable)
 
 
 def read_extra_columns(path: Path) -> dict[str, list[str]]:
@@ -81,10 +100,3 @@ def sample_of(path: Path, rows: Iterable[Row]) -> str:
 def sample_from_name(path: Path) -> str:
     stem = Path(path.name.removesuffix(".gz")).stem
     return path.absolute().parent.name or stem if stem == Path(TABLE_NAME).stem else stem
-
-
-def call_set(sample: str, contigs: dict[str, int], loci: Iterable[Call | UnusableLocus]) -> CallSet:
-    listed = list(loci)
-    calls = tuple(locus for locus in listed if isinstance(locus, Call))
-    unusable = tuple(locus for locus in listed if isinstance(locus, UnusableLocus))
-    return CallSet(sample, contigs, calls, unusable)

@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
@@ -64,7 +65,8 @@ def _unusable(
         contig, position, base = locus.contig or NO_CONTIG, max(locus.position, 1), "N"
         if contig in lengths:
             position = min(position, lengths[contig])
-            base = base_at(genome, contig, position)
+            with suppress(ArcsvError):  # it may be unusable because the reference lacks its contig
+                base = base_at(genome, contig, position)
         info: Info = {"REASON": prose_text(locus.reason)}
         return Site(contig, position, id_text(locus.id), base, "<UNUSABLE>", info)
 
