@@ -7,7 +7,8 @@ from arcsv.evidence.candidates import Candidate, Signal, by_ends, unite
 from arcsv.evidence.clips import SAME_BREAKPOINT, above_noise
 from arcsv.evidence.collection import Evidence
 from arcsv.evidence.discordant import PairKind
-from arcsv.evidence.insertions import copied_insertions, flanked_insertions, has_reciprocal, is_far
+from arcsv.evidence.far_copies import copied_insertions, has_reciprocal, is_far
+from arcsv.evidence.flanks import flanked_insertions
 from arcsv.evidence.neighbours import ByPosition
 from arcsv.evidence.pair_junctions import (
     PAIR_SLACK,

@@ -7,7 +7,7 @@ from itertools import product
 from arcsv.evidence.candidates import MAX_HOMOLOGY, Candidate, Departure, Signal, is_small_indel
 from arcsv.evidence.clips import SAME_BREAKPOINT
 from arcsv.evidence.discordant import PairCluster, PairKind
-from arcsv.evidence.insertions import MAX_TARGET_SITE, is_far
+from arcsv.evidence.far_copies import MAX_TARGET_SITE, is_far
 from arcsv.evidence.neighbours import ByPosition
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from arcsv.evidence.insertions import MAX_IMBALANCE, is_far
+from arcsv.evidence.far_copies import is_far
+from arcsv.evidence.flanks import MAX_IMBALANCE
 from arcsv.genome.call import Filter, Support
 from arcsv.genome.junction import Junction
 from arcsv.inference.support import Votes

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from arcsv.inference.layout import Layout, LocusText
+from arcsv.inference.layout import NO_BLOCK, Layout
+from arcsv.inference.text import LocusText
 from arcsv.reads.arrays import UNKNOWN, Ints, Mask
 from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs, mate_rows
 
-NO_BLOCK = -1
 MAX_FRAGMENTS = 20_000  # more are subsampled by name
-ASSUMED_QUALITY = 30
+ASSUMED_QUALITY = 30  # of the bases that stand in for a missing sequence
 MAX_PLAIN_HOMOLOGY = 30  # too short to hold most of a read
 
 
@@ -32,118 +33,128 @@ class Fragments:
     def __len__(self) -> int:
         return len(self.table)
 
+    @property
+    def library(self) -> Ints:
+        return self.table[:, 2]
 
-def block_of(layout: Layout, contig: str, starts: Ints, ends: Ints) -> Ints:
-    """The block that holds each stretch, or NO_BLOCK."""
-    numbers = [number for number, block in enumerate(layout.blocks) if block.contig == contig]
-    limits = np.array([layout.blocks[number].end for number in numbers])
-    first = limits.searchsorted(starts, side="right").clip(max=len(numbers) - 1)
-    return np.where(ends <= limits[first], numbers[0] + first, NO_BLOCK)
+    @property
+    def read_lengths(self) -> Ints:
+        """Two for each fragment."""
+        return self.sequences.lengths[self.table[:, :2]]
+
+
+class _Records(NamedTuple):
+    """A value for each primary record near a breakpoint."""
+
+    keys: NDArray[np.uint64]
+    second: Mask
+    library: Ints
+    faces_right: Mask
+    mapped: Mask
+    mapq: Ints
+    concordant: Mask
+    folded: Mask
+    block: Ints  # that holds the read
+    reached_block: Ints  # that holds a usual fragment of it
 
 
 def gather_fragments(
     windows: Sequence[Pairs], text: LocusText, model: SampleModel, min_mapq: int
 ) -> Fragments:
     """Fragments with a well-placed read, unless the mate plainly lies outside the windows."""
-    columns, sequences = [], []
-    settled = np.append(_settled_blocks(text, model.reach), False)  # the last is for NO_BLOCK
-    typical = np.array([library.median + 2 * library.sd for library in model.libraries], int)
-    for pairs in windows:
-        reads = pairs.reads
-        near = np.zeros(len(reads), bool)
-        for region in text.layout.near:
-            if region.contig == reads.contig:
-                near[
-                    reads.starting_in(region.start, region.end - model.libraries[0].read_length)
-                ] = True
-        rows = np.flatnonzero(near & ~reads.has(Flag.SUPPLEMENTARY))
-        reads, right, library = reads[rows], pairs.faces_right[rows], pairs.library[rows]
-        start, end = reads.start - reads.clip_left, reads.end + reads.clip_right
-        own_block = block_of(text.layout, reads.contig, start, end)
-        reach = typical[library]
-        reached = block_of(
-            text.layout,
-            reads.contig,
-            np.where(right, start, end - reach),
-            np.where(right, start + reach, end),
-        )
-        mapped = ~reads.has(Flag.UNMAPPED)
-        folded = pairs.both_mapped[rows] & (right == pairs.mate_faces_right[rows])
-        columns.append(
-            [
-                reads.name_keys().view(np.int64),
-                library,
-                right,
-                mapped,
-                reads.mapq * mapped,
-                pairs.concordant[rows],
-                folded,
-                own_block,
-                reached,
-                reads.has(Flag.SECOND),
-            ]
-        )
-        sequences.append(_sequences(reads, text))
-    table = np.hstack([np.array(window, np.int64) for window in columns])
-    keys, library, right, mapped, mapq, concordant, folded, own_block, reached, second = table
-    mates = mate_rows(keys.view(np.uint64))
-    paired, rank = mates >= 0, second * len(keys) + np.arange(len(keys))
-    leads = np.where(paired, rank < rank[mates], ~concordant.astype(bool))
-    leads = np.flatnonzero(leads & (np.maximum(mapq, paired * mapq[mates]) >= min_mapq))
-    leads = leads[np.argsort(keys[leads], kind="stable")][:MAX_FRAGMENTS]
-    mates = mates[leads]
-    has_mate = (mates >= 0) & (mapped[mates] > 0)
-    whole = np.where(own_block[leads] == own_block[mates], own_block[leads], NO_BLOCK)
-    home = np.where(mapped[leads], np.where(has_mate, whole, reached[leads]), reached[mates])
-    left_facing = np.where(right[leads], mates, leads)
-    counted = has_mate & (concordant[left_facing] > 0) & (mapq[left_facing] >= min_mapq)
-    wanted = ~(counted & settled[home])
-    leads, mates, has_mate, home, counted = (
-        x[wanted] for x in (leads, mates, has_mate, home, counted)
+    parts = [_near_records(pairs, text.layout, model) for pairs in windows]
+    records = _Records(*map(np.concatenate, zip(*(records for _, records in parts), strict=True)))
+    reads, mates = _paired_rows(records, min_mapq)
+
+    has_mate = (mates >= 0) & records.mapped[mates]
+    shared_block = np.where(
+        records.block[reads] == records.block[mates], records.block[reads], NO_BLOCK
     )
-    used = np.concatenate([leads, mates[mates >= 0]])
-    mate_numbers = np.where(mates >= 0, len(leads) + np.cumsum(mates >= 0) - 1, -1)
+    anchor = np.where(records.mapped[reads], reads, mates)
+    home = np.where(has_mate & records.mapped[reads], shared_block, records.reached_block[anchor])
+    left_facing = np.where(records.faces_right[reads], mates, reads)
+    counted = has_mate & records.concordant[left_facing] & (records.mapq[left_facing] >= min_mapq)
+    mapq = np.maximum(records.mapq[reads], has_mate * records.mapq[mates])
+
+    wanted = ~(counted & np.isin(home, _settled_blocks(text, model.reach)))
+    reads, mates = reads[wanted], mates[wanted]
+    rows = np.concatenate([reads, mates[mates >= 0]])
+    mate_numbers = np.where(mates >= 0, len(reads) + np.cumsum(mates >= 0) - 1, -1)
     return Fragments(
-        _joined(sequences, used),
-        right[used] > 0,
-        np.stack([np.arange(len(leads)), mate_numbers, library[leads]], axis=1),
-        keys[leads].view(np.uint64),
-        home,
-        counted,
-        folded[leads] > 0,
-        np.maximum(mapq[leads], has_mate * mapq[mates]),
+        sequences=_joined([_sequences(near, text) for near, _ in parts], rows),
+        faces_right=records.faces_right[rows],
+        table=np.stack([np.arange(len(reads)), mate_numbers, records.library[reads]], axis=1),
+        keys=records.keys[reads],
+        home=home[wanted],
+        counted=counted[wanted],
+        folded=records.folded[reads],
+        mapq=mapq[wanted],
     )
 
 
-def _settled_blocks(text: LocusText, reach: int) -> list[bool]:
+def _near_records(pairs: Pairs, layout: Layout, model: SampleModel) -> tuple[Reads, _Records]:
+    reads, near = pairs.reads, np.zeros(len(pairs.reads), bool)
+    for region in layout.near:
+        if region.contig == reads.contig:
+            last_start = region.end - model.libraries[0].read_length
+            near[reads.starting_in(region.start, last_start)] = True
+    rows = np.flatnonzero(near & ~reads.has(Flag.SUPPLEMENTARY))
+    reads, right, library = reads[rows], pairs.faces_right[rows], pairs.library[rows]
+    start, end = reads.start - reads.clip_left, reads.end + reads.clip_right
+    usual = np.array([own.median + 2 * own.sd for own in model.libraries], int)[library]
+    reached = np.where(right, start, end - usual)
+    mapped = ~reads.has(Flag.UNMAPPED)
+    return reads, _Records(
+        keys=reads.name_keys(),
+        second=reads.has(Flag.SECOND),
+        library=library,
+        faces_right=right,
+        mapped=mapped,
+        mapq=reads.mapq * mapped,
+        concordant=pairs.concordant[rows],
+        folded=pairs.both_mapped[rows] & (right == pairs.mate_faces_right[rows]),
+        block=layout.block_of(reads.contig, start, end),
+        reached_block=layout.block_of(reads.contig, reached, reached + usual),
+    )
+
+
+def _paired_rows(records: _Records, min_mapq: int) -> tuple[Ints, Ints]:
+    """A record of each usable fragment, in the order of their names, and its mate or -1."""
+    mates = mate_rows(records.keys)
+    paired, rank = mates >= 0, records.second * len(mates) + np.arange(len(mates))
+    leading = np.where(paired, rank < rank[mates], ~records.concordant)
+    well_placed = np.maximum(records.mapq, paired * records.mapq[mates]) >= min_mapq
+    rows = np.flatnonzero(leading & well_placed)
+    rows = rows[np.argsort(records.keys[rows], kind="stable")][:MAX_FRAGMENTS]
+    return rows, mates[rows]
+
+
+def _settled_blocks(text: LocusText, reach: int) -> list[int]:
     """Where a concordant fragment can lie nowhere else, so that realigning it would only count it.
 
     That holds unless it could step round a short block, or a repeat gives its reads other places.
     """
-    repetitive = text.has_repeats or any(
-        j.homology > MAX_PLAIN_HOMOLOGY or not j.precise for j in text.layout.junctions
-    )
-    return [block.length > reach and not repetitive for block in text.layout.blocks]
+    vague = (j.homology > MAX_PLAIN_HOMOLOGY or not j.precise for j in text.layout.junctions)
+    if text.repeat_alleles or any(vague):
+        return []
+    return [number for number, block in enumerate(text.layout.blocks) if block.length > reach]
 
 
 def _sequences(reads: Reads, text: LocusText) -> Sequences:
     """A record without sequence is taken to match the reference where it is aligned."""
-    sequences = reads.sequences()
-    blank = np.flatnonzero((reads.length == 0) & (reads.gap == 0) & (reads.end > reads.start))
+    sequences, spans = reads.sequences(), reads.end - reads.start
+    blank = np.flatnonzero((reads.length == 0) & (reads.gap == 0) & (spans > 0))
     if not len(blank):
         return sequences
-    lengths = (reads.clip_left + reads.end - reads.start + reads.clip_right).clip(
-        max=MAX_READ_LENGTH
-    )
-    bases, qualities, _ = _widened(sequences, int(lengths[blank].max()))
+    implied = np.minimum(reads.clip_left + spans + reads.clip_right, MAX_READ_LENGTH)
+    bases, qualities, lengths = _widened(sequences, int(implied[blank].max()))
     for row in blank.tolist():
-        first, start = int(reads.clip_left[row]), text.offset(reads.contig, int(reads.start[row]))
-        aligned = text.codes[start : start + reads.end[row] - reads.start[row]][
-            : max(lengths[row] - first, 0)
-        ]
+        first = int(reads.clip_left[row])
+        aligned = text.codes[text.offset(reads.contig, int(reads.start[row])) :][: spans[row]]
+        aligned = aligned[: max(implied[row] - first, 0)]
         bases[row, first : first + len(aligned)] = aligned
-        qualities[row], sequences.lengths[row] = ASSUMED_QUALITY, lengths[row]
-    return Sequences(bases, qualities, sequences.lengths)
+        qualities[row], lengths[row] = ASSUMED_QUALITY, implied[row]
+    return Sequences(bases, qualities, lengths)
 
 
 def _widened(sequences: Sequences, width: int) -> Sequences:
@@ -151,9 +162,8 @@ def _widened(sequences: Sequences, width: int) -> Sequences:
     if width <= bases.shape[1]:
         return sequences
     padding = (0, 0), (0, width - bases.shape[1])
-    return Sequences(
-        np.pad(bases, padding, constant_values=UNKNOWN), np.pad(qualities, padding), lengths
-    )
+    bases = np.pad(bases, padding, constant_values=UNKNOWN)
+    return Sequences(bases, np.pad(qualities, padding), lengths)
 
 
 def _joined(parts: Sequence[Sequences], rows: Ints) -> Sequences:

@@ -7,8 +7,9 @@ import numpy as np
 
 from arcsv.genome.variant import Variant
 from arcsv.inference import prior
+from arcsv.inference.comparison import Comparison, Terms
 from arcsv.inference.haplotypes import Haplotype
-from arcsv.inference.likelihood import Comparison, Likelihood, Terms
+from arcsv.inference.likelihood import Likelihood
 from arcsv.reads.arrays import Floats, Ints, Mask
 
 MAX_PAIRED = 20  # the best haplotypes, of which every pair is scored
@@ -59,7 +60,7 @@ def rank_genotypes(
     cost: Cost,
 ) -> Ranking:
     """The reference must be the first haplotype."""
-    comparison = likelihood.compare(haplotypes)
+    comparison = Comparison(likelihood, haplotypes)
     numbers: dict[Variant, int] = {}
     members = [[numbers.setdefault(event, len(numbers)) for event in h.events] for h in haplotypes]
     carries = np.zeros((len(haplotypes), len(numbers)), bool)

@@ -74,11 +74,11 @@ def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | 
     starts = fit.places[:, :2]
     first, last = (
         starts.min(axis=1),
-        (starts + fragments.sequences.lengths[fragments.table[:, :2]]).max(axis=1),
+        (starts + fragments.read_lengths).max(axis=1),
     )
     models = [SpanningModel(library) for library in caller.model.libraries]
     mean, sd, anchor = np.array([(*model.null, model.anchor) for model in models])[
-        fragments.table[:, 2]
+        fragments.library
     ].T
     positions = origin + offsets[:, None]
     spanning = (first >= 0) & (first + anchor <= positions) & (positions <= last - anchor)

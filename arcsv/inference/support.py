@@ -7,7 +7,8 @@ import numpy as np
 
 from arcsv.genome.call import Support
 from arcsv.genome.junction import Junction
-from arcsv.inference.likelihood import Comparison, Fit, Likelihood
+from arcsv.inference.comparison import Comparison
+from arcsv.inference.likelihood import Fit, Likelihood
 from arcsv.reads.arrays import Ints, Mask
 
 DECISIVE = 10.0  # how many times better a fragment must fit to count as support
@@ -73,8 +74,8 @@ def _reference_votes(
 def _read_extents(likelihood: Likelihood, fit: Fit) -> tuple[Ints, Ints]:
     """On the haplotype. A read without a place is put where its mate expects it."""
     fragments, libraries = likelihood.fragments, likelihood.tables.libraries
-    starts, lengths = fit.places[:, :2], fragments.sequences.lengths[fragments.table[:, :2]]
+    starts, lengths = fit.places[:, :2], fragments.read_lengths
     usual = np.array([library.median - library.read_length for library in libraries])
-    towards = np.where(fit.places[:, 2] == 0, 1, -1) * usual[fragments.table[:, 2]]
+    towards = np.where(fit.places[:, 2] == 0, 1, -1) * usual[fragments.library]
     starts = np.where(starts >= 0, starts, starts[:, ::-1] + towards[:, None] * [-1, 1])
     return starts, starts + lengths

@@ -15,8 +15,9 @@ from arcsv.genome.variant import JunctionSet, Rearrangement
 from arcsv.graph.partition import INVERSION_PARTNER, NESTING, partition
 from arcsv.pipeline.execution.runner import Runner
 from arcsv.pipeline.job import Workspace
-from arcsv.pipeline.locus import MIN_UNRESOLVED_FRAGMENTS, Locus, call_locus
+from arcsv.pipeline.locus import Locus
 from arcsv.pipeline.scan import Scan, scan_tile, tiles_of
+from arcsv.pipeline.solving import MIN_UNRESOLVED_FRAGMENTS, call_locus
 
 LOCI_PER_TILE = 8  # take about as long as its scan
 MAX_FOLLOWED = 3  # junctions in a row that are followed out of a region

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from arcsv.evidence.candidates import Candidate, Signal, unite
 from arcsv.evidence.collection import Evidence
-from arcsv.evidence.insertions import flanked_insertions
+from arcsv.evidence.flanks import flanked_insertions
 from arcsv.evidence.refinement import refine, same_allele
 from arcsv.evidence.sites import PART_MARGIN, join_sites
 from arcsv.genome.call import Call, Genotype
@@ -14,10 +14,11 @@ from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.variant import JunctionSet, Rearrangement, Variant
 from arcsv.graph.partition import claims, linked_groups
 from arcsv.inference.calling import Caller
+from arcsv.inference.depth import Windows
 from arcsv.inference.haplotypes import Haplotype, distant_haplotypes, unbroken
 from arcsv.inference.prior import known_cost
 from arcsv.pipeline.job import Workspace
-from arcsv.pipeline.locus import Locus, LocusReads, Windows, fetch_windows
+from arcsv.pipeline.locus import Locus, LocusReads, fetch_windows
 
 MAX_COMPETITORS = 48  # more overlapping alleles are genotyped in batches of neighbours
 COMBINING_ROUNDS = 4  # each lets the best haplotypes take up one more neighbouring allele

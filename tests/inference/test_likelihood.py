@@ -12,11 +12,13 @@ from simulation import random_bases, rearrange, reverse_complement
 
 from arcsv.genome.blocks import parse_blocks
 from arcsv.inference._matcher import SCORE_UNIT
+from arcsv.inference.comparison import Comparison
 from arcsv.inference.depth import BlockDepths
-from arcsv.inference.fragments import NO_BLOCK, Fragments
+from arcsv.inference.fragments import Fragments
 from arcsv.inference.haplotypes import local_haplotype
-from arcsv.inference.layout import Layout, LocusText
+from arcsv.inference.layout import NO_BLOCK, Layout
 from arcsv.inference.likelihood import BASE_SCORES, UNPLACED_SHARE, LibraryTables, Likelihood
+from arcsv.inference.text import LocusText
 from arcsv.reads.arrays import encode
 from arcsv.reads.columns import Sequences
 
@@ -110,7 +112,7 @@ def test_the_likelihood_agrees_with_a_sum_over_all_fragments(structure, sizes, s
     path = parse_blocks("c", [0, *bounds, len(plain)], "ABCDE", structure).junctions
     layout = replace(Layout.of(every_cut, MODEL.reach), junctions=(*path, *every_cut))
     haplotypes = [local_haplotype(layout.regions[0], junctions) for junctions in ((), path)]
-    comparison = likelihood_of(plain, layout, pairs).compare(haplotypes)
+    comparison = Comparison(likelihood_of(plain, layout, pairs), haplotypes)
     terms = comparison.terms(np.array([0, 0, 1]), np.array([0, 1, 1]), np.array([1, 0.5, 1]))
 
     perfect = [READ * MATCH] * 2
@@ -138,7 +140,7 @@ def test_a_small_indel_costs_a_read_little_and_a_paralogs_read_is_an_outlier():
         for n, base in enumerate(read)
     )
     likelihood = likelihood_of(plain, layout, [(read, mate), (gapped, mate), (diverged, mate)])
-    comparison = likelihood.compare([local_haplotype(layout.regions[0], ())])
+    comparison = Comparison(likelihood, [local_haplotype(layout.regions[0], ())])
     scores = comparison.fits[0].read_scores[:, 0]
     assert scores[0] - scores[1] == pytest.approx(9, abs=0.1)
     assert (comparison.density[0] > comparison.outlier).tolist() == [True, True, False]

@@ -18,7 +18,7 @@ from arcsv.pipeline.explain.reads import Window
 from arcsv.pipeline.explain.request import Question, warn_of_differences
 from arcsv.pipeline.explain.trial import Trial, try_hypothesis
 from arcsv.pipeline.job import Workspace
-from arcsv.pipeline.locus import solve_locus
+from arcsv.pipeline.solving import solve_locus
 
 MAX_FOLLOWED_SPAN = 100_000  # of a longer event that leaves the region, only the ends are shown
 MAX_WINDOWS = 4  # side by side in the picture

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from arcsv.evidence.candidates import Candidate
 from arcsv.evidence.clips import SAME_REPEAT, BreakCluster
 from arcsv.evidence.discordant import PairCluster
-from arcsv.evidence.insertions import is_far
+from arcsv.evidence.far_copies import is_far
 from arcsv.genome.call import FILTER_DESCRIPTIONS, Call, Filter
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region

@@ -1,0 +1,112 @@
+"""Insertions that do not assemble from end to end, and are known by their two flanks."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from arcsv.evidence.candidates import SAME_JUNCTION, Candidate, Departure, Signal, by_ends
+from arcsv.evidence.far_copies import MAX_REPLACED, MAX_TARGET_SITE, has_reciprocal, is_far
+from arcsv.evidence.neighbours import ByPosition
+from arcsv.genome.homology import normalize
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.sequence import Genome, reverse_complement
+
+WELL_SUPPORTED = 3  # reads on each side, for flanks that are further apart than a target site
+MIN_FLANK_READS = 3  # on both sides together; two may be chimeras
+MAX_IMBALANCE = 8  # between the reads of the two flanks; a poly-A tail costs one side many
+
+
+class _Flanks(NamedTuple):
+    left: Departure
+    right: Departure
+
+    @property
+    def skipped(self) -> int:
+        return self.right.breakend.position - self.left.breakend.position
+
+    @property
+    def plain(self) -> bool:
+        return abs(self.skipped) <= MAX_TARGET_SITE
+
+    @property
+    def fewer_reads(self) -> int:
+        return min(len(self.left.reads), len(self.right.reads))
+
+    @property
+    def plausible(self) -> bool:
+        left, right = self
+        if max(len(left.reads), len(right.reads)) > MAX_IMBALANCE * self.fewer_reads:
+            return False
+        if self.plain or (left.repeat and right.repeat and left.repeat.overlaps(right.repeat)):
+            return len(left.reads | right.reads) >= MIN_FLANK_READS
+        # Sides that pass each other are the two ends of a stretch that is copied somewhere else.
+        open_ends = left.junction is None and right.junction is None
+        return open_ends and self.skipped > 0 and self.fewer_reads >= WELL_SUPPORTED
+
+    def insertion(self, genome: Genome) -> Candidate:
+        left, right = self
+        inserted = Insertion(left.bases, 0, reverse_complement(right.bases), open_ended=True)
+        return Candidate(
+            normalize(Junction(left.breakend, right.breakend, inserted), genome),
+            Signal.ASSEMBLY if left.bases or right.bases else Signal.CLIP,
+            reads=left.reads | right.reads,
+            repeat=left.repeat or right.repeat,
+        )
+
+
+def flanked_insertions(
+    departures: Sequence[Departure], candidates: Sequence[Candidate], genome: Genome
+) -> Iterator[Candidate]:
+    """Two departures that face each other, of which at least one leads nowhere nearby."""
+    ends = by_ends(candidates)
+    used: set[Departure] = set()
+    for flanks in _facing(_strongest(departures)):
+        if not used.isdisjoint(flanks):
+            continue
+        loose = [departure for departure in flanks if not _accounted_for(departure, ends)]
+        # One flank of a mobile element may have matched a relative nearby, but then the other is
+        # about as strong. Stray reads beside a true junction are not.
+        least = max(WELL_SUPPORTED, *(len(departure.reads) / 2 for departure in flanks))
+        if len(loose) == 2 or (loose and flanks.plain and len(loose[0].reads) >= least):
+            used.update(flanks)
+            yield flanks.insertion(genome)
+        elif not loose and flanks.plain:
+            used.update(flanks)
+
+
+def _facing(departures: Sequence[Departure]) -> list[_Flanks]:
+    """The well supported first, and of those the closest."""
+    rights = ByPosition((d.breakend, d) for d in departures if d.breakend.side is Side.RIGHT)
+    lefts = (departure for departure in departures if departure.breakend.side is Side.LEFT)
+    facing = (
+        _Flanks(left, right)
+        for left in lefts
+        for _, right in rights.around(left.breakend, MAX_REPLACED)
+    )
+    plausible = (flanks for flanks in facing if flanks.plausible)
+    return sorted(plausible, key=lambda f: (-min(f.fewer_reads, WELL_SUPPORTED), abs(f.skipped)))
+
+
+def _accounted_for(departure: Departure, ends: ByPosition[Candidate]) -> bool:
+    """Whether it leads to a place nearby, or into one half of an exchange."""
+    if departure.junction and not is_far(departure.junction):
+        return True
+    return any(
+        end.near(departure.breakend, MAX_TARGET_SITE // 2 + c.junction.homology)
+        and c.fragments >= len(departure.reads) / 2
+        and (has_reciprocal(c, ends) if is_far(c.junction) else c.junction.precise)
+        for end, c in ends.around(departure.breakend, MAX_REPLACED)
+    )
+
+
+def _strongest(departures: Sequence[Departure]) -> list[Departure]:
+    """One departure for each breakend: an assembled one if there is one."""
+    by_position = ByPosition((departure.breakend, departure) for departure in departures)
+
+    def strength(d: Departure) -> tuple[bool, int, int, Breakend, str]:
+        return bool(d.bases) and len(d.reads) > 1, len(d.reads), len(d.bases), d.breakend, d.bases
+
+    def best_at(breakend: Breakend) -> Departure:
+        near = by_position.around(breakend, SAME_JUNCTION)
+        return max((d for end, d in near if end.side is breakend.side), key=strength)
+
+    return list(dict.fromkeys(best_at(departure.breakend) for departure in departures))
