@@ -1,14 +1,16 @@
 """Clusters of clipped and gapped reads: the places worth assembling."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from arcsv.evidence.candidates import MIN_RIVAL_SIZE, Signal
 from arcsv.genome.junction import Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Ints, chains
+from arcsv.reads.arrays import Ints, Mask, chains
 from arcsv.reads.columns import Flag, Reads
 from arcsv.reads.pairs import LONG_CLIP
 from arcsv.settings import Settings
@@ -17,6 +19,7 @@ MIN_CLIP = 8  # shorter clips are mostly a mismatch or two at a read's end
 LONG_GAP = 15  # aligners break a 20-base indel in a repeat into pieces
 SAME_BREAKPOINT = 3  # a sequencing error beside the breakpoint moves a clip this far
 SAME_REPEAT = 100  # in a tandem repeat each read breaks off at another copy
+MAX_NEEDED_READS = 100  # in a library that is clipped everywhere
 FALSE_SITES_PER_MB = 4  # each costs an assembly
 
 
@@ -29,7 +32,7 @@ class Breaks:
     side: Ints  # of the aligned part, as in Side; 0 for a gap
     length: Ints
 
-    def __getitem__(self, rows: slice | Ints) -> "Breaks":
+    def __getitem__(self, rows: slice | Ints | Mask) -> "Breaks":
         return Breaks(self.reads[rows], self.position[rows], self.side[rows], self.length[rows])
 
     def within(self, region: Region) -> "Breaks":
@@ -47,8 +50,8 @@ class Breaks:
         return joined[np.argsort(position, kind="stable")]
 
     @property
-    def long(self) -> Ints:
-        return np.flatnonzero(self.length >= np.where(self.side == 0, LONG_GAP, LONG_CLIP))
+    def long(self) -> Mask:
+        return self.length >= np.where(self.side == 0, LONG_GAP, LONG_CLIP)
 
 
 @dataclass(frozen=True)
@@ -79,56 +82,55 @@ def find_breaks(reads: Reads) -> Breaks:
     return Breaks(reads[kept % max(1, len(reads))], position[kept], side[kept], length[kept])
 
 
+class _Rule(NamedTuple):
+    """What makes a site of one kind."""
+
+    signal: Signal
+    side: Side | None
+    width: int  # between neighbouring breaks
+    reads: int
+    length: int  # of the longest break
+
+
 def cluster_breaks(
     breaks: Breaks, clips_per_base: float, settings: Settings, *, failures: bool = False
 ) -> list[BreakCluster]:
     """Clips that agree to the base, gaps, and heaps of either. `failures` lists those too."""
-    breaks = breaks[np.flatnonzero(breaks.reads.mapq >= settings.min_clip_mapq)]
+    breaks = breaks[breaks.reads.mapq >= settings.min_clip_mapq]
     least = settings.min_breakpoint_reads
-    exact = above_noise(clips_per_base, SAME_BREAKPOINT, least)
-    heaped = above_noise(clips_per_base, SAME_REPEAT, least)
-    long = breaks.long
-    groups = [
-        (np.flatnonzero(breaks.side == side), Signal.CLIP, side, SAME_BREAKPOINT, exact, LONG_CLIP)
+    exact, heaped = (
+        above_noise(clips_per_base, width, least) for width in (SAME_BREAKPOINT, SAME_REPEAT)
+    )
+    chosen = {
+        _Rule(Signal.CLIP, side, SAME_BREAKPOINT, exact, LONG_CLIP): breaks.side == side
         for side in Side
-    ]
-    clusters = []
-    for rows, signal, side, gap, needed, length in (
-        *groups,
-        (np.flatnonzero(breaks.side == 0), Signal.GAP, None, SAME_REPEAT, least, LONG_GAP),
-        (
-            long[~breaks.reads.has(Flag.SUPPLEMENTARY)[long]],
-            Signal.CLIP,
-            None,
-            SAME_REPEAT,
-            heaped,
-            0,
-        ),
-    ):
-        chosen = breaks[rows]
-        positions, lengths = chosen.position.tolist(), chosen.length.tolist()
-        keys = chosen.reads.name_keys().tolist()
-        for run in chains(chosen.position, gap, 1 if failures and length else needed):
-            if failures or max(lengths[run]) >= length:
-                region = Region(breaks.reads.contig, positions[run][0], positions[run][-1] + 1)
-                clusters.append(
-                    BreakCluster(
-                        signal,
-                        region,
-                        side,
-                        frozenset(keys[run]),
-                        max(lengths[run]),
-                        needed,
-                        length,
-                    )
-                )
+    }
+    chosen[_Rule(Signal.GAP, None, SAME_REPEAT, least, LONG_GAP)] = breaks.side == 0
+    chosen[_Rule(Signal.CLIP, None, SAME_REPEAT, heaped, 0)] = breaks.long & ~breaks.reads.has(
+        Flag.SUPPLEMENTARY
+    )
+    clusters = (c for rule, rows in chosen.items() for c in _clusters(breaks[rows], rule, failures))
     return [cluster for cluster in clusters if failures or cluster.passed]
+
+
+def _clusters(breaks: Breaks, rule: _Rule, failures: bool) -> Iterator[BreakCluster]:
+    positions, lengths = breaks.position.tolist(), breaks.length.tolist()
+    keys = breaks.reads.name_keys().tolist()
+    # A lone break is listed as a failure of its own kind, and not again as too small a heap.
+    for run in chains(breaks.position, rule.width, 1 if failures and rule.length else rule.reads):
+        if (longest := max(lengths[run])) >= rule.length or failures:
+            region = Region(breaks.reads.contig, positions[run.start], positions[run.stop - 1] + 1)
+            found = frozenset(keys[run]), longest
+            yield BreakCluster(rule.signal, region, rule.side, *found, rule.reads, rule.length)
 
 
 def above_noise(clips_per_base: float, width: int, least: int) -> int:
     """The fewest reads that chimeras seldom leave within `width` bases of one another."""
     neighbour = -math.expm1(-clips_per_base * width)
     count = least
-    while count < 100 and 1e6 * clips_per_base * neighbour ** (count - 1) > FALSE_SITES_PER_MB:
+    while (
+        count < MAX_NEEDED_READS
+        and 1e6 * clips_per_base * neighbour ** (count - 1) > FALSE_SITES_PER_MB
+    ):
         count += 1
     return count

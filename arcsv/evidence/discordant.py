@@ -76,28 +76,21 @@ class DiscordantPairs:
         )
         right = np.stack([pairs.faces_right[odd], pairs.mate_faces_right[odd]])
         mate = reads.mate_start.astype(np.int64)
-        outer = np.where(
-            right,
-            np.stack([reads.start - reads.clip_left, mate]),
-            -np.stack([reads.end + reads.clip_right, mate + model.library.read_length]),
-        )
-        inner = np.where(
-            right, np.stack([reads.end, mate + model.anchor // 2]), -np.stack([reads.start, mate])
-        )
-        density = (
-            np.where(inward, model.library.density_at(size), 0) + model.library.outlier_density
-        )
+        lefts = np.stack([reads.start - reads.clip_left, mate])
+        rights = np.stack([reads.end + reads.clip_right, mate + model.library.read_length])
+        # A mate may be clipped, so only a little of it is taken to be aligned.
+        aligned_rights = np.stack([reads.end, mate + model.anchor // 2])
         return cls(
-            reads.contig,
-            model,
-            size_range,
-            keys,
-            kind,
-            reads.mate_contig_id,
-            2 * right - 1,
-            outer,
-            inner,
-            density,
+            contig=reads.contig,
+            model=model,
+            size_range=size_range,
+            keys=keys,
+            kind=kind,
+            mate_contig=reads.mate_contig_id,
+            directions=2 * right - 1,
+            outer=np.where(right, lefts, -rights),
+            inner=np.where(right, aligned_rights, -np.stack([reads.start, mate])),
+            density=inward * model.library.density_at(size) + model.library.outlier_density,
         )
 
     def permuted(self, starts: Ints, random: np.random.Generator) -> "DiscordantPairs":
@@ -154,18 +147,15 @@ def _connected(pairs: DiscordantPairs, least: int) -> Iterator[Ints]:
     """Groups of one kind, on the same strands (SVDetect's strand filter), close at both ends."""
     if not len(pairs.keys):
         return
-    apart, reach = 1 << 34, pairs.size_range[1]
-    group = (
-        (pairs.mate_contig.astype(np.int64) * 4 + pairs.kind) * 4
-        + pairs.directions[0]
-        + (pairs.directions[1] > 0)
-    )
+    gap = pairs.size_range[1] // 2 + pairs.model.anchor
+    strands = 2 * (pairs.directions[0] > 0) + (pairs.directions[1] > 0)
+    group = (pairs.mate_contig.astype(np.int64) * len(PairKind) + pairs.kind) * 4 + strands
     order = np.arange(len(group))
-    for positions in pairs.outer:
-        values = group * apart + positions[order]
+    for positions in pairs.outer:  # split the groups by the reads' positions, then by the mates'
+        values = (group << 34) + positions[order]
         ranks = np.argsort(values, kind="stable")
         order, values = order[ranks], values[ranks]
-        group = np.cumsum(np.diff(values, prepend=values[0]) > reach // 2 + pairs.model.anchor)
+        group = np.cumsum(np.diff(values, prepend=values[0]) > gap)
     surprise = np.log(pairs.model.library.density.max() / pairs.density[order]) - SURPRISE_ALLOWANCE
     promising = np.bincount(group, surprise)[group] >= MIN_SURPRISE
     order, group = order[promising], group[promising]
@@ -180,20 +170,17 @@ def _describe(pairs: DiscordantPairs, rows: Ints, contigs: Sequence[str]) -> Pai
     sums = outer.sum(axis=0)
     total = round(float(sums.mean()) + mean)  # of the junction's two positions
     innermost = inner.max(axis=1).tolist()
-    unread = total - sum(innermost)
+    unread = total - sum(innermost)  # the bases between the innermost reads and the junction
+    most_unread = min(unread + 2 * sd / math.sqrt(count), library.reach)
     ends = []
     for end, contig in enumerate((pairs.contig, contigs[pairs.mate_contig[first]])):
-        extent = int(outer[end].max() - outer[end].min())
-        margin = min(
-            uniform_margin(count, extent), unread + 2 * sd / math.sqrt(count), library.reach
-        )
+        margin = min(uniform_margin(count, int(np.ptp(outer[end]))), most_unread)
         margin = max(round(margin), OVERSHOOT)
         offset = min(max(unread // 2, 0), margin // 2)
         direction = int(pairs.directions[end, first])
         position = max(direction * (innermost[end] + offset), 0)
-        ends.append(
-            Breakend(contig, position, Side(-direction), max(margin - offset, offset + OVERSHOOT))
-        )
+        uncertainty = max(margin - offset, offset + OVERSHOOT)
+        ends.append(Breakend(contig, position, Side(-direction), uncertainty))
     explained = library.density_at(max(total, sum(innermost)) - sums) + library.outlier_density
     score = float(np.log(explained / pairs.density[rows]).sum())
     keys = frozenset(pairs.keys[rows].tolist())

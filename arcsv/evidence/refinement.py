@@ -15,7 +15,7 @@ INSERTION_SLACK = 50  # a target-site duplication lets an insertion be written a
 def refine(variant: Variant, candidates: Sequence[Candidate]) -> Variant:
     junctions = tuple(_refined(junction, candidates) for junction in variant.junctions)
     refined = replace(variant, junctions=junctions)
-    if isinstance(refined, Rearrangement) and any(s.start > s.end for s in refined.segments()):
+    if isinstance(refined, Rearrangement) and not refined.is_path:
         return variant
     return refined
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from arcsv.evidence._periods import recurring_kmers
+from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
 from arcsv.reads.arrays import UNKNOWN, Ints, chains, encode
@@ -66,13 +67,15 @@ def misfits(
 
 
 def repeat_holding(repeats: Iterable[Region], span: Region) -> Region | None:
-    return next(
-        (
-            repeat
-            for repeat in repeats
-            if repeat.contig == span.contig
-            and repeat.start - EDGE <= span.start
-            and span.end <= repeat.end + EDGE
-        ),
-        None,
-    )
+    for repeat in repeats:
+        if (
+            repeat.contig == span.contig
+            and repeat.start - EDGE <= span.start <= span.end <= repeat.end + EDGE
+        ):
+            return repeat
+    return None
+
+
+def repeat_changed(repeats: Iterable[Region], junction: Junction) -> Region | None:
+    """The repeat whose length the junction changes."""
+    return repeat_holding(repeats, junction.span) if junction.colinear else None

@@ -8,7 +8,7 @@ from arcsv.evidence.assembly import ANCHOR, assemble
 from arcsv.evidence.candidates import Candidate, Departure, Signal, is_small_indel
 from arcsv.evidence.clips import Breaks
 from arcsv.evidence.realignment import NEAR, Realigner
-from arcsv.evidence.repeats import repeat_holding
+from arcsv.evidence.repeats import repeat_changed
 from arcsv.evidence.splits import Part, gap_junctions, other_parts, split_junction
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Junction
@@ -83,7 +83,7 @@ class Surroundings:
         for row, signal, junction in _as_aligned(broken, left, parts):
             if not is_small_indel(junction):
                 junction = normalize(junction, sample.reference)
-                repeat = repeat_holding(repeats, junction.span) if junction.colinear else None
+                repeat = repeat_changed(repeats, junction)
                 reads = frozenset([int(keys[row])])
                 evidence.candidates.append(Candidate(junction, signal, reads, repeat=repeat))
         return evidence

@@ -15,7 +15,7 @@ from arcsv.reads.arrays import Floats, Ints, Mask, chains
 from arcsv.reads.columns import Reads
 from arcsv.reads.pairs import Pairs
 
-SCREEN_SHIFT = 5  # the screen looks at every 32nd position
+SCREEN_STEP = 32  # between screened positions; the gap between two reads is wider
 SCREEN_Z = 4.0  # a clique that survives the corrections shifts the mean of all pairs further
 SCREEN_CLAMP = 4.0  # deviations; one chimera must not pass the screen alone
 MAX_DEVIATIONS = 10  # larger shifts make discordant pairs, which have their own module
@@ -56,31 +56,27 @@ class SpanningPairs:
     def z_scores(self, region: Region) -> Floats:
         """How far the mean size over each screened position is from the null."""
         mean, sd = self.model.null
-        cells = (region.length >> SCREEN_SHIFT) + 1
-        first, last = (
-            (-(region.start - x >> SCREEN_SHIFT)).clip(0, cells) for x in (self.starts, self.ends)
-        )
-        deviations = ((self.sizes - mean) / sd).clip(-SCREEN_CLAMP, SCREEN_CLAMP)
-        count, total = (
-            (
-                np.bincount(first, weights, cells + 1) - np.bincount(last, weights, cells + 1)
-            ).cumsum()[:-1]
-            for weights in (None, deviations)
-        )
-        scores: Floats = total / np.sqrt(np.maximum(count, 1))
+        cells = region.length // SCREEN_STEP + 1
+        first = (-((region.start - self.starts) // SCREEN_STEP)).clip(0, cells)
+        last = (-((region.start - self.ends) // SCREEN_STEP)).clip(0, cells)
+
+        def over_each_cell(weights: Floats | None) -> Floats:
+            changes = np.bincount(first, weights, cells + 1) - np.bincount(last, weights, cells + 1)
+            return changes[:-1].cumsum(dtype=float)
+
+        total = over_each_cell(((self.sizes - mean) / sd).clip(-SCREEN_CLAMP, SCREEN_CLAMP))
+        scores: Floats = total / np.sqrt(np.maximum(over_each_cell(None), 1))
         return scores
 
 
-def find_cliques(
-    pairs: SpanningPairs, region: Region, screen: float = SCREEN_Z
-) -> Iterator[SpanningClique]:
+def find_cliques(pairs: SpanningPairs, region: Region) -> Iterator[SpanningClique]:
     """The most significant clique at each place in the region that passes the screen."""
     scores = pairs.z_scores(region)
     for sign in (1, -1):
-        cells = np.flatnonzero(sign * scores >= screen)
-        for run in chains(cells, 2) if len(cells) else ():
+        cells = np.flatnonzero(sign * scores >= SCREEN_Z)
+        for run in chains(cells, gap=2):
             peak = int(cells[run][np.argmax(sign * scores[cells[run]])])
-            position = region.start + (peak << SCREEN_SHIFT)
+            position = region.start + peak * SCREEN_STEP
             if position < region.end and (clique := best_clique(pairs, position, sign)):
                 yield clique
 
@@ -106,45 +102,45 @@ def clique_p_value(deviation: float, weights: Floats) -> float:
 
 def best_clique(pairs: SpanningPairs, position: int, sign: int) -> SpanningClique | None:
     """For a deletion (sign 1) or an insertion (-1) here, if any could be significant."""
-    near = np.flatnonzero(
-        (pairs.starts < position + SWEEP_MARGIN) & (pairs.ends > position - SWEEP_MARGIN)
-    )
-    if not len(near):
+    near = (pairs.starts < position + SWEEP_MARGIN) & (pairs.ends > position - SWEEP_MARGIN)
+    if not near.any():
         return None
     reads = pairs.reads[pairs.rows[near]]
     keys = reads.name_keys()
     chosen = np.argsort(keys)[:MAX_NODES]  # a fair subsample, in an order of the data's own
-    near, keys = near[chosen], keys[chosen]
-    starts, ends, sizes = pairs.starts[near], pairs.ends[near], pairs.sizes[near]
+    starts, ends, sizes = (
+        values[near][chosen] for values in (pairs.starts, pairs.ends, pairs.sizes)
+    )
     weights = (1 - 10 ** (reads.mapq[chosen] / -10)).round(3)
     mean, sd = pairs.model.null
-    members = maximal_cliques(
-        starts, ends, compatible(starts, ends, mean - 2 * pairs.model.anchor, sd).view(np.uint8)
-    )
-    weight = members @ weights
-    deviation = sign * (members @ (weights * (sizes - mean)) / weight / sd)
+    edges = compatible(starts, ends, mean - 2 * pairs.model.anchor, sd)
+    cliques = maximal_cliques(starts, ends, edges.view(np.uint8))
+
+    weight = cliques @ weights
+    deviation = sign * (cliques @ (weights * (sizes - mean)) / weight / sd)
     best = int(np.argmax(deviation * np.sqrt(weight)))
-    inside = members[best]
-    start, end = int(starts[inside].max()), int(ends[inside].min())
-    middle = (start + end) // 2
-    spanning = (starts <= middle) & (middle < ends)
+    members = cliques[best]
+    common = Region(reads.contig, int(starts[members].max()), int(ends[members].min()))
+    middle = (common.start + common.end) // 2
+    spanning = sizes[(starts <= middle) & (middle < ends)]
     # The paper allows for all 2^n subsets of the pairs here; those of this size are enough.
-    subsets = int(spanning.sum()) * math.comb(int(spanning.sum()), int(inside.sum()))
-    p_value = clique_p_value(float(deviation[best]), weights[inside]) * subsets
-    if p_value > MAX_P_VALUE:
+    subsets = len(spanning) * math.comb(len(spanning), int(members.sum()))
+    p_value = clique_p_value(float(deviation[best]), weights[members]) * subsets
+    if p_value > MAX_P_VALUE or not (junction := _indel(pairs.model, spanning, common, sign)):
         return None
-    reach = pairs.model.library.reach
-    limits = (-min(end - start, round(MAX_DEVIATIONS * sd)), 0) if sign > 0 else (0, reach)
-    length, open_ended = estimate_length([(pairs.model, sizes[spanning])], *limits)
+    names = frozenset(keys[chosen][members].tolist())
+    return SpanningClique(Candidate(junction, Signal.SPANNING, pairs=names), p_value)
+
+
+def _indel(model: SpanningModel, sizes: Ints, common: Region, sign: int) -> Junction | None:
+    """Of the most likely length, in the middle of the stretch that the clique's pairs share."""
+    most_deleted = min(common.length, round(MAX_DEVIATIONS * model.null[1]))
+    limits = (-most_deleted, 0) if sign > 0 else (0, model.library.reach)
+    length, open_ended = estimate_length([(model, sizes)], *limits)
     if abs(length) < MIN_RIVAL_SIZE:
         return None
     deleted = max(-length, 0)
-    uncertainty = max((end - start - deleted) // 2, 1)
-    junction = Junction(
-        Breakend(reads.contig, middle - deleted // 2, Side.LEFT, uncertainty),
-        Breakend(reads.contig, middle - deleted // 2 + deleted, Side.RIGHT, uncertainty),
-        Insertion(gap=max(length, 0), open_ended=open_ended),
-    )
-    return SpanningClique(
-        Candidate(junction, Signal.SPANNING, pairs=frozenset(keys[inside].tolist())), p_value
-    )
+    start = (common.start + common.end) // 2 - deleted // 2
+    exit_ = Breakend(common.contig, start, Side.LEFT, max((common.length - deleted) // 2, 1))
+    entry = exit_.opposite._replace(position=start + deleted)
+    return Junction(exit_, entry, Insertion(gap=max(length, 0), open_ended=open_ended))

@@ -43,6 +43,11 @@ class Rearrangement:
         start = min(positions, default=self.region.start)
         return Region(self.region.contig, start, max(positions, default=start))
 
+    @property
+    def is_path(self) -> bool:
+        """Whether each junction lies ahead of the one before it."""
+        return all(segment.start <= segment.end for segment in self.segments())
+
     def segments(self) -> list[Segment]:
         """The stretches of reference before, between and after the junctions."""
         entries = [(self.region.start, False)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -59,51 +60,40 @@ def rank_genotypes(
     fractions: Sequence[float],
     cost: Cost,
 ) -> Ranking:
-    """The reference must be the first haplotype."""
+    """The reference must be the first haplotype. `fractions` are tried besides the ploidy's."""
     comparison = Comparison(likelihood, haplotypes)
+    events, carries = _incidence(haplotypes)
+    costs = np.array([cost(event) for event in events])
+    usual = [copies / ploidy for copies in range(1, ploidy)]
+
+    def ranked(genotypes: Sequence[tuple[int, int, float]]) -> Ranking:
+        first, second, share = map(np.array, zip(*genotypes, strict=True))
+        terms = np.array(comparison.terms(first, second, share))
+        terms -= terms[:, :1].copy()
+        priors = -((carries[first] | carries[second]) @ costs)
+        priors -= prior.HOMOZYGOUS * (carries[first] & carries[second]).sum(axis=1) * (ploidy > 1)
+        priors -= prior.UNUSUAL_FRACTION * np.array([s not in (*usual, 1) for *_, s in genotypes])
+        # Rounded, so that the last bits of a logarithm cannot decide a tie.
+        order = np.argsort(-(terms.sum(axis=0) + priors).round(2), kind="stable")
+        ordered = first[order], second[order], share[order], Terms(*terms[:, order]), priors[order]
+        return Ranking(haplotypes, comparison, events, carries, ploidy, *ordered)
+
+    altered = list(range(1, len(haplotypes)))
+    shares = [share for share in dict.fromkeys([*usual, *fractions]) if share < 1]
+    genotypes = [(number, number, 1.0) for number in range(len(haplotypes))]
+    genotypes += [(0, number, share) for share in shares for number in altered]
+    if usual and len(altered) > MAX_PAIRED:
+        altered = sorted([n for n in ranked(genotypes).best_haplotypes() if n][:MAX_PAIRED])
+    return ranked(
+        genotypes + [(a, b, share) for share in usual for a, b in combinations(altered, 2)]
+    )
+
+
+def _incidence(haplotypes: Sequence[Haplotype]) -> tuple[list[Variant], Mask]:
+    """The distinct events, and which haplotypes carry which."""
     numbers: dict[Variant, int] = {}
     members = [[numbers.setdefault(event, len(numbers)) for event in h.events] for h in haplotypes]
     carries = np.zeros((len(haplotypes), len(numbers)), bool)
     for row, columns in zip(carries, members, strict=True):
         row[columns] = True
-    costs = np.array([cost(event) for event in numbers])
-    usual = [copies / ploidy for copies in range(1, ploidy)]
-
-    def ranked(genotypes: list[tuple[int, int, float]]) -> Ranking:
-        first, second, share = (np.array(column) for column in zip(*genotypes, strict=True))
-        terms = Terms(*(term - term[0] for term in comparison.terms(first, second, share)))
-        priors = -((carries[first] | carries[second]) @ costs)
-        priors -= prior.HOMOZYGOUS * (carries[first] & carries[second]).sum(axis=1) * (ploidy > 1)
-        priors -= prior.UNUSUAL_FRACTION * np.array([s not in (*usual, 1) for s in share.tolist()])
-        # Rounded, so that the last bits of a logarithm cannot decide a tie.
-        order = np.argsort(-(sum(terms) + priors).round(2), kind="stable")
-        terms = Terms(*(term[order] for term in terms))
-        return Ranking(
-            haplotypes,
-            comparison,
-            list(numbers),
-            carries,
-            ploidy,
-            first[order],
-            second[order],
-            share[order],
-            terms,
-            priors[order],
-        )
-
-    others = range(1, len(haplotypes))
-    genotypes = [(number, number, 1.0) for number in range(len(haplotypes))]
-    genotypes += [
-        (0, number, share)
-        for share in dict.fromkeys([*usual, *fractions])
-        if share < 1
-        for number in others
-    ]
-    if ploidy > 1 and len(others) > 1:
-        best = (
-            others
-            if len(others) <= MAX_PAIRED
-            else sorted([n for n in ranked(genotypes).best_haplotypes() if n][:MAX_PAIRED])
-        )
-        genotypes += [(a, b, share) for share in usual for a in best for b in best if a < b]
-    return ranked(genotypes)
+    return list(numbers), carries

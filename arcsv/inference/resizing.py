@@ -18,9 +18,10 @@ from arcsv.inference.calling import Caller
 from arcsv.reads.arrays import UNKNOWN, Codes, Floats, Ints, encode
 
 LOOK = 400  # how far from the junction a miscounted stretch is looked for
-STEP = 20
+STEP = 20  # between the places there at which the pairs are asked
 MIN_Z = 2.0  # a rival costs only time, so weak doubt is enough
-MIN_CHANGE = 10
+MIN_CHANGE = 10  # a read may have a smaller indel anyway
+OVERLAP_SCORE = 0.08  # nats for each base by which the copies are alike: more reads then still fit
 MIN_OVERLAP, FULL_OVERLAP = 25, 100  # of two copies, for reads to be unable to tell them apart
 
 
@@ -36,11 +37,8 @@ def resized_alleles(
     first = min(max(repeat.start, near.start), junction.exit.position)
     last = max(min(repeat.end, near.end), junction.entry.position)
     before = genome.fetch(repeat.contig, first, junction.exit.position)
-    allele = (
-        before
-        + junction.inserted.bases
-        + genome.fetch(repeat.contig, junction.entry.position, last)
-    )
+    after = genome.fetch(repeat.contig, junction.entry.position, last)
+    allele = before + junction.inserted.bases + after
     ends = Breakend(repeat.contig, first, Side.LEFT), Breakend(repeat.contig, last, Side.RIGHT)
     errors: list[tuple[float, float]] = [(junction.net_length, MIN_CHANGE / 2)]
     if by_pairs := _excess(caller, event, np.arange(0, len(allele) + 1, STEP) - len(before)):
@@ -57,30 +55,23 @@ def resized_alleles(
 def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | None:
     """By how much the haplotype is too long where that is clearest, with the standard error."""
     ranking, fragments = caller.ranking, caller.likelihood.fragments
-    best = int(np.argmax(ranking.fractions([event]) > 0))
-    own, other = ranking.first[best], ranking.second[best]
-    if not ranking.carries[own, event]:
-        own, other = other, own
-    fit, density = ranking.comparison.fits[own], ranking.comparison.density
-    junction = ranking.events[event].junctions[0]
-    origin = next(
-        (start for placed, start, _ in fit.spelling.junctions if placed == junction), None
-    )
-    if origin is None:
+    genotype = int(np.argmax(ranking.fractions([event]) > 0))
+    haplotypes = list(dict.fromkeys([ranking.first[genotype], ranking.second[genotype]]))
+    carrier = next(number for number in haplotypes if ranking.carries[number, event])
+    fit, density = ranking.comparison.fits[carrier], ranking.comparison.density
+    origins = [
+        p.start for p in fit.spelling.junctions if p.junction in ranking.events[event].junctions
+    ]
+    if not origins:  # it lies on an inverted stretch
         return None
-    share = density[own] / (
-        density[own] + (own != other) * density[other] + ranking.comparison.outlier
-    )
-    starts = fit.places[:, :2]
-    first, last = (
-        starts.min(axis=1),
-        (starts + fragments.read_lengths).max(axis=1),
-    )
+    share = density[carrier] / (density[haplotypes].sum(axis=0) + ranking.comparison.outlier)
+    first = fit.places[:, :2].min(axis=1)
+    last = (fit.places[:, :2] + fragments.read_lengths).max(axis=1)
     models = [SpanningModel(library) for library in caller.model.libraries]
-    mean, sd, anchor = np.array([(*model.null, model.anchor) for model in models])[
-        fragments.library
-    ].T
-    positions = origin + offsets[:, None]
+    nulls = np.array([(*model.null, model.anchor) for model in models])
+    mean, sd, anchor = nulls[fragments.library].T
+
+    positions = origins[0] + offsets[:, None]
     spanning = (first >= 0) & (first + anchor <= positions) & (positions <= last - anchor)
     precision: Floats = spanning @ (share / sd**2) + 1e-12
     excess = spanning @ (share * (last - first - mean) / sd**2) / precision
@@ -91,20 +82,17 @@ def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | 
 
 def _self_overlap(codes: Codes, distance: float, error: float) -> tuple[int, int] | None:
     """Two places, about `distance` apart, from which the sequence goes on alike."""
-    shifts = np.arange(
-        max(round(distance - 2 * error), MIN_CHANGE),
-        min(round(distance + 2 * error), len(codes) - MIN_OVERLAP),
-    )
+    nearest, furthest = round(distance - 2 * error), round(distance + 2 * error)
+    shifts = np.arange(max(nearest, MIN_CHANGE), min(furthest, len(codes) - MIN_OVERLAP))
     if not len(shifts):
         return None
-    shifted = sliding_window_view(
-        np.append(codes, np.full(len(codes), UNKNOWN + 1, np.uint8)), len(codes)
-    )[shifts]
+    padded = np.append(codes, np.full(len(codes), UNKNOWN + 1, np.uint8))  # which matches nothing
+    differs = sliding_window_view(padded, len(codes))[shifts] != codes
     positions = np.arange(1, len(codes) + 1, dtype=np.int32)
-    runs = positions - np.maximum.accumulate((shifted != codes) * positions, axis=1)
+    runs = positions - np.maximum.accumulate(differs * positions, axis=1)
     longest = runs.max(axis=1)
     scores = (
-        2 * np.minimum(longest, FULL_OVERLAP) / MIN_OVERLAP - ((shifts - distance) / error) ** 2 / 2
+        OVERLAP_SCORE * np.minimum(longest, FULL_OVERLAP) - ((shifts - distance) / error) ** 2 / 2
     )
     best = int(np.argmax(np.where(longest >= MIN_OVERLAP, scores, -np.inf)))
     start = int(runs[best].argmax() + 1 - longest[best])

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from arcsv.evidence.observed_length import SpanningModel, estimate_length
-from arcsv.genome.junction import Junction
+from arcsv.genome.junction import Insertion, Junction
 from arcsv.genome.region import Region
+from arcsv.reads.arrays import Ints
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
 
@@ -21,46 +22,48 @@ def size_insertion(
     model: SampleModel,
     min_mapq: int,
 ) -> Junction:
-    inserted, span = junction.inserted, junction.span
+    """Any other junction is returned as it is."""
+    inserted = junction.inserted
     if not inserted.open_ended or junction.kind != "INS" or not junction.precise:
         return junction
-    stretch = Region(span.contig, span.start, span.end + junction.homology)
+    start, end = junction.span.start, junction.span.end + junction.homology
     # Reads within a repeat may be aligned to any copy, so pairs must span it all if they can.
-    if repeat and repeat.length < max(
-        library.median - library.read_length for library in model.libraries
-    ):
-        stretch = Region(
-            span.contig, min(stretch.start, repeat.start), max(stretch.end, repeat.end)
-        )
+    if repeat and repeat.length < max(own.median - own.read_length for own in model.libraries):
+        start, end = min(start, repeat.start), max(end, repeat.end)
     observations = []
     for number, library in enumerate(model.libraries):
-        spanning = SpanningModel(library, stretch.length)
-        sizes = [
-            pairs.size[
-                pairs.inward
-                & ~pairs.faces_right
-                & (pairs.library == number)
-                & (pairs.reads.mapq >= min_mapq)
-                & (pairs.reads.mate_start <= stretch.start - spanning.anchor)
-                & (pairs.reads.end + pairs.reads.clip_right >= stretch.end + spanning.anchor)
-            ]
-            for pairs in windows
-        ]
+        spanning = SpanningModel(library, end - start)
+        covered = start - spanning.anchor, end + spanning.anchor
+        sizes = [_sizes_over(pairs, number, *covered, min_mapq) for pairs in windows]
         observations.append((spanning, np.concatenate(sizes)))
     # Flanks that overlapped would have been joined, unless they run through a repeat.
     flanks = len(inserted.head), len(inserted.tail)
-    shortest = (
-        max(*flanks, inserted.gap, 0 if repeat else sum(flanks) - UNSEEN_OVERLAP) - junction.jump
+    shortest = max(*flanks, inserted.gap, 0 if repeat else sum(flanks) - UNSEEN_OVERLAP)
+    least = shortest - junction.jump
+    net, open_ended = estimate_length(observations, least, max(least + 1, model.reach))
+    if open_ended:
+        return replace(
+            junction, inserted=replace(inserted, gap=max(net + junction.jump - sum(flanks), 0))
+        )
+    return replace(junction, inserted=_of_length(inserted, net + junction.jump))
+
+
+def _sizes_over(pairs: Pairs, library: int, start: int, end: int, min_mapq: int) -> Ints:
+    reads = pairs.reads
+    usable = (
+        pairs.inward & ~pairs.faces_right & (pairs.library == library) & (reads.mapq >= min_mapq)
     )
-    estimate = estimate_length(observations, shortest, max(shortest + 1, model.reach))
-    length = estimate.length + junction.jump
-    excess = max(len(inserted.head) + len(inserted.tail) + 1 - length, 0) * (
-        not estimate.open_ended
+    covers = (reads.mate_start <= start) & (reads.end + reads.clip_right >= end)
+    return pairs.size.compress(usable & covers)
+
+
+def _of_length(inserted: Insertion, length: int) -> Insertion:
+    """Flanks that are too long for it lose their inner ends, so that a gap remains."""
+    excess = max(len(inserted.head) + len(inserted.tail) + 1 - length, 0)
+    from_head = min(excess // 2, len(inserted.head))
+    head, tail = (
+        inserted.head[: len(inserted.head) - from_head],
+        inserted.tail[excess - from_head :],
     )
-    head = inserted.head[: max(len(inserted.head) - excess // 2, 0)]
-    tail = inserted.tail[excess - len(inserted.head) + len(head) :]
-    gap = max(length - len(head) - len(tail), 0 if estimate.open_ended else 1)
-    return replace(
-        junction,
-        inserted=replace(inserted, head=head, gap=gap, tail=tail, open_ended=estimate.open_ended),
-    )
+    gap = max(length - len(head) - len(tail), 1)
+    return replace(inserted, head=head, gap=gap, tail=tail, open_ended=False)

@@ -8,6 +8,7 @@ from arcsv.evidence.candidates import Candidate, Signal, unite
 from arcsv.evidence.collection import Evidence
 from arcsv.evidence.flanks import flanked_insertions
 from arcsv.evidence.refinement import refine, same_allele
+from arcsv.evidence.repeats import repeat_changed
 from arcsv.evidence.sites import PART_MARGIN, join_sites
 from arcsv.genome.call import Call, Genotype
 from arcsv.genome.region import Region, merge_regions
@@ -39,74 +40,72 @@ def competing_groups(variants: Sequence[Variant], reach: int) -> list[list[int]]
 
 def genotype_group(workspace: Workspace, loci: Sequence[Call]) -> list[Call]:
     given = [locus.variant for locus in loci]
-    distant = isinstance(given[0], JunctionSet)
-    locus = _locus(given, distant)
-    if not workspace.job.ploidy.at(*locus.anchor):
+    if not workspace.job.ploidy.at(*_locus(given).anchor):
         return [without_genotype(known, "the ploidy here is 0") for known in loci]
-    windows = fetch_windows(workspace, locus)
-    spelled = _assembled(workspace, given, windows)
+    windows = fetch_windows(workspace, _locus(given))
+    spelled, repeats = _assembled(workspace, given, windows)
     refined = [refine(variant, spelled) for variant in given]
     # One allele that is listed twice must not compete with itself.
-    stand_in = [
-        next(n for n, other in enumerate(refined) if _same(other, variant)) for variant in refined
-    ]
-    alleles = {n: refined[n] for n in sorted(set(stand_in))}
-    reads = LocusReads(workspace, _locus(list(alleles.values()), distant), windows)
+    alleles = [next(other for other in refined if _same(other, variant)) for variant in refined]
+    reads = LocusReads(workspace, _locus(alleles, repeats), windows)
     if not len(reads.likelihood.fragments):
         reason = "the reads are too deep" if windows.piles else "no well-placed reads"
         return [without_genotype(known, reason, reads.ploidy) for known in loci]
     sized = dict(zip((c.junction for c in reads.locus.candidates), reads.junctions, strict=True))
-    events = {
-        n: replace(v, junctions=tuple(sized[j] for j in v.junctions)) for n, v in alleles.items()
-    }
-    caller = _decide(reads, list(events.values()))
-    calls = []
-    for known, variant, number in zip(loci, refined, stand_in, strict=True):
-        call = caller.call(caller.ranking.events.index(events[number]))
-        precise = all(junction.precise for junction in known.variant.junctions)
-        calls.append(replace(call, id=known.id, variant=known.variant if precise else variant))
-    return calls
+    events = [replace(own, junctions=tuple(sized[j] for j in own.junctions)) for own in alleles]
+    caller = _decide(reads, list(dict.fromkeys(events)))
+    calls = (caller.call(caller.ranking.events.index(event)) for event in events)
+    return list(map(_as_known, loci, refined, calls))
+
+
+def _as_known(known: Call, refined: Variant, call: Call) -> Call:
+    """Under the locus's own name and, unless that was imprecise, its own definition."""
+    precise = all(junction.precise for junction in known.variant.junctions)
+    genotype = call.genotype
+    if genotype.quality is not None and call.structure_quality is not None:
+        # If a rival allele is the true one, this locus's genotype is wrong.
+        genotype = replace(genotype, quality=min(genotype.quality, call.structure_quality))
+    return replace(
+        call, id=known.id, variant=known.variant if precise else refined, genotype=genotype
+    )
 
 
 def without_genotype(locus: Call, reason: str, ploidy: int = 2) -> Call:
     return Call(locus.id, locus.variant, Genotype(None, ploidy, reason=reason))
 
 
-def _locus(variants: Sequence[Variant], distant: bool) -> Locus:
+def _locus(variants: Sequence[Variant], repeats: Sequence[Region] = ()) -> Locus:
     junctions = dict.fromkeys(junction for variant in variants for junction in variant.junctions)
-    return Locus(tuple(Candidate(junction, Signal.GIVEN) for junction in junctions), distant)
+    candidates = (Candidate(j, Signal.GIVEN, repeat=repeat_changed(repeats, j)) for j in junctions)
+    return Locus(tuple(candidates), distant=isinstance(variants[0], JunctionSet))
 
 
 def _same(a: Variant, b: Variant) -> bool:
-    return (
-        a == b
-        or (len(a.junctions) == len(b.junctions)
-        and all(map(same_allele, a.junctions, b.junctions)))
-    )
+    as_many = len(a.junctions) == len(b.junctions)
+    return a == b or (as_many and all(map(same_allele, a.junctions, b.junctions)))
 
 
 def _assembled(
     workspace: Workspace, variants: Sequence[Variant], windows: Windows
-) -> list[Candidate]:
-    """What the reads spell at the given breakpoints."""
+) -> tuple[list[Candidate], list[Region]]:
+    """What the reads spell at the given breakpoints, and the tandem repeats around them."""
+    junctions = [junction for variant in variants for junction in variant.junctions]
     places = [
-        end.interval.padded(min(junction.homology, PART_MARGIN))
-        for variant in variants
-        for junction in variant.junctions
-        for end in junction.ends
+        end.interval.padded(min(j.homology, PART_MARGIN)) for j in junctions for end in j.ends
     ]
     targets = merge_regions(place.padded(PART_MARGIN) for place in places)
-    evidence = Evidence()
+    evidence, repeats = Evidence(), list[Region]()
     for region, pairs in zip(windows.regions, windows.pairs, strict=True):
         if sites := join_sites(place for place in places if place.overlaps(region)):
             around = workspace.collector.surroundings(pairs.reads, region)
+            repeats += around.repeats
             for site in sites:
                 evidence.add_site(around.examine(site, targets))
-    candidates = unite(evidence.candidates)
+    whole = unite(evidence.candidates)
     return [
-        *candidates,
-        *flanked_insertions(evidence.departures, candidates, workspace.sample.reference),
-    ]
+        *whole,
+        *flanked_insertions(evidence.departures, whole, workspace.sample.reference),
+    ], repeats
 
 
 def _decide(reads: LocusReads, events: Sequence[Variant]) -> Caller:

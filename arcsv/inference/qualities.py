@@ -1,0 +1,97 @@
+"""How sure the ranking is of one event: that it exists, of its structure, and of its copies."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from arcsv.genome.blocks import MIN_BLOCK
+from arcsv.genome.variant import JunctionSet, Variant
+from arcsv.inference.genotypes import Ranking
+from arcsv.inference.prior import is_small_variant
+from arcsv.reads.arrays import Floats, Mask
+
+PHRED_PER_NAT = 10 / math.log(10)
+MAX_QUALITY = 999
+MAX_GENOTYPE_QUALITY = 99  # as is usual in VCF; the model is not good for more
+
+
+class Standing:
+    """Each quality sets the best genotype against the best that differs from it in one respect."""
+
+    def __init__(self, ranking: Ranking, event: int) -> None:
+        self.ranking = ranking
+        self.rivals = [
+            number
+            for number, other in enumerate(ranking.events)
+            if number != event
+            and not is_small_variant(other)
+            and _compete(ranking.events[event], other)
+        ]
+        # Of the sample, under each genotype.
+        self._own, self._contested = ranking.fractions([event]), ranking.fractions(self.rivals)
+
+    @property
+    def fraction(self) -> float:
+        return float(self._own[0])
+
+    @property
+    def copies(self) -> int:
+        return int(self._copies[0])
+
+    @property
+    def quality(self) -> int:
+        absent = (self._own == 0) & (self._contested == 0)
+        return self._phred_against(absent, MAX_QUALITY) if self.fraction else 0
+
+    @property
+    def structure_quality(self) -> int | None:
+        return (
+            self._phred_against(self._restructured, MAX_GENOTYPE_QUALITY) if self.fraction else None
+        )
+
+    @property
+    def genotype_quality(self) -> int:
+        return self._phred_against(
+            ~self._restructured & (self._copies != self.copies), MAX_GENOTYPE_QUALITY
+        )
+
+    @property
+    def likelihoods(self) -> tuple[int, ...]:
+        """Phred, of the best genotype with each number of copies."""
+        likelihood, best = self.ranking.likelihood, []
+        for count in range(self.ranking.ploidy + 1):
+            genotypes = likelihood[(self._copies == count) & ~self._restructured]
+            best.append(float(genotypes[0]) if len(genotypes) else -math.inf)
+        return tuple(round(min(PHRED_PER_NAT * (max(best) - value), MAX_QUALITY)) for value in best)
+
+    @property
+    def runner_up(self) -> int:
+        """The best genotype that says something else about this event."""
+        return int(np.argmax((self._own != self._own[0]) | (self._contested != self._contested[0])))
+
+    @cached_property
+    def _copies(self) -> Floats:
+        """A mosaic's fraction counts as the nearest number of copies, and at least as one."""
+        return np.where(self._own > 0, np.maximum((self._own * self.ranking.ploidy).round(), 1), 0)
+
+    @cached_property
+    def _restructured(self) -> Mask:
+        """The genotypes in which a rival takes the place of some of its copies."""
+        swapped: Mask = (self._own < self._own[0]) & (self._contested > self._contested[0])
+        return swapped
+
+    def _phred_against(self, others: Mask, most: int) -> int:
+        score = self.ranking.score
+        log_odds = score[0] - score[others].max(initial=-np.inf)
+        return round(min(PHRED_PER_NAT * float(np.logaddexp(0, log_odds)), most))
+
+
+def _compete(a: Variant, b: Variant) -> bool:
+    """Whether two events may be accounts of the same reads."""
+    if isinstance(a, JunctionSet):
+        return True
+    slack = max(junction.homology for junction in (*a.junctions, *b.junctions)) + MIN_BLOCK
+    ours = [end.interval.padded(slack) for junction in a.junctions for end in junction.ends]
+    theirs = [end.interval for junction in b.junctions for end in junction.ends]
+    return any(own.overlaps(other) for own in ours for other in theirs)
