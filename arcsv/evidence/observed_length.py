@@ -17,12 +17,6 @@ INTERVAL_DROP = 3.0  # sizes within this many nats of the best cannot be ruled o
 ALLELE_FRACTIONS = np.array([0.5, 1.0])[:, None]
 
 
-def normal_null(mean: float, sd: float, read_length: int, clipped: int = 0) -> tuple[float, float]:
-    """The mean and deviation of spanning fragments, in closed form for a normal library."""
-    room = mean - (2 * (read_length - clipped) + 1)
-    return mean + sd**2 / room, sd * math.sqrt(1 - sd**2 / room**2)
-
-
 @dataclass(frozen=True)
 class SpanningModel:
     """The fragments of one library that have a read on each side of a stretch."""

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from arcsv.evidence.candidates import Candidate
 from arcsv.evidence.merging import MIN_FAR_PAIRS, Cutoffs, Merged, merge_evidence
 from arcsv.formats.loci.reading import unique_ids
 from arcsv.genome.call import Call, Filter, Support
-from arcsv.genome.classes import class_of, size_of
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region, RegionSet, merge_regions
 from arcsv.genome.variant import JunctionSet, Rearrangement
@@ -44,46 +44,29 @@ def discover(
     cutoffs: Cutoffs | None = None,
 ) -> Discovery:
     """With `regions`, only the variants that touch them, but each of those whole."""
-    settings, reach = workspace.settings, workspace.model.reach
+    settings, sample = workspace.settings, workspace.sample
     scan = _scan(workspace, runner, regions)
     cutoffs = cutoffs or Cutoffs.of(scan.evidence, settings.false_discovery_rate)
-    merged = merge_evidence(
-        scan.evidence, cutoffs, workspace.sample.reference, workspace.model, settings
-    )
-    merged = _without_excluded(merged, workspace)
-    candidates = merged.candidates
-    groups = partition(
-        [c.junction for c in candidates],
-        [c.fragments for c in candidates],
-        reach,
-        settings.max_span,
-    )
-    loci = [Locus(tuple(candidates[n] for n in group)) for group in groups.local]
-    loci += [Locus(tuple(candidates[n] for n in group), distant=True) for group in groups.distant]
-    set_aside = [candidates[n] for n in groups.set_aside]
+    merged = merge_evidence(scan.evidence, cutoffs, sample.reference, workspace.model, settings)
+    _drop_excluded(merged, workspace)
     wanted = None if regions is None else RegionSet(regions)
-    if wanted is not None:
-        loci = [locus for locus in loci if _touches([c.junction for c in locus.candidates], wanted)]
-        set_aside = [candidate for candidate in set_aside if _touches([candidate.junction], wanted)]
-    order = workspace.sample.contig_ids
-    loci.sort(key=lambda locus: (order[locus.anchor[0]], locus.anchor[1]))
+    loci, set_aside = _loci(merged.candidates, wanted, workspace)
     runner.resources.stopwatch.lap("Merging evidence")
-    calls = [
-        call
-        for found in runner.run("Solving loci", call_locus, loci, LOCI_PER_TILE)
-        for call in found
-    ]
+
+    calls = list(chain.from_iterable(runner.run("Solving loci", call_locus, loci, LOCI_PER_TILE)))
     calls += [_unscored(c) for c in set_aside if c.fragments >= MIN_UNRESOLVED_FRAGMENTS]
-    calls = [call for call in calls if wanted is None or _touches(call.variant.junctions, wanted)]
+    calls = [call for call in calls if _touches(call.variant.junctions, wanted)]
     reported = [call for call in calls if _large_enough(call, settings.min_size)]
     counts = Counter(
-        candidates=len(candidates),
+        candidates=len(merged.candidates),
         candidates_dropped=len(merged.dropped),
         candidates_set_aside=len(set_aside),
         loci=len(loci),
         calls_below_min_size=len(calls) - len(reported),
     )
-    return Discovery(scan, cutoffs, merged, loci, set_aside, _named(reported, order), counts)
+    return Discovery(
+        scan, cutoffs, merged, loci, set_aside, _named(reported, sample.contig_ids), counts
+    )
 
 
 def _scan(workspace: Workspace, runner: Runner, regions: Sequence[Region] | None) -> Scan:
@@ -121,21 +104,39 @@ def _led_to(scans: Iterable[Scan], regions: Sequence[Region]) -> list[Region]:
     ]
 
 
-def _without_excluded(merged: Merged, workspace: Workspace) -> Merged:
+def _drop_excluded(merged: Merged, workspace: Workspace) -> None:
     excluded, ploidy = RegionSet(workspace.job.excluded), workspace.job.ploidy
-    kept, dropped = [], list(merged.dropped)
-    for candidate in merged.candidates:
+
+    def objection(candidate: Candidate) -> str:
         ends = candidate.junction.ends
         if any(excluded.overlaps(end.interval) for end in ends):
-            dropped.append((candidate, "it has an end in an excluded region"))
-        elif not all(ploidy.at(end.contig, end.position) for end in ends):
-            dropped.append((candidate, "it has an end where the ploidy is 0"))
-        else:
-            kept.append(candidate)
-    return Merged(kept, dropped)
+            return "it has an end in an excluded region"
+        if not all(ploidy.at(end.contig, end.position) for end in ends):
+            return "it has an end where the ploidy is 0"
+        return ""
+
+    merged.candidates = merged.sift(merged.candidates, objection)
 
 
-def _touches(junctions: Sequence[Junction], regions: RegionSet) -> bool:
+def _loci(
+    candidates: Sequence[Candidate], wanted: RegionSet | None, workspace: Workspace
+) -> tuple[list[Locus], list[Candidate]]:
+    """The wanted loci in the order of the genome, and the candidates that found no room in one."""
+    junctions, support = [c.junction for c in candidates], [c.fragments for c in candidates]
+    groups = partition(junctions, support, workspace.model.reach, workspace.settings.max_span)
+    loci = [
+        Locus(tuple(candidates[n] for n in group), distant)
+        for distant, own in ((False, groups.local), (True, groups.distant))
+        for group in own
+        if _touches([junctions[n] for n in group], wanted)
+    ]
+    loci.sort(key=lambda locus: (workspace.sample.contig_ids[locus.anchor[0]], locus.anchor[1]))
+    return loci, [candidates[n] for n in groups.set_aside if _touches([junctions[n]], wanted)]
+
+
+def _touches(junctions: Sequence[Junction], regions: RegionSet | None) -> bool:
+    if regions is None:
+        return True
     ends = [end for junction in junctions for end in junction.ends]
     if len({end.contig for end in ends}) > 1:
         return any(regions.overlaps(end.interval) for end in ends)
@@ -156,14 +157,14 @@ def _unscored(candidate: Candidate) -> Call:
 def _large_enough(call: Call, min_size: int) -> bool:
     variant = call.variant
     unbounded = any(junction.inserted.open_ended for junction in variant.junctions)
-    return isinstance(variant, JunctionSet) or unbounded or size_of(variant) >= min_size
+    return isinstance(variant, JunctionSet) or unbounded or call.size >= min_size
 
 
 def _named(calls: Sequence[Call], order: dict[str, int]) -> list[Call]:
     """In the order of the genome, under names that do not depend on what else was called."""
     calls = sorted(
         calls,
-        key=lambda c: (order[c.variant.span.contig], c.variant.span.start, c.variant.span.end),
+        key=lambda c: (order[c.span.contig], c.span.start, c.span.end),
     )
-    names = [f"{c.variant.span.contig}_{c.variant.span.start}_{class_of(c.variant)}" for c in calls]
+    names = [f"{c.span.contig}_{c.span.start}_{c.sv_class}" for c in calls]
     return [replace(call, id=name) for call, name in zip(calls, unique_ids(names), strict=True)]

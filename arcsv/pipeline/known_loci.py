@@ -8,7 +8,7 @@ from arcsv.evidence.candidates import Candidate, Signal, unite
 from arcsv.evidence.collection import Evidence
 from arcsv.evidence.flanks import flanked_insertions
 from arcsv.evidence.refinement import refine, same_allele
-from arcsv.evidence.repeats import repeat_changed
+from arcsv.evidence.repeats import repeat_changed, tandem_repeats
 from arcsv.evidence.sites import PART_MARGIN, join_sites
 from arcsv.genome.call import Call, Genotype
 from arcsv.genome.region import Region, merge_regions
@@ -43,10 +43,13 @@ def genotype_group(workspace: Workspace, loci: Sequence[Call]) -> list[Call]:
     if not workspace.job.ploidy.at(*_locus(given).anchor):
         return [without_genotype(known, "the ploidy here is 0") for known in loci]
     windows = fetch_windows(workspace, _locus(given))
-    spelled, repeats = _assembled(workspace, given, windows)
+    spelled = _assembled(workspace, given, windows)
     refined = [refine(variant, spelled) for variant in given]
     # One allele that is listed twice must not compete with itself.
     alleles = [next(other for other in refined if _same(other, variant)) for variant in refined]
+    repeats = [
+        r for region in windows.regions for r in tandem_repeats(workspace.sample.reference, region)
+    ]
     reads = LocusReads(workspace, _locus(alleles, repeats), windows)
     if not len(reads.likelihood.fragments):
         reason = "the reads are too deep" if windows.piles else "no well-placed reads"
@@ -87,25 +90,20 @@ def _same(a: Variant, b: Variant) -> bool:
 
 def _assembled(
     workspace: Workspace, variants: Sequence[Variant], windows: Windows
-) -> tuple[list[Candidate], list[Region]]:
-    """What the reads spell at the given breakpoints, and the tandem repeats around them."""
+) -> list[Candidate]:
+    """What the reads spell where a junction is vague. An exact one may be a small indel off."""
     junctions = [junction for variant in variants for junction in variant.junctions]
-    places = [
-        end.interval.padded(min(j.homology, PART_MARGIN)) for j in junctions for end in j.ends
-    ]
+    vague = [j for j in junctions if not (j.precise and j.inserted.complete)]
+    places = [end.interval.padded(min(j.homology, PART_MARGIN)) for j in vague for end in j.ends]
     targets = merge_regions(place.padded(PART_MARGIN) for place in places)
-    evidence, repeats = Evidence(), list[Region]()
+    evidence = Evidence()
     for region, pairs in zip(windows.regions, windows.pairs, strict=True):
         if sites := join_sites(place for place in places if place.overlaps(region)):
             around = workspace.collector.surroundings(pairs.reads, region)
-            repeats += around.repeats
             for site in sites:
                 evidence.add_site(around.examine(site, targets))
     whole = unite(evidence.candidates)
-    return [
-        *whole,
-        *flanked_insertions(evidence.departures, whole, workspace.sample.reference),
-    ], repeats
+    return [*whole, *flanked_insertions(evidence.departures, whole, workspace.sample.reference)]
 
 
 def _decide(reads: LocusReads, events: Sequence[Variant]) -> Caller:

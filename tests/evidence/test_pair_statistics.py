@@ -13,9 +13,15 @@ from scipy import stats
 
 from arcsv.evidence._cliques import maximal_cliques
 from arcsv.evidence.discordant import largest_clique, uniform_margin
-from arcsv.evidence.observed_length import SpanningModel, estimate_length, normal_null
+from arcsv.evidence.observed_length import SpanningModel, estimate_length
 from arcsv.evidence.significance import benjamini_hochberg_cutoff, permutation_cutoff
 from arcsv.evidence.spanning import clique_p_value, compatible
+
+
+def normal_null(mean, sd, read_length, clipped=0):
+    """The paper's closed forms for a normal library: the twin of our empirical null."""
+    room = mean - (2 * (read_length - clipped) + 1)
+    return mean + sd**2 / room, sd * math.sqrt(1 - sd**2 / room**2)
 
 
 def spanning_sizes(random, model, inserted=0, rate=0.15):
