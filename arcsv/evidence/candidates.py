@@ -13,6 +13,7 @@ from arcsv.genome.sequence import Genome
 # kept as rivals, so that their reads are not taken for those of something larger.
 MIN_RIVAL_SIZE = 10
 SAME_JUNCTION = 10  # a SNP or an error beside a junction moves its ends this far
+SMALL_VARIANT_REACH = 50  # a small indel this close may be spelled as part of a longer junction
 SAME_LENGTH = 3  # indels that differ by more may be the two alleles of one locus
 MAX_HOMOLOGY = 2000  # how far apart two spellings of one junction are looked for
 GAP_MARGIN = 100  # the last bases before a gap are often wrong too
@@ -73,53 +74,52 @@ def by_ends(candidates: Sequence[Candidate]) -> ByPosition[Candidate]:
 
 def unite(candidates: Sequence[Candidate]) -> list[Candidate]:
     """One candidate for each junction: its best spelling, with the fragments of all."""
-
-    def rank(c: Candidate) -> tuple[bool, bool, int, int, tuple[Breakend, Breakend], str]:
-        vague, inserted = not c.junction.precise, c.junction.inserted
-        return (
-            vague,
-            not inserted.complete,
-            -len(c.reads),
-            -c.fragments,
-            c.junction.ends,
-            inserted.bases,
-        )
-
-    ranked = sorted(candidates, key=rank)
+    ranked = sorted(candidates, key=_rank)
     by_exit = ByPosition((candidate.junction.exit, index) for index, candidate in enumerate(ranked))
     absorbed: set[int] = set()
     united = []
     for index, best in enumerate(ranked):
         if index in absorbed:
             continue
-        for _, other in by_exit.around(
-            best.junction.exit, MAX_HOMOLOGY if best.repeat else 10 * SAME_JUNCTION
-        ):
-            if other > index and other not in absorbed and _same(best, ranked[other]):
-                absorbed.add(other)
-                best = replace(
-                    best,
-                    reads=best.reads | ranked[other].reads,
-                    pairs=best.pairs | ranked[other].pairs,
-                )
+        distance = MAX_HOMOLOGY if best.repeat else 2 * SMALL_VARIANT_REACH
+        for _, number in by_exit.around(best.junction.exit, distance):
+            if number > index and number not in absorbed and _same(best, other := ranked[number]):
+                absorbed.add(number)
+                best = replace(best, reads=best.reads | other.reads, pairs=best.pairs | other.pairs)
         united.append(best)
     return united
 
 
+def _rank(candidate: Candidate) -> tuple[bool, bool, float, int, tuple[Breakend, Breakend], str]:
+    """Exact and complete spellings first, then by their reads. The rest only breaks ties."""
+    junction, inserted = candidate.junction, candidate.junction.inserted
+    # Inserted bases at a deletion, say, are often just its flank beyond a small variant.
+    reads = len(candidate.reads) / (
+        3 if junction.kind != "INS" and inserted.length > SAME_JUNCTION else 1
+    )
+    vague = not junction.precise, not inserted.complete
+    return *vague, -reads, -candidate.fragments, junction.ends, inserted.bases
+
+
 def _same(better: Candidate, worse: Candidate) -> bool:
     a, b = better.junction, worse.junction
-    same_length = abs(a.net_length - b.net_length) <= SAME_LENGTH
+    difference = abs(a.net_length - b.net_length)
     if (
         better.repeat
         and worse.repeat
         and better.repeat.overlaps(worse.repeat)
         and b.inserted.complete
     ):
-        return same_length
-    if not a.near(b, SAME_JUNCTION):
-        return False
+        return difference <= SAME_LENGTH
     if not a.inserted.complete or not b.inserted.complete:
-        return not a.inserted.complete or (a.kind == b.kind and not b.precise)
-    if a.colinear and b.precise:
-        return same_length
-    return abs(a.inserted.length - b.inserted.length) <= 2 * SAME_JUNCTION
+        return a.near(b, SAME_JUNCTION) and (
+            not a.inserted.complete or (a.kind == b.kind and not b.precise)
+        )
+    if not a.colinear or not b.precise:
+        return (
+            a.near(b, SAME_JUNCTION)
+            and abs(a.inserted.length - b.inserted.length) <= 2 * SAME_JUNCTION
+        )
+    if a.span.length > SMALL_VARIANT_REACH:
+        return a.near(b, SMALL_VARIANT_REACH) and difference < MIN_RIVAL_SIZE
+    return a.near(b, SAME_JUNCTION) and difference <= SAME_LENGTH

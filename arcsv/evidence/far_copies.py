@@ -10,9 +10,11 @@ from arcsv.genome.junction import Insertion, Junction, Side
 from arcsv.genome.sequence import Genome
 
 FAR_SOURCE = 50_000  # a copy from further away is an insertion rather than a local rearrangement
+MIN_SOURCE_DISTANCE, SHORT_SOURCE = 16_000, 1000  # from this distance, so is a short copy
 MAX_TARGET_SITE = 50  # the two sides of a plain insertion are closer
 MAX_REPLACED = 1000  # bases lost or repeated at an insertion, or at the breaks of an exchange
 MIN_SOURCE = 100  # breakends that overlap by less are those of a reciprocal exchange
+BLUR_ALLOWANCE = 0.25  # of imprecise ends; in doubt, a mobile element is far likelier
 MAX_SOURCE = 50_000  # two junctions that are further apart need not be on one molecule
 
 
@@ -22,7 +24,9 @@ def is_far(junction: Junction) -> bool:
 
 def copied_insertions(candidates: Sequence[Candidate], genome: Genome) -> list[Candidate]:
     """The candidates, with each trip to a far segment and back made into one insertion."""
-    far = [candidate for candidate in candidates if is_far(candidate.junction)]
+    far = [
+        c for c in candidates if is_far(c.junction) or c.junction.span.length > MIN_SOURCE_DISTANCE
+    ]
     readings = [(c, j) for c in far for j in (c.junction, c.junction.flipped())]
     returns = ByPosition((j.entry, (c, j)) for c, j in readings if j.entry.side is Side.RIGHT)
     used: set[Candidate] = set()
@@ -45,8 +49,9 @@ def _round_trip(leave: Junction, back: Junction, genome: Genome) -> Junction | N
     if (
         first.contig != last.contig
         or first.side is last.side
-        or not MIN_SOURCE + blur <= length <= MAX_SOURCE
+        or not MIN_SOURCE + BLUR_ALLOWANCE * blur <= length <= MAX_SOURCE
         or skipped < -MAX_TARGET_SITE - blur - leave.homology - back.homology
+        or (not is_far(leave) and length > SHORT_SOURCE)
         or skipped >= length  # then it is as much the other way round
     ):
         return None

@@ -17,6 +17,7 @@ from arcsv.reads.arrays import encode
 # Two haplotypes differ by far less; paralogs and the copies of a mobile element by more.
 MAX_DIVERGENCE = 0.02
 MAX_HOME_DIVERGENCE = 0.025
+MIN_HOME = 50  # reads that are anchored by less belong to some other copy of a short repeat
 CHANCE_MISMATCHES = 1.5  # on top of either share
 MAX_SCAR = 10  # untemplated bases that still let a short match count as part of the haplotype
 # The shortest trusted match, by how many of its ends abut another match or the contig's end.
@@ -90,7 +91,11 @@ def home_match(matches: Sequence[Match], locus: Region) -> Match | None:
     """The one that anchors the contig where its reads were aligned, unless it is a paralog's."""
     local = (match for match in matches if match.forward and match.region.overlaps(locus))
     home = max(local, key=lambda match: match.length, default=None)
-    return None if home is None or home.diverged(MAX_HOME_DIVERGENCE) else home
+    return (
+        home
+        if home and home.length >= MIN_HOME and not home.diverged(MAX_HOME_DIVERGENCE)
+        else None
+    )
 
 
 def trusted_matches(matches: Sequence[Match], home: Match, bases: str) -> list[Match]:

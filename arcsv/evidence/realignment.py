@@ -91,14 +91,12 @@ class Realigner:
         shift = max(map(match.shift_from, neighbours))
         if shift > MAX_EXPANSION:
             return False
-        in_repeat = repeat_holding(self.repeats, match.region) is not None
+        between = Junction(neighbours[0].exit, neighbours[-1].entry).span
+        in_repeat = all(repeat_holding(self.repeats, part) for part in (match.region, between))
         if len(neighbours) < 3:  # the contig ends here, and only a long match says where that is
             return in_repeat and match.length < SELF_EVIDENT
-        between = Junction(neighbours[0].exit, neighbours[2].entry).span
         repeated_in_sample = match.length < SAME_DIAGONAL and shift <= MAX_PERIOD
-        return repeated_in_sample or (
-            in_repeat and repeat_holding(self.repeats, between) is not None
-        )
+        return in_repeat or repeated_in_sample
 
     def _candidate(self, contig: Contig, bases: str, matches: Sequence[Match]) -> Candidate | None:
         """The junction from the first match to the last."""

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
+from arcsv.genome.blocks import MIN_BLOCK
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.variant import EVENT_SEPARATION, JunctionSet, Rearrangement, Variant
+from arcsv.settings import Settings
 
 
 class Molecule(NamedTuple):
@@ -48,7 +50,8 @@ def local_haplotype(
 
 
 def _touch(indel: Junction, other: Junction) -> bool:
-    around = indel.span.padded(EVENT_SEPARATION)
+    small = abs(indel.net_length) < Settings.min_size
+    around = indel.span.padded(MIN_BLOCK if small else EVENT_SEPARATION)
     return other.canonical() != indel.canonical() and any(
         around.overlaps(end.interval) for end in other.ends
     )

@@ -1,6 +1,6 @@
 """A locus with its reads, ready to rank the haplotypes that its junctions make."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,6 +8,7 @@ from arcsv.evidence.candidates import Candidate
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.variant import EVENT_SEPARATION, Variant
+from arcsv.graph.partition import NESTING
 from arcsv.graph.paths import AdjacencyGraph, Path, search
 from arcsv.inference.calling import Caller
 from arcsv.inference.depth import BlockDepths, Windows
@@ -83,11 +84,7 @@ class LocusReads:
             return distant_haplotypes(self.layout.regions, self.junctions)
         offered = {j: c for j, c in self._offered.items() if j not in without}
         graph = AdjacencyGraph(list(offered), [c.repeat or c.junction for c in offered.values()])
-        indels = {
-            j
-            for j, c in offered.items()
-            if j.colinear and (c.repeat or abs(j.jump) < EVENT_SEPARATION)
-        }
+        indels = _bystanders(offered)
 
         @cache
         def haplotype(path: Path) -> Haplotype:
@@ -118,3 +115,10 @@ class LocusReads:
             c.switches for j, c in self._offered.items() if c.switches and j in event.junctions
         )
         return event_cost(event) + REPEAT_SWITCH * switches
+
+
+def _bystanders(offered: Mapping[Junction, Candidate]) -> set[Junction]:
+    """Indels that may lie inside another event by chance: the common ones, or any in a long one."""
+    long_event = any(junction.span.length > NESTING for junction in offered)
+    longest = NESTING if long_event else EVENT_SEPARATION - 1
+    return {j for j, c in offered.items() if j.colinear and (c.repeat or abs(j.jump) <= longest)}

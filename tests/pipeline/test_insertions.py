@@ -99,3 +99,17 @@ def test_a_junction_is_not_moved_to_the_next_copy_of_a_repeat_beside_it(tmp_path
     (call,), genome = calls_of(tmp_path, LEFT + random_bases(1100, seed=17) + right, LEFT + right)
     assert call.size == 1100
     assert call.variant.spell(genome) in LEFT + right
+
+
+def test_a_short_copy_from_far_along_its_contig_does_not_swallow_the_variants_between(tmp_path):
+    middle = random_bases(25_000, seed=18)
+    plain = LEFT + middle + RIGHT
+    altered = LEFT + middle[:3000] + middle[3600:] + LEFT[3000:3300] + RIGHT
+    calls, _ = calls_of(tmp_path, plain, altered)
+    assert [(call.sv_class, call.size) for call in calls] == [("DEL", 600), ("INS", 300)]
+
+
+def test_a_duplication_that_ends_in_a_tandem_repeat_is_found(tmp_path):
+    copied = random_bases(150, seed=19) + random_bases(23, seed=20) * 4 + random_bases(12, seed=21)
+    (call,), _ = calls_of(tmp_path, LEFT + copied + RIGHT, LEFT + copied * 2 + RIGHT)
+    assert (call.sv_class, call.size) == ("DUP", 254)

@@ -93,3 +93,16 @@ def test_two_alleles_of_one_locus_are_two_heterozygous_calls(tmp_path):
 def test_a_small_indel_inside_an_inversion_stays_an_event_of_its_own(tmp_path):
     calls = passing(donor(tmp_path, "AD'B'E", [1000, 30, 1000]))
     assert sorted(call.sv_class for call in calls) == ["DEL", "INV"]
+
+
+def test_a_small_indel_beside_a_junction_does_not_make_it_two_alleles(tmp_path):
+    plain = random_bases(10_000, seed=4)
+    deleted = rearrange(plain, [4000, 5000], "AC")
+    haplotypes = [{"chr1": deleted}, {"chr1": deleted[:4012] + deleted[4017:]}]
+    (call,) = passing(sequence(tmp_path, {"chr1": plain}, haplotypes))
+    assert (call.sv_class, call.genotype.copies) == ("DEL", 2)
+
+
+def test_a_deletion_that_lies_in_a_long_inversion_stays_an_event_of_its_own(tmp_path):
+    calls = passing(donor(tmp_path, "AD'B'E", [3000, 300, 20_000]))
+    assert sorted(call.sv_class for call in calls) == ["DEL", "INV"]
