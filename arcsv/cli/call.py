@@ -34,7 +34,7 @@ from arcsv.settings import Settings
 @options.min_size
 @options.allele_fractions
 @options.orientation
-@click.option("--model", type=options.PATH, metavar="JSON", help="A filter from `arcsv train`.")
+@options.model
 @options.jobs
 @options.scheduler
 @options.resume
@@ -77,7 +77,7 @@ def command(
     from arcsv.pipeline.request import Request, prepare
     from arcsv.pipeline.resume import Destination
 
-    paths = tuple(path for text in alignments for path in options.split_paths(text))
+    paths = options.all_paths(alignments)
     settings = Settings(
         min_size=min_size, allele_fractions=allele_fractions, orientation=orientation
     )

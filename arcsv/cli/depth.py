@@ -78,9 +78,7 @@ def command(
     from arcsv.pipeline.request import Request, prepare
 
     def inputs(texts: tuple[str, ...], name: str | None) -> Inputs:
-        return Inputs(
-            tuple(p for text in texts for p in options.split_paths(text)), reference, name
-        )
+        return Inputs(options.all_paths(texts), reference, name)
 
     if control_sample and not controls:
         raise click.UsageError("--control-sample needs --control.")

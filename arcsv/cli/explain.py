@@ -44,7 +44,7 @@ MAX_NAME = 80  # characters of a sample's name in the default folder's
 @options.min_size
 @options.allele_fractions
 @options.orientation
-@click.option("--model", type=options.PATH, metavar="JSON", help="A filter from `arcsv train`.")
+@options.model
 @options.overwrite
 def command(
     alignments: tuple[str, ...],
@@ -75,7 +75,7 @@ def command(
     from arcsv.report.explain_page import PAGE_NAME, file_names, write_explanation
     from arcsv.report.story import story_lines
 
-    paths = tuple(path for text in alignments for path in options.split_paths(text))
+    paths = options.all_paths(alignments)
     if run is not None:
         _refuse_settings(click.get_current_context())
         question = ask_of_run(run, region, hypotheses, sample, paths, reference)

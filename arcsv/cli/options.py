@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +15,10 @@ PATH = click.Path(path_type=Path)
 def split_paths(text: str) -> list[Path]:
     """Commas separate files, unless one file has that very name."""
     return [Path(text)] if Path(text).exists() else [Path(part) for part in text.split(",") if part]
+
+
+def all_paths(texts: Iterable[str]) -> tuple[Path, ...]:
+    return tuple(path for text in texts for path in split_paths(text))
 
 
 def parse_fractions(
@@ -79,6 +83,7 @@ allele_fractions = click.option(
     metavar="F,F...",
     help="Further fractions to try, for mosaics and tumours.",
 )
+model = click.option("--model", type=PATH, metavar="JSON", help="A filter from `arcsv train`.")
 jobs = click.option(
     "-j",
     "--jobs",
