@@ -94,7 +94,7 @@ def blurred(rng: np.random.Generator, variant: Variant) -> Variant:
         )
 
     junctions = tuple(
-        replace(j, exit=moved(j.exit), entry=moved(j.entry)) for j in variant.junctions
+        j._replace(exit=moved(j.exit), entry=moved(j.entry)) for j in variant.junctions
     )
     return variant.with_junctions(junctions)
 
@@ -109,7 +109,7 @@ def true_calls(rng: np.random.Generator, shape: Shape) -> Iterator[tuple[str, Va
         bases, known = shape.inserted.head, min(100, shape.inserted.length // 3)
         ends = Insertion(bases[:known], 0, bases[-known:], open_ended=True)
         gap = round((len(bases) - 2 * known) * rng.uniform(0.9, 1.1))
-        for inserted in (ends, replace(ends, gap=gap, open_ended=False), Insertion(gap=len(bases))):
+        for inserted in (ends, ends._replace(gap=gap, open_ended=False), Insertion(gap=len(bases))):
             yield "INS, partly unknown", shape._replace(inserted=inserted).variant()
     elif rng.random() < 0.25:
         yield "imprecise ends", blurred(rng, variant)
@@ -168,7 +168,7 @@ def differs(a: Variant, b: Variant, reference: Reference) -> bool:
         return bool(a.junctions) and a != b
     start, end = min(a.region.start, b.region.start), max(a.region.end, b.region.end)
     region = replace(a.region, start=start, end=end)
-    first, second = (replace(v, region=region).spell(reference) for v in (a, b))
+    first, second = (v.within([region]).spell(reference) for v in (a, b))
     return edlib.align(first, second, k=SMALLEST // 3)["editDistance"] < 0
 
 
@@ -188,9 +188,9 @@ def known_alleles(
         edits.append(Edit(span.contig, span.start, span.end, bases, call.genotype.copies or 1))
         change = log_uniform(rng, SMALLEST, 500)
         if name == "DEL":
-            longer = replace(junction, entry=junction.entry.advanced(-change))
+            longer = junction._replace(entry=junction.entry.advanced(-change))
         else:  # more of the same, as a miscounted tandem repeat would be
-            longer = replace(junction, inserted=Insertion((bases * 30)[: len(bases) + change]))
+            longer = junction._replace(inserted=Insertion((bases * 30)[: len(bases) + change]))
         cases += [(True, name, variant), (False, "wrong size", Variant.flanked((longer,)))]
     return cases, haplotypes(rng, sequences_of(reference), edits)
 

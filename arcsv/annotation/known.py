@@ -87,8 +87,7 @@ class _Search:
             return self.own_name(name) or name
 
         junctions = [
-            replace(
-                j,
+            j._replace(
                 exit=j.exit._replace(contig=own(j.exit.contig)),
                 entry=j.entry._replace(contig=own(j.entry.contig)),
             )

@@ -1,7 +1,6 @@
 """Segments that are copied in from far away, which are insertions and not two translocations."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
@@ -71,8 +70,8 @@ def _round_trip(leave: Junction, back: Junction, genome: Genome) -> Junction | N
     inserted = Insertion(source=Junction(first, last).span, source_inverted=first.side is Side.LEFT)
     if leave.precise and back.precise:
         bases = leave.inserted.bases + first.kept(genome, length) + back.inserted.bases
-        return Junction(leave.exit, back.entry, replace(inserted, head=bases))
+        return Junction(leave.exit, back.entry, inserted._replace(head=bases))
     site = min(leave.exit, back.entry, key=lambda end: end.uncertainty)
     site = site._replace(uncertainty=max(site.uncertainty, EVENT_SEPARATION // 2))
     site = site._replace(side=Side.LEFT)
-    return Junction(site, site.opposite, replace(inserted, gap=length))
+    return Junction(site, site.opposite, inserted._replace(gap=length))

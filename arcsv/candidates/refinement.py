@@ -5,7 +5,6 @@ misread what is inserted, and in a tandem repeat each caller picks its own copy.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.junctions import junction_distance
@@ -143,7 +142,7 @@ def _with_length(spelled: Junction, given: Junction) -> Junction:
         return spelled
     gap = given.net_length + spelled.jump - len(flanks.head) - len(flanks.tail)
     return (
-        replace(spelled, inserted=replace(flanks, gap=gap, open_ended=False))
+        spelled._replace(inserted=flanks._replace(gap=gap, open_ended=False))
         if gap > 0
         else spelled
     )

@@ -41,7 +41,7 @@ def element_of(junction: Junction, families: Families, genome: Genome) -> Elemen
         return None
     # Left-aligned, the inserted bases start with their copy of the target site.
     site = junction.inserted.head[: junction.homology]
-    inserted = replace(junction.inserted, head=junction.inserted.head[len(site) :])
+    inserted = junction.inserted._replace(head=junction.inserted.head[len(site) :])
     element = _numt(inserted, families) or mobile_element(inserted, families)
     if element and len(site) >= MIN_TARGET_SITE:
         return element._replace(target_site_duplication=site)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -104,5 +103,5 @@ def _junctions(text: str, contig: str, lengths: Mapping[str, int]) -> Variant:
             if (known := match_contig(end.contig, lengths)) is None:
                 raise ArcsvError(f"there is no contig {end.contig}")
             ends.append(end._replace(contig=known))
-        junctions.append(replace(junction, exit=ends[0], entry=ends[1]).canonical())
+        junctions.append(junction._replace(exit=ends[0], entry=ends[1]).canonical())
     return Variant.unresolved(tuple(junctions))

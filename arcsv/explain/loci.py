@@ -67,7 +67,7 @@ class Solved:
     @cached_property
     def calls(self) -> dict[int, Call]:
         """The events of the best genotype, whether or not they were reported."""
-        return {event: self.caller.call(event) for event in self.caller.best_events()}
+        return {event: self.caller.call(event) for event in self.caller.ranking.best_events}
 
     @property
     def network(self) -> Network:

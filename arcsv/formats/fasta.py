@@ -1,7 +1,6 @@
 """Each altered haplotype with its flanks, as FASTA."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from arcsv.formats.atomic import atomic_write
@@ -52,4 +51,4 @@ def _with_visible_gap(junction: Junction) -> Junction:
     inserted = junction.inserted
     if not inserted.open_ended:
         return junction
-    return replace(junction, inserted=replace(inserted, gap=max(inserted.gap, UNSIZED_GAP)))
+    return junction._replace(inserted=inserted._replace(gap=max(inserted.gap, UNSIZED_GAP)))

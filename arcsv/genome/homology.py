@@ -1,7 +1,6 @@
 """One spelling for a junction that homology lets us write in many ways."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.sequence import Genome, reverse_complement, shared_prefix
@@ -32,7 +31,7 @@ def normalize(junction: Junction, genome: Genome) -> Junction:
         back, forth = (
             (back, min(forth, most)) if exit_.side is Side.LEFT else (min(back, most), forth)
         )
-    junction = replace(junction, homology_interval=(back, forth))
+    junction = junction._replace(homology_interval=(back, forth))
     return junction.slid(-back if exit_.side is Side.LEFT else forth)
 
 
@@ -40,7 +39,7 @@ def align_ends(junctions: Sequence[Junction]) -> tuple[Junction, ...]:
     """Slide the junctions of one event so that they share breakpoints wherever they can."""
     exact = [end for junction in junctions if junction.precise for end in junction.ends]
     placed = [
-        replace(own, exit=_snapped(own.exit, exact), entry=_snapped(own.entry, exact))
+        own._replace(exit=_snapped(own.exit, exact), entry=_snapped(own.entry, exact))
         for own in junctions
     ]
     for index, junction in enumerate(placed):
@@ -79,9 +78,9 @@ def as_insertion(junction: Junction, genome: Genome) -> Junction:
     """A forward junction that steps back, with the repeated bases counted as inserted."""
     repeated, inserted = junction.entry.kept(genome, -junction.jump), junction.inserted
     if inserted.complete:
-        inserted = replace(inserted, head=inserted.bases + repeated, tail="")
+        inserted = inserted._replace(head=inserted.bases + repeated, tail="")
     else:
-        inserted = replace(inserted, tail=inserted.tail + repeated)
+        inserted = inserted._replace(tail=inserted.tail + repeated)
     return Junction(junction.exit, junction.entry.advanced(junction.jump), inserted)
 
 
@@ -92,13 +91,13 @@ def _left_align_insertion(junction: Junction, genome: Genome) -> Junction:
         back = _run(lambda n: shared_prefix(k := exit_.kept(genome, n), flipped + k))
         forth = _run(lambda n: shared_prefix(k := entry.kept(genome, n), bases + k))
         moved = genome.fetch(exit_.contig, exit_.position - back, exit_.position)
-        inserted = replace(inserted, head=(moved + bases)[: len(bases)], tail="")
+        inserted = inserted._replace(head=(moved + bases)[: len(bases)], tail="")
     else:
         head, tail = inserted.head, inserted.tail
         back = shared_prefix(exit_.kept(genome, len(tail)), reverse_complement(tail))
         forth = shared_prefix(entry.kept(genome, len(head)), head)
         kept = len(tail) - back
-        inserted = replace(inserted, head=tail[kept:] + head, tail=tail[:kept])
+        inserted = inserted._replace(head=tail[kept:] + head, tail=tail[:kept])
     return Junction(exit_.advanced(-back), entry.advanced(back), inserted, (0, back + forth))
 
 
@@ -110,7 +109,7 @@ def _trim_inserted(junction: Junction, genome: Genome) -> Junction:
     count = shared_prefix(inserted.head, junction.exit.lost(genome, len(inserted.head)))
     if junction.kind in ("DEL", "INS") and junction.jump >= 0:
         count = min(count, junction.jump)
-    rest = replace(inserted, head=inserted.head[count:])
+    rest = inserted._replace(head=inserted.head[count:])
     return Junction(
         junction.exit.advanced(count), junction.entry, rest if rest.length else Insertion()
     )

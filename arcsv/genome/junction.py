@@ -1,6 +1,5 @@
 """Junctions: places where a haplotype leaves the reference and enters it somewhere else."""
 
-from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
@@ -61,8 +60,7 @@ class Breakend(NamedTuple):
         )
 
 
-@dataclass(frozen=True, slots=True)
-class Insertion:
+class Insertion(NamedTuple):
     """Bases between the two ends of a junction: `head`, `gap` unknown ones, then `tail`."""
 
     head: str = ""
@@ -91,14 +89,13 @@ class Insertion:
         if self.complete:
             head, tail = head + tail, ""
         inverted = self.source is not None and not self.source_inverted
-        return replace(self, head=head, tail=tail, source_inverted=inverted)
+        return self._replace(head=head, tail=tail, source_inverted=inverted)
 
 
 NOTHING = Insertion()
 
 
-@dataclass(frozen=True, slots=True)
-class Junction:
+class Junction(NamedTuple):
     """The haplotype runs up to `exit`, through `inserted`, and on from `entry`.
 
     A deletion of [x, y) exits at (x, LEFT) and enters at (y, RIGHT). Its tandem duplication
@@ -108,10 +105,7 @@ class Junction:
     exit: Breakend
     entry: Breakend
     inserted: Insertion = NOTHING
-    homology_interval: tuple[int, int] = (
-        0,
-        0,
-    )  # how far it can slide back and forth and spell the same
+    homology_interval: tuple[int, int] = (0, 0)  # how far it slides back and forth unchanged
 
     @property
     def ends(self) -> tuple[Breakend, Breakend]:

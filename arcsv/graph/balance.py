@@ -7,11 +7,12 @@ Every copy of a block is entered and left, so at each of its two ends
 This is the integer program of JaBbA (Hadi et al. 2020), for the one haplotype that is altered.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
+import highspy
 
 from arcsv.genome.blocks import Cuts
 from arcsv.genome.junction import Breakend, Junction, Side
@@ -21,6 +22,12 @@ MAX_COPIES = 30  # of a block or a junction. Beyond it, one more changes neither
 # Costs in nats. They need only be about right, since the likelihood scores what is proposed here.
 JUNCTION_COPY, UNMEASURED_COPY = 0.01, 0.03
 MAX_NODES = 300  # of the solver's search. A limit on time would make results depend on the machine
+_SOLVER_OPTIONS: dict[str, bool | int] = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_max_nodes": MAX_NODES,
+    "mip_heuristic_run_feasibility_jump": False,  # it takes longer than so small a program does
+}
 
 
 class Balance(NamedTuple):
@@ -52,51 +59,41 @@ def balance(
     reward if it is used at all. A region's edge that is not kept exactly once counts as a loose
     end.
     """
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import bmat, coo_array, eye_array
+    program = highspy.Highs()  # type: ignore[no-untyped-call]
+    for option, value in _SOLVER_OPTIONS.items():
+        program.setOptionValue(option, value)
 
-    blocks, count, adjacent = len(cuts.spans), len(junctions), adjacent_blocks(cuts)
-    inner = [end for n in adjacent for end in (2 * n + 1, 2 * n + 2)]
-    outer = [end // 2 for end in sorted({*range(2 * blocks)} - {*inner})]
-    row_of = {end: row for row, end in enumerate(inner)}
+    def copies(cost: float = 0, most: int = MAX_COPIES) -> highspy.highs_var:
+        whole: highspy.highs_var = program.addIntegral(ub=most, obj=cost)
+        return whole
 
-    def incidence(rows: Sequence[int], columns: Sequence[int], shape: tuple[int, int]) -> Any:
-        return coo_array((np.ones(len(rows)), (rows, columns)), shape)
+    def aim(block: highspy.highs_var, target: float, cost: float) -> None:
+        over, under = program.addVariable(obj=cost), program.addVariable(obj=cost)
+        program.addConstr(block - over + under == target)
 
-    ends, each_end = len(inner), range(len(inner))
-    joined = [row_of[block_end(cuts, end)] for junction in junctions for end in junction.ends]
-    of_block = incidence(each_end, [end // 2 for end in inner], (ends, blocks))
-    of_junction = incidence(joined, [n // 2 for n in range(2 * count)], (ends, count))
-    of_adjacency = incidence(each_end, [row // 2 for row in each_end], (ends, len(adjacent)))
-    # Each aim is a block and the copies that it should have; the miss is `over` less `under`.
-    aimed, aims = [*range(blocks), *outer], np.concatenate([targets, np.ones(len(outer))])
-    misses = np.concatenate([np.maximum(weights, UNMEASURED_COPY), [loose_cost] * len(outer)])
-    of_aim, over = incidence(range(len(aimed)), aimed, (len(aimed), blocks)), eye_array(len(aimed))
-    # The columns are copies of blocks, junctions and adjacencies, loose ends, use, over and under.
-    matrix = bmat(
-        [
-            [-1 * of_block, of_junction, of_adjacency, eye_array(ends), None, None, None],
-            [of_aim, None, None, None, None, -over, over],
-            [None, eye_array(count), None, None, -eye_array(count), None, None],
-        ]
-    )
-    lower = np.concatenate([np.zeros(ends), aims, np.zeros(count)])
-    upper = np.concatenate([np.zeros(ends), aims, np.full(count, np.inf)])
-    costs = [[0] * blocks, [JUNCTION_COPY] * count, [0] * len(adjacent), [loose_cost] * ends]
-    cost = np.concatenate([*costs, np.negative(rewards), misses, misses])
-    whole = blocks + count + len(adjacent) + ends
-    most = np.concatenate([[MAX_COPIES] * whole, np.ones(count), [np.inf] * 2 * len(aimed)])
-    solved = milp(
-        cost,
-        constraints=LinearConstraint(matrix, lower, upper),
-        integrality=np.arange(len(cost)) < whole + count,
-        bounds=Bounds(0, most),
-        options={"node_limit": MAX_NODES},
-    )
-    if solved.x is None:
+    blocks, taken = [copies() for _ in cuts.spans], [copies(JUNCTION_COPY) for _ in junctions]
+    # At each block's end, the copies of whatever goes on from it.
+    joined: dict[int, list[highspy.highs_var]] = defaultdict(list)
+    for number in adjacent_blocks(cuts):
+        adjacency = copies()
+        for end in 2 * number + 1, 2 * number + 2:
+            joined[end] += [adjacency, copies(loose_cost)]
+    for junction, own, reward in zip(junctions, taken, rewards, strict=True):
+        program.addConstr(copies(-reward, most=1) <= own)
+        for breakend in junction.ends:
+            joined[block_end(cuts, breakend)].append(own)
+    for number, block in enumerate(blocks):
+        aim(block, float(targets[number]), max(float(weights[number]), UNMEASURED_COPY))
+        for end in 2 * number, 2 * number + 1:
+            if end in joined:
+                program.addConstr(program.qsum(joined[end]) == block)
+            else:
+                aim(block, 1, loose_cost)
+    program.run()
+    if not (solution := program.getSolution()).value_valid:
         return None
-    copies = solved.x.round().astype(int).tolist()
-    return Balance(tuple(copies[:blocks]), tuple(copies[blocks : blocks + count]))
+    values = solution.col_value
+    return Balance(*(tuple(round(values[v.index]) for v in each) for each in (blocks, taken)))
 
 
 def with_loose_ends(cuts: Cuts, junctions: Sequence[Junction]) -> list[Balance]:

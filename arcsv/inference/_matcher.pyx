@@ -5,6 +5,7 @@ Reads are seeded against the local reference once. A haplotype is a series of pi
 only the reads that hang over the end of a piece need aligning again.
 """
 
+import cython
 import numpy as np
 
 from libc.math cimport exp, log
@@ -45,9 +46,16 @@ cdef struct Hit:
     int32_t gained  # the part of its score that lies beyond one
 
 
+cdef struct Piece:  # of the reference
+    int64_t start
+    int64_t end
+    int64_t inverted
+
 cdef struct Target:
     const uint8_t *bases
     int length
+    const Piece *pieces
+    int piece_count
 
 cdef struct Strand:  # of a read
     const uint8_t *bases
@@ -56,6 +64,7 @@ cdef struct Strand:  # of a read
     int length
 
 
+@cython.final
 cdef class Matcher:
     cdef const uint8_t[::1] reference
     cdef const int32_t[:, ::1] scores  # by quality: for a match, a mismatch and an unknown base
@@ -74,10 +83,10 @@ cdef class Matcher:
         cdef uint32_t kmer
         cdef KmerIndex index
         self.reference, self.lengths, self.scores = reference, lengths, scores
-        self.bases, self.qualities = np.empty((2, 2 * count, width), np.uint8)
+        self.bases, self.qualities = np.empty((2 * count, width), np.uint8), np.empty((2 * count, width), np.uint8)
         self.perfect = np.empty((2 * count, width + 1), np.int32)
-        self.hits = np.empty((2 * count + MAX_PLACES, sizeof(Hit) // 4), np.int32)
-        self.first_hit, self.unplaced = np.zeros((2, count + 1), np.int32)
+        self.hits = np.empty((MAX_PLACES * (count + 1), sizeof(Hit) // 4), np.int32)
+        self.first_hit, self.unplaced = np.zeros(count + 1, np.int32), np.zeros(count, np.int32)
         self.seeds = np.zeros(2 * (reference.shape[0] + width), np.int32)  # of one read, on each diagonal
         create_index(&index, reference.shape[0])
         try:
@@ -87,8 +96,6 @@ cdef class Matcher:
             for row in range(count):
                 self.store(row, &bases[row, 0], &qualities[row, 0], faces_right[row])
                 self.unplaced[row] = <int32_t>(unplaced_share * self.perfect[2 * row, lengths[row]])
-                if total + MAX_PLACES > self.hits.shape[0]:
-                    self.hits = np.vstack([self.hits, self.hits])
                 total += self.seed(row, &index, <Hit *>&self.hits[total, 0])
                 self.first_hit[row + 1] = total
         finally:
@@ -132,7 +139,7 @@ cdef class Matcher:
         cdef Entry *entry
         cdef Strand read
         cdef Hit hit
-        cdef Target reference = Target(&self.reference[0], self.reference.shape[0])
+        cdef Target reference = Target(&self.reference[0], self.reference.shape[0], NULL, 0)
         for strand in range(2):
             read = self.strand(row, strand)
             for offset in range(0, read.length - K + 1, STRIDE):
@@ -165,20 +172,20 @@ cdef class Matcher:
         pass_indels(self, row, hits, count, reference)
         return count
 
-    cdef int place(self, int row, const int64_t[:, ::1] pieces, Target haplotype, Hit *places) noexcept:
+    cdef int place(self, int row, Target haplotype, Hit *places) noexcept:
         """Where a read lies on the haplotype, and how well."""
         cdef int count = 0, length = self.lengths[row], best = self.unplaced[row], h, p, start, end, offset, overhang
         cdef Hit hit, place
         for h in range(self.first_hit[row], self.first_hit[row + 1]):
             hit, offset = (<Hit *>&self.hits[h, 0])[0], 0
-            for p in range(pieces.shape[0]):
-                start, end = pieces[p, 0], pieces[p, 1]
+            for p in range(haplotype.piece_count):
+                start, end = haplotype.pieces[p].start, haplotype.pieces[p].end
                 offset += end - start
                 if min(hit.start + hit.last, end) - max(hit.start + hit.first, start) < MIN_CORE:
                     continue
                 place = hit
                 place.start = offset - end + hit.start
-                if pieces[p, 2]:
+                if haplotype.pieces[p].inverted:
                     place.start, place.strand = offset + start - hit.start - length, 1 - hit.strand
                 overhang = max(start - hit.start, 0) + max(hit.start + length - end, 0)
                 if hit.score + overhang * self.scores[255, 0] < best - NEGLIGIBLE:
@@ -210,9 +217,9 @@ cdef class Matcher:
         """
         cdef int count = fragments.shape[0], f, side, i, j, size, row, library
         cdef uint8_t[::1] spelled = self.spell(pieces)
-        cdef Target haplotype = Target(&spelled[0], spelled.shape[0])
-        logs, best_scores, best_starts = np.empty(count), np.zeros((count, 2)), np.full((count, 3), -1, np.int32)
-        wrong = np.zeros((count, 2), np.int32)
+        cdef Target haplotype = Target(&spelled[0], spelled.shape[0], <const Piece *>&pieces[0, 0], pieces.shape[0])
+        logs, best_scores = np.empty(count), np.zeros((count, 2))
+        wrong, best_starts = np.zeros((count, 2), np.int32), np.empty((count, 3), np.int32)
         cdef int32_t[:, ::1] mismatches = wrong
         cdef double[::1] log_density = logs
         cdef double[:, ::1] read_scores = best_scores
@@ -231,7 +238,7 @@ cdef class Matcher:
                 row = fragments[f, side]
                 found[side], lost[side], lengths[side] = 0, 1, self.lengths[fragments[f, 0]]
                 if row >= 0:
-                    found[side], lengths[side] = self.place(row, pieces, haplotype, places[side]), self.lengths[row]
+                    found[side], lengths[side] = self.place(row, haplotype, places[side]), self.lengths[row]
                     best = self.unplaced[row]
                     for i in range(found[side]):
                         if places[side][i].score > best:
@@ -240,6 +247,7 @@ cdef class Matcher:
                         weights[side][i] = weight(places[side][i].score - best)
                     lost[side], read_scores[f, side] = weight(self.unplaced[row] - best), <double>best / UNIT
             total = largest = 0
+            starts[f, 0] = starts[f, 1] = starts[f, 2] = -1
             for i in range(found[0]):
                 for j in range(found[1]):
                     a, b = &places[0][i], &places[1][j]
@@ -252,7 +260,7 @@ cdef class Matcher:
             for side in range(2):
                 for i in range(found[side] if lost[1 - side] or related[f] else 0):
                     a = &places[side][i]
-                    term = mate_inserted(a, lengths[side], inserted, cumulative[library], first_size)
+                    term = mate_inserted(a, lengths[side], inserted, &cumulative[library, 0], cumulative.shape[1] - 1, first_size)
                     term = weights[side][i] * (hanging[library] * lost[1 - side] + term * max(lost[1 - side], related[f]))
                     total += term
                     if term > largest:
@@ -359,11 +367,11 @@ cdef inline int add_place(Hit *places, int count, Hit place) noexcept:
 
 
 cdef inline double mate_inserted(
-    Hit *read, int length, const int64_t[:, ::1] inserted, const double[::1] cumulative, int first_size
+    Hit *read, int length, const int64_t[:, ::1] inserted, const double *cumulative, int last, int first_size
 ) noexcept:
     """The chance that the middle of the read's mate is in inserted sequence."""
     cdef double chance = 0
-    cdef int i, nearest, furthest, last = cumulative.shape[0] - 1
+    cdef int i, nearest, furthest
     for i in range(inserted.shape[0]):
         nearest = read.start + length - inserted[i, 1] if read.strand else inserted[i, 0] - read.start
         nearest += length // 2 - first_size

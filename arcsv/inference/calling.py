@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-import numpy as np
-
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Genotype, Support
 from arcsv.genome.classes import class_of
@@ -43,9 +41,6 @@ class Caller:
     high_depth: Sequence[Region]  # where the reads were too deep to use
     cores: Mapping[Junction, Junction]  # what to report in place of some junctions
     _votes: dict[int, Votes] = field(default_factory=dict, init=False)
-
-    def best_events(self) -> list[int]:
-        return np.flatnonzero(self.ranking.carries[self.ranking.best_pair].any(axis=0)).tolist()
 
     def call(self, event: int) -> Call:
         """The event as the best genotype has it, which may be with no copies."""
@@ -89,7 +84,7 @@ class Caller:
         """The junctions that the best genotype should not have taken."""
         return {
             junction.canonical()
-            for event in self.best_events()
+            for event in self.ranking.best_events
             if len(junctions := self.ranking.events[event].junctions) > 1
             for junction in self._expected(event).spurious(junctions, self.votes(event))
         }
@@ -148,7 +143,7 @@ class Caller:
         return tuple(_spelled(list(map(self._presented, own)), shown) for own in carried)
 
     def _unused_breakpoints(self) -> int:
-        called = [j for event in self.best_events() for j in self.ranking.events[event].junctions]
+        called = self.ranking.best_junctions
         offered, used = (
             {end.position for junction in junctions for end in junction.ends}
             for junctions in (self.likelihood.reference.layout.junctions, called)

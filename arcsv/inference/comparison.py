@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcsv.inference._mixture import best_of_reads, summed_logs
 from arcsv.inference.haplotypes import Haplotype
 from arcsv.inference.layout import NO_BLOCK
 from arcsv.inference.likelihood import Likelihood
-from arcsv.reads.arrays import Floats, Ints
+from arcsv.reads.arrays import Floats, Ints, clamped
 from arcsv.reads.mismatches import PARALOG_DIVERGENCE
 
 MAX_PARALOG_ODDS = 10.0  # nats for one read, by which it is then an outlier under any haplotype
@@ -37,58 +38,50 @@ class Comparison:
     def __init__(self, likelihood: Likelihood, haplotypes: Sequence[Haplotype]) -> None:
         self.fits = fits = [likelihood.fit(haplotype.walks) for haplotype in haplotypes]
         self._likelihood, fragments = likelihood, likelihood.fragments
-        scores = np.array([fit.read_scores for fit in fits])
-        best = scores.max(axis=0)
+        self.scale, loss, mismatches = best_of_reads(
+            np.array([fit.read_scores for fit in fits]), np.array([fit.mismatches for fit in fits])
+        )
         # Haplotypes by fragments, relative to the best that each read does on any of them.
-        self.scale: Floats = best.sum(axis=1)
-        self.density: Floats = np.exp([fit.log_density for fit in fits] - self.scale)
+        self.density: Floats = np.exp(np.array([fit.log_density for fit in fits]) - self.scale)
         inexact = INEXACT * np.array([[fit.inexact] for fit in fits])
         self.density += inexact * (self.density[0] - self.density)
-        mismatches = np.where(scores == best, [fit.mismatches for fit in fits], 0).max(axis=0)
         self.outlier = _outlier_densities(likelihood, mismatches)
         self.copies = np.array([fit.sequence.copies for fit in fits], float)
-
         self.repeat_changes = np.array([fit.repeat_changes for fit in fits], float)
+        self._spanning_pairs = [
+            repeat.spanning_pairs(self.repeat_changes[:, column].astype(int))
+            for column, repeat in enumerate(likelihood.depths.repeats)
+        ]
+
         # A fragment that only tells how many copies its block has is left to the depth term.
         by_copies = self.copies[:, fragments.home] * self.density[0]
         differs = np.abs(self.density - by_copies) > SAME_FIT * by_copies + self.outlier
         telling = (fragments.home == NO_BLOCK) | differs.any(axis=0)
         moved = fragments.home[telling & fragments.counted & (fragments.home != NO_BLOCK)]
         self._depth_counts, moved_room = self._without(moved)
-        self._normalisers = [fit.crossing for fit in fits] + self.copies @ moved_room.T
+        normalisers = np.array([fit.crossing for fit in fits]) + self.copies @ moved_room.T
+        normalisers += inexact * (normalisers[0] - normalisers)
 
-        self._normalisers += inexact * (self._normalisers[0] - self._normalisers)
-        self._library = fragments.library[telling]
-        self._density = self.density[:, telling].astype(np.float32)
-        self._outlier = (self.outlier[telling] / self._normalisers[0, self._library]).astype(
-            np.float32
-        )
-        self._crossing = (best - scores.min(axis=0)).max(axis=1)[telling] > CROSSING_SCORE
+        crossing = (telling & (loss > CROSSING_SCORE)).nonzero()[0]
+        rows = np.concatenate([crossing, (telling & (loss <= CROSSING_SCORE)).nonzero()[0]])
+        library = fragments.library[rows]
+        outlier = self.outlier[rows] / normalisers[0].take(library)
+        self._telling = self.density.take(rows, 1), normalisers, outlier, library, len(crossing)
 
     def terms(self, members: Ints, shares: Floats) -> Terms:
         """Each row is a genotype: the numbers of some haplotypes, and their shares."""
-        weights = shares.astype(np.float32).T[:, :, None]
 
         def mixed(values: Floats) -> Floats:
             # Not a matrix product, whose last bits would depend on the BLAS and its threads.
-            mixture: Floats = weights[0] * values[members[:, 0]]
-            for column in range(1, len(weights)):
-                mixture += weights[column] * values[members[:, column]]
+            mixture: Floats = (values.T.take(members.T, -1) * shares.T).sum(axis=-2).T
             return mixture
 
-        normalisers = mixed(self._normalisers).astype(np.float32)
-        if normalisers.shape[1] > 1:
-            normalisers = normalisers[:, self._library]
-        logs = np.log(mixed(self._density) / normalisers + self._outlier).astype(float)
-        junction = logs[:, self._crossing].sum(axis=1)
         depth = self.depth_term(mixed(self.copies))
-        for repeat, changes in zip(
-            self._likelihood.depths.repeats, self.repeat_changes.T, strict=True
-        ):
-            spanning = repeat.spanning_pairs(changes.astype(int))
-            change, pairs = mixed(np.stack([changes, spanning], axis=1)).T
-            depth += repeat.count_term(change) + repeat.spanning_term(pairs)
-        return Terms(junction, logs.sum(axis=1) - junction, depth)
+        for column, repeat in enumerate(self._likelihood.depths.repeats):
+            depth += repeat.count_term(mixed(self.repeat_changes[:, column]))
+            depth += repeat.spanning_term(mixed(self._spanning_pairs[column]))
+        junction, insert_size = summed_logs(members, shares, *self._telling)
+        return Terms(junction, insert_size, depth)
 
     def depth_term(self, copies: Floats) -> Floats:
         """For rows of each block's copies, where 1 is normal."""
@@ -105,11 +98,10 @@ class Comparison:
 def _outlier_densities(likelihood: Likelihood, mismatches: Ints) -> Floats:
     """ARC-SV's pi for each fragment, raised for those that look like a known artefact."""
     fragments, tables = likelihood.fragments, likelihood.tables
-    usual = (
-        tables.outliers[fragments.library] + fragments.folded * tables.foldbacks[fragments.library]
-    )
+    usual = tables.outliers.take(fragments.library)
+    usual += fragments.folded * tables.foldbacks.take(fragments.library)
     # The log odds that a read is a paralog's, and not one of a haplotype as diverged as the locus.
     per_mismatch = np.log1p(PARALOG_DIVERGENCE / likelihood.divergence)
-    as_paralog = per_mismatch * mismatches - PARALOG_DIVERGENCE * fragments.read_lengths
-    densities: Floats = usual * np.exp(as_paralog.clip(0, MAX_PARALOG_ODDS).sum(axis=1))
+    as_paralog = per_mismatch * mismatches - PARALOG_DIVERGENCE * fragments.read_lengths.T
+    densities: Floats = usual * np.exp(clamped(as_paralog, 0, MAX_PARALOG_ODDS).sum(axis=0))
     return densities

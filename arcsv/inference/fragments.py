@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,11 @@ from arcsv.genome.region import merge_regions
 from arcsv.genome.scales import NEARBY
 from arcsv.inference.layout import NO_BLOCK
 from arcsv.inference.local_reference import LocalReference
+from arcsv.reads._pairs import mate_rows
 from arcsv.reads.arrays import Ints, Mask
 from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
 from arcsv.reads.library import SampleModel
-from arcsv.reads.pairs import Pairs, mate_rows
+from arcsv.reads.pairs import Pairs
 
 MAX_FRAGMENTS = 20_000  # more are subsampled by name
 ASSUMED_QUALITY = 30  # of the bases that stand in for a missing sequence
@@ -40,7 +42,7 @@ class Fragments:
     def library(self) -> Ints:
         return self.table[:, 2]
 
-    @property
+    @cached_property
     def read_lengths(self) -> Ints:
         """Two for each fragment."""
         return self.sequences.lengths[self.table[:, :2]]
@@ -68,7 +70,9 @@ def gather_fragments(
 ) -> Fragments:
     """Fragments with a well-placed read, unless the mate plainly lies outside the windows."""
     parts = [_near_records(pairs, reference, model) for pairs in windows]
-    records = _Records(*map(np.concatenate, zip(*(records for _, records in parts), strict=True)))
+    records = parts[0][1]
+    if len(parts) > 1:
+        records = _Records(*map(np.concatenate, zip(*(own for _, own in parts), strict=True)))
     reads, mates = _paired_rows(records, min_mapq)
 
     has_mate = (mates >= 0) & records.mapped[mates]
@@ -89,9 +93,9 @@ def gather_fragments(
     rows = np.concatenate([reads, mates[mates >= 0]])
     mate_numbers = np.where(mates >= 0, len(reads) + np.cumsum(mates >= 0) - 1, -1)
     return Fragments(
-        sequences=Sequences.joined([_sequences(near, reference) for near, _ in parts]).take(rows),
+        sequences=_sequences_at(rows, [near for near, _ in parts], reference),
         faces_right=records.faces_right[rows],
-        table=np.stack([np.arange(len(reads)), mate_numbers, records.library[reads]], axis=1),
+        table=np.array([np.arange(len(reads)), mate_numbers, records.library[reads]]).T.copy(),
         keys=records.keys[reads],
         home=home[wanted],
         counted=counted[wanted],
@@ -161,9 +165,18 @@ def _ambiguous(reference: LocalReference, contig: str, starts: Ints, ends: Ints)
     return touching
 
 
+def _sequences_at(rows: Ints, windows: Sequence[Reads], reference: LocalReference) -> Sequences:
+    if len(windows) == 1:  # most of its reads need then not be decoded
+        return _sequences(windows[0][rows], reference)
+    return Sequences.joined([_sequences(reads, reference) for reads in windows]).take(rows)
+
+
 def _sequences(reads: Reads, reference: LocalReference) -> Sequences:
     """A record without sequence is taken to match the reference where it is aligned."""
-    sequences, spans = reads.sequences(), reads.end - reads.start
+    sequences = reads.sequences()
+    if sequences.lengths.all():
+        return sequences
+    spans = reads.end - reads.start
     blank = np.flatnonzero((reads.length == 0) & (reads.gap == 0) & (spans > 0))
     if not len(blank):
         return sequences

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -37,21 +38,22 @@ class Ranking:
     terms: Terms  # against the homozygous reference
     prior: Floats
 
-    @property
+    @cached_property
     def likelihood(self) -> Floats:
         total: Floats = self.terms.junction + self.terms.insert_size + self.terms.depth
         return total
 
-    @property
+    @cached_property
     def score(self) -> Floats:
         return self.likelihood + self.prior
 
     def fractions(self, events: Sequence[int]) -> Floats:
         """The share of the sample that has any of the events, under each genotype."""
-        carries = self.carries[:, events].sum(axis=1) > 0
-        return np.asarray(
-            (1 - self.share) * carries[self.first] + self.share * carries[self.second]
-        )
+        if not events:
+            return np.zeros(len(self.share))
+        carries = np.asarray(self.carries.take(events, 1).any(axis=1))
+        shares: Floats = (1 - self.share) * carries[self.first] + self.share * carries[self.second]
+        return shares
 
     def mixture(self, genotype: int) -> Floats:
         """Each haplotype's share of the sample."""
@@ -65,8 +67,18 @@ class Ranking:
 
     def best_haplotypes(self, above: float = -math.inf) -> list[int]:
         """In the order of their best genotypes, as far as those score `above` the reference."""
-        members = np.stack([self.second, self.first], axis=1)[self.score >= above]
+        members = np.array([self.second, self.first]).T.compress(self.score >= above, 0)
         return list(dict.fromkeys(members.ravel().tolist()))
+
+    @cached_property
+    def best_events(self) -> list[int]:
+        """Those of the best genotype."""
+        first, second = self.best_pair
+        return np.flatnonzero(self.carries[first] | self.carries[second]).tolist()
+
+    @property
+    def best_junctions(self) -> list[Junction]:
+        return [junction for event in self.best_events for junction in self.events[event].junctions]
 
 
 def rank_genotypes(
@@ -80,6 +92,7 @@ def rank_genotypes(
     comparison = Comparison(likelihood, haplotypes)
     events, carries = _incidence(haplotypes)
     costs = np.array([cost(event) for event in events])
+    homozygous = np.full(len(events), prior.HOMOZYGOUS * (ploidy > 1))
     inserts, joins = _rival_readings(haplotypes, likelihood.reference.layout.junctions)
     usual = [copies / ploidy for copies in range(1, ploidy)]
 
@@ -89,15 +102,17 @@ def rank_genotypes(
             comparison.terms(np.array([first, second]).T, np.array([1 - share, share]).T)
         )
         terms -= terms[:, :1].copy()
-        priors = -((carries[first] | carries[second]) @ costs)
-        priors -= prior.HOMOZYGOUS * (carries[first] & carries[second]).sum(axis=1) * (ploidy > 1)
+        one, other = carries.take(first, 0), carries.take(second, 0)
+        priors = -((one | other) @ costs + (one & other) @ homozygous)
         if inserts.size:
             both = (inserts[first] | inserts[second]) & (joins[first] | joins[second])
             priors -= prior.READ_TWICE * both.sum(axis=1)
-        priors -= prior.UNUSUAL_FRACTION * np.array([s not in (*usual, 1) for *_, s in genotypes])
+        if fractions:
+            priors -= prior.UNUSUAL_FRACTION * ~np.isin(share, [*usual, 1])
         # Rounded, so that the last bits of a logarithm cannot decide a tie.
-        order = np.argsort(-(terms.sum(axis=0) + priors).round(2), kind="stable")
-        ordered = first[order], second[order], share[order], Terms(*terms[:, order]), priors[order]
+        order = np.argsort(-np.rint(100 * (terms.sum(axis=0) + priors)), kind="stable")
+        first, second, share, priors = (own[order] for own in (first, second, share, priors))
+        ordered = first, second, share, Terms(*terms.take(order, 1)), priors
         return Ranking(haplotypes, comparison, events, carries, ploidy, *ordered)
 
     altered = list(range(1, len(haplotypes)))
@@ -142,6 +157,5 @@ def _incidence(haplotypes: Sequence[Haplotype]) -> tuple[list[Variant], Mask]:
     numbers: dict[Variant, int] = {}
     members = [[numbers.setdefault(event, len(numbers)) for event in h.events] for h in haplotypes]
     carries = np.zeros((len(haplotypes), len(numbers)), bool)
-    for row, columns in zip(carries, members, strict=True):
-        row[columns] = True
+    carries.put([len(numbers) * row + n for row, own in enumerate(members) for n in own], True)
     return list(numbers), carries

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from arcsv.genome.blocks import Cuts
 from arcsv.genome.junction import Junction
-from arcsv.genome.region import Region, merge_regions, subtract_regions
+from arcsv.genome.region import Region, by_contig, merge_regions, subtract_regions
 from arcsv.reads.arrays import Ints
 
 DEPTH_FLANK = 1500  # beyond the fragments' reach; more would say little about the local depth
@@ -17,9 +18,7 @@ NO_BLOCK = -1
 
 @dataclass(frozen=True)
 class Layout:
-    regions: tuple[
-        Region, ...
-    ]  # on each contig, from the first breakpoint to the last, with flanks
+    regions: tuple[Region, ...]  # on each contig, from its first breakpoint to its last, flanked
     junctions: tuple[Junction, ...]
     cuts: Cuts  # the regions, cut at every breakpoint
     near: tuple[Region, ...]  # reads here may cross a breakpoint, and are realigned
@@ -53,7 +52,14 @@ class Layout:
 
     def block_of(self, contig: str, starts: Ints, ends: Ints) -> Ints:
         """The block that holds each stretch, or NO_BLOCK."""
-        numbers = [number for number, block in enumerate(self.blocks) if block.contig == contig]
-        limits = np.array([self.blocks[number].end for number in numbers])
-        first = np.minimum(limits.searchsorted(starts, side="right"), len(numbers) - 1)
-        return np.where(ends <= limits[first], numbers[0] + first, NO_BLOCK)
+        first, limits = self._limits[contig]
+        own = limits[:-1].searchsorted(starts, side="right")
+        return np.where(ends <= limits.take(own), first + own, NO_BLOCK)
+
+    @cached_property
+    def _limits(self) -> dict[str, tuple[int, Ints]]:
+        """For each contig, the number of its first block and the ends of all."""
+        return {
+            contig: (self.blocks.index(blocks[0]), np.array([block.end for block in blocks]))
+            for contig, blocks in by_contig(self.blocks).items()
+        }

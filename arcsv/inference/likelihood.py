@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from arcsv.genome.region import Region
 from arcsv.genome.variant import Walk
 from arcsv.inference._matcher import SCORE_UNIT, Matcher
 from arcsv.inference.depth import BlockDepths
@@ -78,18 +79,17 @@ class Likelihood:
         depths: BlockDepths,
         tables: LibraryTables,
     ) -> None:
-        self.reference, self.fragments, self.depths, self.tables = (
-            reference,
-            fragments,
-            depths,
-            tables,
-        )
-        self.within_blocks = tables.fragments_within(reference.block_ends - reference.block_starts)
+        self.reference, self.fragments = reference, fragments
+        self.depths, self.tables = depths, tables
+        lengths = np.subtract(reference.block_ends, reference.block_starts)
+        self.within_blocks = tables.fragments_within(lengths)
         facing = fragments.faces_right.view(np.uint8)
         self._matcher = Matcher(
             reference.codes, *fragments.sequences, facing, tables.base_scores, UNPLACED_SHARE
         )
         self._related = fragments.apart * tables.relatives[fragments.library]
+        blocks = reference.layout.blocks
+        self._repeats = [(own, _blocks_beside(own.repeat, blocks)) for own in depths.repeats]
         self._fits: dict[tuple[Walk, ...], Fit] = {}
         self.divergence = tables.divergence  # of the locus's own reads
 
@@ -117,23 +117,25 @@ class Likelihood:
             for p in sequence.junctions
             if p.junction.canonical() not in self.reference.repeat_alleles
         ]
-        unseen = np.array(
-            [end - start + 2 * SHORTEST_ANCHOR for _, start, end in novel if end > start], int
-        )
-        crossing = tables.fragments_within(np.array(sequence.lengths)).sum(axis=1)
-        crossing -= (
-            tables.fragments_within(unseen).sum(axis=1) + self.within_blocks @ sequence.copies
-        )
+        unseen = [end - start + 2 * SHORTEST_ANCHOR for _, start, end in novel if end > start]
+        within = tables.fragments_within(np.array([*sequence.lengths, *unseen]))
+        crossing = within @ np.array([1.0] * len(sequence.lengths) + [-1.0] * len(unseen))
+        crossing -= self.within_blocks @ sequence.copies
         imprecise = not all(placed.junction.precise for placed in sequence.junctions)
         inexact = imprecise or len(novel) < len(sequence.junctions)
-        changes = [self._change(own, sequence) for own in self.depths.repeats]
+        changes = [_change(*own, sequence) for own in self._repeats]
         return Fit(sequence, *fitted, np.maximum(crossing, 1.0), changes, inexact)
 
-    def _change(self, counted: RepeatReads, sequence: HaplotypeSequence) -> float:
-        """By the repeat's own alleles, or with a longer stretch that is lost or gained."""
-        repeat, blocks = counted.repeat, self.reference.layout.blocks
-        own = (placed.junction.canonical() for placed in sequence.junctions)
-        alleles = sum(j.net_length for j in own if repeat_changed([repeat], j))
-        outermost = [n for n, block in enumerate(blocks) if block.overlaps(repeat.padded(2 * EDGE))]
-        copies = (sequence.copies[outermost[0]] + sequence.copies[outermost[-1]]) / 2
-        return float(alleles + (copies - 1) * counted.width)
+
+def _blocks_beside(repeat: Region, blocks: Sequence[Region]) -> tuple[int, int]:
+    around = repeat.padded(2 * EDGE)
+    touched = [number for number, block in enumerate(blocks) if block.overlaps(around)]
+    return touched[0], touched[-1]
+
+
+def _change(counted: RepeatReads, beside: tuple[int, int], sequence: HaplotypeSequence) -> float:
+    """The bases that a repeat gains by its own alleles, or with a longer stretch that is copied."""
+    own = (placed.junction for placed in sequence.junctions)
+    alleles = sum(j.net_length for j in own if repeat_changed([counted.repeat], j))
+    copies = sum(map(sequence.copies.item, beside)) / 2
+    return float(alleles + (copies - 1) * counted.width)

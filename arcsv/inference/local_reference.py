@@ -1,8 +1,9 @@
 """The local reference: a locus as one sequence, of which every haplotype is a series of pieces."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, chain
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -82,8 +83,8 @@ class LocalReference:
             self._insertions[insertion.flipped()] = piece._replace(inverted=True)
             self._insertions[insertion] = piece
         self._offsets: dict[tuple[str, int], int] = {}
-        self.block_starts = np.array([self.offset(b.contig, b.start) for b in layout.blocks])
-        self.block_ends = np.array([self.offset(b.contig, b.end) for b in layout.blocks])
+        self.block_starts = [self.offset(b.contig, b.start) for b in layout.blocks]
+        self.block_ends = [self.offset(b.contig, b.end) for b in layout.blocks]
 
     def offset(self, contig: str, position: int) -> int:
         """Of a reference position, or of the nearest one that is held."""
@@ -101,10 +102,8 @@ class LocalReference:
         for origin, junctions, terminus in walks:
             begin, entry = at, origin
             for junction in junctions:
-                segment, insertion = (
-                    self._segment(entry, junction.exit),
-                    self._insertions[junction.inserted],
-                )
+                segment = self._segment(entry, junction.exit)
+                insertion = self._insertions[junction.inserted]
                 at += segment.length + insertion.length
                 placed.append(Placed(junction, at - insertion.length, at))
                 segments.append(segment)
@@ -114,14 +113,19 @@ class LocalReference:
             lengths.append(at + segments[-1].length - begin)
             pieces += [segments[-1], self._spacer]
             at += segments[-1].length + self._spacer.length
-        starts, ends, _ = np.array(segments).T[:, :, None]
-        copies = ((starts <= self.block_starts) & (ends >= self.block_ends)).sum(axis=0)
-        rows = np.array([piece for piece in pieces if piece.length], np.int64)
-        return HaplotypeSequence(rows, tuple(placed), tuple(lengths), copies)
+        copies = [0] * len(self.block_starts)
+        for start, end, _ in segments:
+            first, last = bisect_left(self.block_starts, start), bisect_right(self.block_ends, end)
+            for block in range(first, last):
+                copies[block] += 1
+        rows = np.array([*chain.from_iterable(p for p in pieces if p.end > p.start)], np.int64)
+        return HaplotypeSequence(
+            rows.reshape(-1, 3), tuple(placed), tuple(lengths), np.array(copies)
+        )
 
     def _segment(self, entry: Breakend, exit_: Breakend) -> Piece:
-        start, end = sorted(self.offset(end.contig, end.position) for end in (entry, exit_))
-        return Piece(start, end, entry.side is Side.LEFT)
+        a, b = self.offset(entry.contig, entry.position), self.offset(exit_.contig, exit_.position)
+        return Piece(min(a, b), max(a, b), entry.side is Side.LEFT)
 
 
 def _shortened(insertion: Insertion, longest_fragment: int) -> str:

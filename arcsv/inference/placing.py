@@ -4,8 +4,6 @@ Left at its first guess, a true junction is refuted by the reads that cross the 
 surroundings masked, reference reads fit it too. So the likelihood is maximised over its ends.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from arcsv.genome.junction import Junction
@@ -68,7 +66,7 @@ def placed(junction: Junction, likelihood: Likelihood, ranking: Ranking) -> Junc
 def _moved(junction: Junction, before: int, after: int) -> Junction:
     """With that many more bases kept on each side."""
     exit_, entry = junction.exit.advanced(before), junction.entry.advanced(after)
-    return replace(junction, exit=exit_, entry=entry).canonical()
+    return junction._replace(exit=exit_, entry=entry).canonical()
 
 
 def _replaced(walks: tuple[Walk, ...], old: Junction, new: Junction) -> tuple[Walk, ...]:

@@ -1,7 +1,6 @@
 """Gives a length to the insertions that only pairs span."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -42,10 +41,9 @@ def size_insertion(
     least = shortest - junction.jump
     net, open_ended = estimate_length(observations, least, max(least + 1, model.longest_fragment))
     if open_ended:
-        return replace(
-            junction, inserted=replace(inserted, gap=max(net + junction.jump - sum(flanks), 0))
-        )
-    return replace(junction, inserted=_of_length(inserted, net + junction.jump))
+        gap = max(net + junction.jump - sum(flanks), 0)
+        return junction._replace(inserted=inserted._replace(gap=gap))
+    return junction._replace(inserted=_of_length(inserted, net + junction.jump))
 
 
 def _sizes_over(pairs: Pairs, library: int, start: int, end: int, min_mapq: int) -> Ints:
@@ -66,4 +64,4 @@ def _of_length(inserted: Insertion, length: int) -> Insertion:
         inserted.tail[excess - from_head :],
     )
     gap = max(length - len(head) - len(tail), 1)
-    return replace(inserted, head=head, gap=gap, tail=tail, open_ended=False)
+    return inserted._replace(head=head, gap=gap, tail=tail, open_ended=False)

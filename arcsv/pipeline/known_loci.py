@@ -119,7 +119,7 @@ def _forms(given: Variant, refined: Variant, spelling: Spelling) -> list[Variant
         ):
             return spelled
         exit_, entry = (end._replace(uncertainty=MOVED_ALLELE.ends) for end in junction.ends)
-        return replace(junction, exit=exit_, entry=entry)
+        return junction._replace(exit=exit_, entry=entry)
 
     moved = refined.with_junctions(list(map(loosened, given.junctions, refined.junctions)))
     exact = all(junction.spelled for junction in given.junctions)

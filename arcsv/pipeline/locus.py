@@ -122,6 +122,7 @@ class LocusReads:
         fragments = gather_fragments(windows.pairs, reference, model, min_mapq)
         self.likelihood = Likelihood(reference, fragments, depths, workspace.tables)
         self.likelihood.divergence = local_divergence(self.likelihood, windows, genome)
+        self._decided: tuple[list[Haplotype], Cost | None, Caller] | None = None
 
     def haplotypes(self, without: Container[Junction] = ()) -> list[Haplotype]:
         """Those worth ranking, the reference first.
@@ -176,9 +177,12 @@ class LocusReads:
         return [Haplotype(path, (event,)) for path in dict.fromkeys(paths)]
 
     def decide(self, haplotypes: Sequence[Haplotype], cost: Cost | None = None) -> Caller:
+        """A search ends by ranking all that it has found, so its last answer is kept."""
+        if self._decided and self._decided[:2] == (haplotypes, cost):
+            return self._decided[2]
         workspace, high_depth = self.workspace, self.windows.high_depth
         fractions = (*workspace.settings.allele_fractions, *self._fractions)
-        return Caller(
+        caller = Caller(
             self.likelihood,
             rank_genotypes(self.likelihood, haplotypes, self.ploidy, fractions, cost or self._cost),
             self.model,
@@ -187,6 +191,8 @@ class LocusReads:
             high_depth,
             self._cores,
         )
+        self._decided = list(haplotypes), cost, caller
+        return caller
 
     def _cost(self, event: Variant) -> float:
         candidates = [self.offered.get(junction) for junction in event.junctions]

@@ -38,7 +38,7 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
     # An indel that is too small to report is only counted, and needs no qualities.
     calls = [
         Call("", event) if is_small_variant(event, min_size) else caller.call(number)
-        for number in caller.best_events()
+        for number in caller.ranking.best_events
         for event in [caller.ranking.events[number]]
     ]
     large = any(is_far(candidate.junction) for candidate in locus.candidates)
@@ -55,7 +55,7 @@ def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
     reads = LocusReads(workspace, locus)
     caller = reads.decide(reads.haplotypes())
     candidates = with_placed_ends(reads, caller)
-    if caller.best_events():
+    if caller.ranking.best_events:
         candidates += tuple(_resized_rivals(reads, caller))
     if candidates != locus.candidates:
         candidates = _without_losers(candidates, reads, caller)
@@ -128,14 +128,14 @@ def _without_spurious(reads: LocusReads, caller: Caller) -> Caller:
         pruned |= weak
         simpler = reads.decide(reads.haplotypes(without=pruned))
         # It was not spurious if the event has no path without it.
-        if not simpler.best_events() or _open_ends(simpler) > _open_ends(caller):
+        if not simpler.ranking.best_events or _open_ends(simpler) > _open_ends(caller):
             break
         caller = simpler
     return caller
 
 
 def _open_ends(caller: Caller) -> int:
-    return sum(caller.ranking.events[event].open_ends for event in caller.best_events())
+    return sum(caller.ranking.events[event].open_ends for event in caller.ranking.best_events)
 
 
 def _leftovers(
@@ -145,14 +145,13 @@ def _leftovers(
     ranking, comparison = caller.ranking, caller.ranking.comparison
     density = comparison.density[ranking.best_pair].max(axis=0)
     outliers = set(caller.likelihood.fragments.keys[density < comparison.outlier].tolist())
-    called = [j for event in caller.best_events() for j in ranking.events[event].junctions]
     left, longest_fragment = [], workspace.model.longest_fragment
     for candidate in locus.candidates if len(locus.candidates) > 1 else ():
         junction = candidate.junction
         indel = junction.colinear and junction.span.length < longest_fragment
         least = max(MIN_UNRESOLVED_FRAGMENTS, UNEXPLAINED_SHARE * candidate.fragments)
         unexplained = len(outliers & (candidate.reads | candidate.pairs)) >= least
-        if unexplained and (large or not indel) and not _settled(candidate, called):
+        if unexplained and (large or not indel) and not _settled(candidate, ranking.best_junctions):
             left.append(candidate)
     if large and len(left) > 1:
         claimed = {n: claims(c.junction, longest_fragment) for n, c in enumerate(left)}

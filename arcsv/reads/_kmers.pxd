@@ -67,6 +67,16 @@ cdef inline uint64_t word_at(const uint8_t *at) noexcept:
     return word
 
 
+cdef inline uint64_t at_least(uint64_t word, int least) noexcept:
+    """1 in each byte that holds at least this value, which must be from 1 to 128."""
+    return ((word | 0x8080808080808080ULL) - least * 0x0101010101010101ULL | word) >> 7 & 0x0101010101010101ULL
+
+
+cdef inline int marked(uint64_t word) noexcept:
+    """The number of bytes that hold 1."""
+    return word * 0x0101010101010101ULL >> 56
+
+
 cdef inline bint kmer_at(const uint8_t *at, int k, uint32_t *kmer) noexcept:
     """Pack the k bases from here (8 to 16) into a key, and say whether all are known."""
     cdef uint64_t first = word_at(at), last = word_at(at + k - 8), both = first | last << 2

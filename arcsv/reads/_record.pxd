@@ -7,6 +7,9 @@ from libc.string cimport memchr, memcpy
 cdef enum:
     HEADER = 36  # the length field and the fixed part of a record
 
+cdef extern from *:
+    void __builtin_prefetch(const void *, int) noexcept nogil
+
 cdef struct Record:
     uint8_t *name
     uint8_t *cigar
@@ -44,6 +47,15 @@ cdef inline bint locate(uint8_t *at, Record *record) noexcept nogil:
     record.tags = record.qualities + length
     record.end = at + size
     return True
+
+
+cdef inline uint8_t code_of(int nibble) noexcept nogil:
+    """0 to 3 for ACGT, and 4 for any other base."""
+    return 0x4444444344424104ULL >> 4 * nibble & 15
+
+
+cdef inline uint8_t base_at(Record *record, int64_t index) noexcept nogil:
+    return code_of(record.bases[index >> 1] >> (0 if index & 1 else 4) & 15)
 
 
 cdef inline int64_t value_width(uint8_t kind) noexcept nogil:

@@ -1,41 +1,32 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Turns raw BAM records into columns, without a Python object for any of them."""
 
+import cython
 import numpy as np
 
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from arcsv.reads._record cimport (
-    HEADER, Record, find_tag, hash_text, int32_at, locate, uint16_at, use_long_cigar
+    HEADER, Record, __builtin_prefetch, base_at, find_tag, hash_text, int32_at, locate, uint16_at,
+    use_long_cigar,
 )
-
-cdef enum:  # rows of the table; arcsv.reads.columns names them in the same order
-    OFFSET, START, END, FLAG, MAPQ, MATE_CONTIG, MATE_START, GROUP, LENGTH
-    CLIP_LEFT, CLIP_RIGHT, SOLID_LEFT, SOLID_RIGHT, GAP, GAP_START, COLUMNS
+from arcsv.reads._table cimport *
 
 cdef enum:
     MAX_RECORD = 1 << 26  # far above any real record; a larger length field is corruption
+    CONVINCING = 16  # records in a row, which chance does not give
     NAME_BITS = 24  # of a name's hash, by which a share of the fragments is kept
-    UNMAPPED = 0x4
-    SECONDARY = 0x100
-    SUPPLEMENTARY = 0x800
-    OTHER_SAMPLE = 0x10000  # our own flag, for a read group whose number is negative
     SOLID_QUALITY = 15  # the ARC-SV paper's floor for clipped bases
     ASSUMED_QUALITY = 30  # where the file gives none
     MIN_COUNTED_INDEL = 3  # shorter ones are mostly slippage, and do not add up to a variant
 
 cdef uint8_t[5] NIBBLE_OF = [1, 2, 4, 8, 15]
-cdef uint8_t[16] CODE_OF = [4, 0, 1, 4, 2, 4, 4, 4, 3, 4, 4, 4, 4, 4, 4, 4]
 
 
 cdef inline uint64_t name_share(Record *record) noexcept nogil:
     """Evenly spread over NAME_BITS bits, even for names that differ only in their last digit."""
     return hash_text(record.name, record.cigar) * 0x9E3779B97F4A7C15ULL >> (64 - NAME_BITS)
-
-
-cdef inline uint8_t base_at(Record *record, int64_t index) noexcept nogil:
-    return CODE_OF[record.bases[index >> 1] >> (0 if index & 1 else 4) & 15]
 
 
 cdef int solid_bases(Record *record, int64_t first, int64_t count, int step) noexcept nogil:
@@ -51,6 +42,7 @@ cdef int solid_bases(Record *record, int64_t first, int64_t count, int step) noe
     return 0 if 10 * max(seen[1], seen[2], seen[4]) >= 9 * solid else solid
 
 
+@cython.final
 cdef class Scanner:
     """Collects the records that start in [start, end) of one contig, from one file or several."""
 
@@ -123,7 +115,7 @@ cdef class Scanner:
             raise ValueError("a record has an impossible length")
         return int32_at(at) + 4
 
-    cdef int take(self, const uint8_t *at, Py_ssize_t size) except -1:
+    cdef inline int take(self, const uint8_t *at, Py_ssize_t size) except -1:
         cdef int32_t contig = int32_at(at + 4), start = int32_at(at + 8), flag = uint16_at(at + 18)
         cdef int group
         cdef Record record
@@ -147,7 +139,7 @@ cdef class Scanner:
         if self.kept_names >> NAME_BITS or name_share(&record) < self.kept_names:
             self._depth[(start - self.start) >> self.bin_shift] += 1
             if self._depth[(start - self.start) >> self.bin_shift] <= self.bin_limit:
-                self.keep(at, size, flag, group)
+                self.keep(at, &record, flag, group)
                 return False
         if not flag & (UNMAPPED | SUPPLEMENTARY):
             self.note_unkept(start, at[13])
@@ -189,10 +181,10 @@ cdef class Scanner:
         self.skipped_count += 1
         return 0
 
-    cdef int keep(self, const uint8_t *source, Py_ssize_t size, int32_t flag, int group) except -1:
-        cdef Py_ssize_t row = self.count
+    cdef inline int keep(self, const uint8_t *source, Record *record, int32_t flag, int group) except -1:
+        cdef Py_ssize_t row = self.count, size = record.end - source
         cdef int32_t mate_contig = int32_at(source + 24)
-        cdef Record record
+        cdef uint8_t *copy
         if self.size + size > INT32_MAX:
             raise OverflowError("the records outgrow their offsets")
         if self.size + size > self._data.shape[0]:
@@ -201,9 +193,12 @@ cdef class Scanner:
             self._data = self.data = grown
         if row == self._table.shape[1]:
             self._table = self.table = np.hstack([self.table, self.table])
-        memcpy(&self._data[self.size], source, size)
-        locate(&self._data[self.size], &record)
+        copy = &self._data[self.size]
+        memcpy(copy, source, size)
+        # A tile does not fit the cache, and the CPU does not foresee so many rows by itself.
+        __builtin_prefetch(&self._table[row & 15 if row & 15 < COLUMNS else 0, row] + 32, 1)
         if record.length and (not self.use_qualities or record.qualities[0] == 0xFF):
+            record.qualities = copy + (record.qualities - source)
             memset(record.qualities, ASSUMED_QUALITY, record.length)
         if record.length > 1 and not (record.bases[record.length // 8] and record.bases[(3 * record.length - 4) // 8]):
             self.has_equals = True
@@ -219,7 +214,7 @@ cdef class Scanner:
         self._table[LENGTH, row] = record.length
         if flag & UNMAPPED:
             record.operations = 0
-        self.read_cigar(&record, row)
+        self.read_cigar(record, row)
         self.size += size
         self.count += 1
         return 0
@@ -278,61 +273,22 @@ cdef class Scanner:
         return 0
 
 
-cdef inline int stored(uint8_t[::1] data, Py_ssize_t offset, Record *record) except -1:
-    """The record at an offset from a Scanner's table."""
-    if not (
-        0 <= offset <= data.shape[0] - HEADER
-        and locate(&data[offset], record)
-        and int32_at(&data[offset]) <= data.shape[0] - offset - 4
-    ):
-        raise IndexError("no record is stored at this offset")
-    return 0
+def early_record(const uint8_t[::1] block, int contig, int before):
+    """Where an early record of a block begins, if that lies on the contig before a position.
 
-
-def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
-    """A hash of each record's name."""
-    keys = np.empty(offsets.shape[0], np.uint64)
-    cdef uint64_t[::1] out = keys
-    cdef Record record
-    cdef Py_ssize_t row
-    for row in range(offsets.shape[0]):
-        stored(data, offsets[row], &record)
-        out[row] = hash_text(record.name, record.cigar)
-    return keys
-
-
-def decode(uint8_t[::1] data, const int32_t[::1] offsets, int width):
-    """Bases (0 to 3 for ACGT, 4 for N and padding) and qualities, a row for each record."""
-    bases = np.full((offsets.shape[0], width), 4, np.uint8)
-    qualities = np.zeros((offsets.shape[0], width), np.uint8)
-    cdef uint8_t[:, ::1] base_rows = bases, quality_rows = qualities
-    cdef uint8_t *out
-    cdef Record record
-    cdef Py_ssize_t row, index, length
-    for row in range(offsets.shape[0] if width else 0):
-        stored(data, offsets[row], &record)
-        length, out = min(record.length, width), &base_rows[row, 0]
-        for index in range(length // 2):
-            out[2 * index] = CODE_OF[record.bases[index] >> 4]
-            out[2 * index + 1] = CODE_OF[record.bases[index] & 15]
-        if length & 1:
-            out[length - 1] = base_at(&record, length - 1)
-        memcpy(&quality_rows[row, 0], record.qualities, length)
-    return bases, qualities
-
-
-def text_tag(uint8_t[::1] data, Py_ssize_t offset, bytes key):
-    """The value of a tag of type Z, or None."""
-    cdef Record record
-    stored(data, offset, &record)
-    cdef uint8_t *value = find_tag(&record, key, b"Z")
-    return None if value == NULL else <bytes>(<char *>value)
-
-
-def cigar(uint8_t[::1] data, Py_ssize_t offset):
-    """The operations as (BAM code, length)."""
-    cdef Record record
-    stored(data, offset, &record)
-    use_long_cigar(&record)
-    words = [<uint32_t>int32_at(record.cigar + 4 * index) for index in range(record.operations)]
-    return [(word & 15, word >> 4) for word in words]
+    Nothing marks it. But only from a true one do the lengths lead on to the block's end, through
+    many records of the contig in their order. The second is given, since other bytes may happen to
+    lead into the series.
+    """
+    cdef Py_ssize_t first, at
+    cdef int count, position, second = 0
+    for first in range(block.shape[0] - HEADER):
+        at, count, position = first, 0, 0
+        while at < block.shape[0] - HEADER and int32_at(&block[at + 4]) == contig:
+            if not (HEADER <= int32_at(&block[at]) <= MAX_RECORD and int32_at(&block[at + 8]) >= position):
+                break
+            at, count, position = at + 4 + int32_at(&block[at]), count + 1, int32_at(&block[at + 8])
+            second = at if count == 1 else second
+        if count >= CONVINCING and at >= block.shape[0] - HEADER:
+            return second if int32_at(&block[second + 8]) < before else None
+    return None

@@ -17,6 +17,7 @@ from arcsv.reads.cram import Cram
 from arcsv.reads.fasta_index import fasta_for_cram
 from arcsv.reads.files import spread
 from arcsv.reads.reference import Reference
+from arcsv.reads.seeking import records_from
 
 CHECKED_CONTIGS = 4  # of a CRAM, on each of which one container is decoded before the work starts
 
@@ -76,7 +77,7 @@ class Alignments:
             yield from self._cram.records(self.index.containers(contig_id, start, end))
         else:
             with self.path.open("rb", buffering=0) as file:
-                yield from bgzf.inflate_from(file, self.index.offset(contig_id, start))
+                yield from records_from(file, self.index, contig_id, start)
 
     def _made_with_other_bases(self, contig: str) -> bool:
         """htslib does not say why it failed. This reads the whole contig, so it is asked last."""

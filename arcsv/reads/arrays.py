@@ -1,6 +1,7 @@
 """Names for the kinds of array that the stages pass around, and the operations that they share."""
 
-from typing import Any
+from bisect import bisect_left
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.uint8]  # bases: 0 to 3 for ACGT, and UNKNOWN
+Values = TypeVar("Values", Ints, Floats)
 
 UNKNOWN = 4
 _TO_CODES = bytes("ACGT".find(chr(byte)) % 5 for byte in range(256))
@@ -21,6 +23,16 @@ def encode(bases: str) -> Codes:
 
 def spell(codes: Codes) -> str:
     return codes.tobytes().translate(_TO_TEXT).decode()
+
+
+def between(values: Ints, start: int, end: int) -> slice:
+    """Those of the sorted values that lie in [start, end)."""
+    return slice(bisect_left(values.data, start), bisect_left(values.data, end))
+
+
+def clamped(values: Values, low: float, high: float) -> Values:
+    """`clip`, without the checks that take it longer than a small array does."""
+    return cast(Values, np.minimum(np.maximum(values, low), high))
 
 
 def chains(values: Ints, gap: int, at_least: int = 1) -> list[slice]:

@@ -12,7 +12,9 @@ MAX_BLOCK = 1 << 16
 
 _MAGIC = END_OF_FILE[:4]
 _FIXED_HEADER = 12
-_READ_AHEAD = 4 * MAX_BLOCK
+_READ_AHEAD = 2 * MAX_BLOCK
+_USUAL_HEADER = END_OF_FILE[10:16]  # from its 11th byte: one extra field, which is the block's size
+_USUAL_FIELDS = struct.Struct("<4s6x6sH")
 _STORED_HEADER, _TRAILER = 23, 8  # around the content of a block that htslib does not compress
 
 Chunk = bytes | bytearray | memoryview
@@ -22,13 +24,12 @@ def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[Chunk]:
     """The file's content, block by block. Raises ValueError at a damaged block."""
     skip = virtual_offset & 0xFFFF
     file.seek(virtual_offset >> 16)
-    buffer, at, exhausted = memoryview(b""), 0, False
+    buffer, at = memoryview(b""), 0
     while True:
-        if len(buffer) - at < MAX_BLOCK and not exhausted:
+        if not _holds_block(buffer, at):
             file.seek(at - len(buffer), 1)
             buffer, at = memoryview(file.read(_READ_AHEAD)), 0
-            exhausted = len(buffer) < _READ_AHEAD
-        if at == len(buffer):
+        if not buffer:
             return
         try:
             end = at + _block_size(buffer, at)
@@ -46,6 +47,13 @@ def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[Chunk]:
             raise ValueError("an offset lies beyond its block")
         yield memoryview(content)[skip:] if skip else content
         at, skip = end, 0
+
+
+def block_before(file: BinaryIO, offset: int) -> int | None:
+    """The virtual offset of what looks like the last block to start before a place in the file."""
+    first = file.seek(max(offset - MAX_BLOCK, 0))
+    at = file.read(offset - first + 16).rfind(_USUAL_HEADER) - 10
+    return first + at << 16 if at >= 0 else None
 
 
 def read_at(file: BinaryIO, virtual_offset: int, count: int) -> bytes:
@@ -71,7 +79,20 @@ def unwrap(blocks: memoryview) -> Iterator[Chunk]:
         at += len(block)
 
 
+def _holds_block(buffer: memoryview, at: int) -> bool:
+    left = len(buffer) - at
+    return left >= MAX_BLOCK or (left > 18 and 0 < _usual_size(buffer, at) <= left)
+
+
+def _usual_size(buffer: memoryview, at: int) -> int:
+    """Of a block with the header that all writers give it. Else 0."""
+    magic, field, size = _USUAL_FIELDS.unpack_from(buffer, at)
+    return int(size) + 1 if magic == _MAGIC and field == _USUAL_HEADER else 0
+
+
 def _block_size(buffer: memoryview, at: int) -> int:
+    if (usual := _usual_size(buffer, at)) >= len(END_OF_FILE):
+        return usual
     magic, extra = struct.unpack_from("<4s6xH", buffer, at)
     field, end = at + _FIXED_HEADER, at + _FIXED_HEADER + extra
     while magic == _MAGIC and field < end:

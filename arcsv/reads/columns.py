@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arcsv.reads import _scanner
-from arcsv.reads.arrays import UNKNOWN, Codes, Ints, Mask
+from arcsv.reads import _fields
+from arcsv.reads.arrays import UNKNOWN, Codes, Ints, Mask, between
 
-MAX_READ_LENGTH = 1000  # longer reads are not short reads; a stray one is cut to this
+MAX_READ_LENGTH = _fields.MAX_READ_LENGTH
 READ_THROUGH_TOLERANCE = 10  # mates that start this close cover the same short fragment
 
 
@@ -52,6 +52,10 @@ class Sequences(NamedTuple):
         padding = (0, 0), (0, width - self.bases.shape[1])
         bases = np.pad(self.bases, padding, constant_values=UNKNOWN)
         return Sequences(bases, np.pad(self.qualities, padding), self.lengths)
+
+
+def _numbers(rows: Ints | Mask) -> Ints:
+    return rows.nonzero()[0] if rows.dtype == bool else np.asarray(rows, np.int64)
 
 
 class _Column:
@@ -95,10 +99,7 @@ class Reads:
         if isinstance(rows, slice):
             table = self.table[:, rows]
         else:
-            # Not `take`, which would first copy the whole of a sliced table.
-            table = np.ascontiguousarray(
-                self.table[:, np.flatnonzero(rows) if rows.dtype == bool else rows]
-            )
+            table = _fields.columns_at(self.table, _numbers(rows))
         return Reads(self.contig, self.contig_id, self.data, table)
 
     def without_records(self) -> "Reads":
@@ -109,6 +110,12 @@ class Reads:
         """Whether any of the flags is set."""
         present: Mask = self.flag & int(flags) != 0
         return present
+
+    @property
+    def ungapped(self) -> Mask:
+        """Those that hold all their bases, and are aligned without a net indel."""
+        plain: Mask = self.clip_left + self.end - self.start + self.clip_right == self.length
+        return plain
 
     def genomic_clips(self) -> tuple[Ints, Ints]:
         """The solid clips on the left and the right. Past its mate's start, a read is adapter."""
@@ -123,23 +130,21 @@ class Reads:
         return left, np.where(read_through & ~reverse, 0, self.solid_right)
 
     def starting_in(self, start: int, end: int) -> slice:
-        limits = np.array([start, end]).clip(-1, np.iinfo(np.int32).max).astype(np.int32)
-        return slice(*self.start.searchsorted(limits).tolist())
+        return between(self.start, start, end)
 
     def name_keys(self) -> NDArray[np.uint64]:
         """Equal for the records of one fragment."""
-        return _scanner.name_keys(self.data, self.offset)
+        return _fields.name_keys(self.data, self.offset)
 
     def sequences(self) -> Sequences:
-        lengths = np.minimum(self.length, MAX_READ_LENGTH)
-        return Sequences(*_scanner.decode(self.data, self.offset, lengths.max(initial=1)), lengths)
+        return Sequences(*_fields.decode(self.data, self.offset))
 
-    def text_tag(self, row: int, key: bytes) -> str | None:
-        value = _scanner.text_tag(self.data, self.offset[row], key)
-        return None if value is None else value.decode(errors="replace")
+    def text_tags(self, key: bytes) -> list[str]:
+        """Empty for a read that has none."""
+        return _fields.text_tags(self.data, self.offset, key)
 
     def cigar(self, row: int) -> list[tuple[int, int]]:
-        return _scanner.cigar(self.data, self.offset[row])
+        return _fields.cigar(self.data, self.offset[row])
 
     def name(self, row: int) -> str:
         at = int(self.offset[row])

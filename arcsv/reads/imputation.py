@@ -31,8 +31,7 @@ class ImputedGenome:
 
 def _consensus(bases: str, region: Region, reads: Reads) -> str:
     """Each N becomes the commonest base of the ungapped reads that are aligned over it."""
-    ungapped = reads.clip_left + reads.end - reads.start + reads.clip_right == reads.length
-    reads, codes = reads[ungapped & ~reads.has(Flag.UNMAPPED)], encode(bases)
+    reads, codes = reads[reads.ungapped & ~reads.has(Flag.UNMAPPED)], encode(bases)
     own = reads.sequences().bases
     positions = (reads.start - reads.clip_left)[:, None] + np.arange(own.shape[1])
     voting = (positions >= reads.start[:, None]) & (own < UNKNOWN)

@@ -45,6 +45,15 @@ class BamIndex:
         positions, offsets = self.steps[contig]
         return int(offsets[max(0, int(positions.searchsorted(position, "right")) - 1)])
 
+    def guess(self, contig: int, position: int) -> int | None:
+        """The byte of the file at which the reads of a position lie, were their depth even."""
+        steps = self.steps[contig]
+        after = int(steps[0].searchsorted(position, "right"))
+        if not 0 < after < steps.shape[1]:
+            return None
+        (left, right), (first, last) = steps[:, after - 1 : after + 1].tolist()
+        return int(first + (last - first) * (position - left) // (right - left)) >> 16
+
 
 def joined(spans: Iterable[tuple[int, int]]) -> Spans:
     union: Spans = []

@@ -81,8 +81,7 @@ class Library:
     def fragments_within(self, lengths: Ints) -> Floats:
         """ARC-SV's G: the summed density of all fragments that fit into each length."""
         table = self._double_cumulative
-        last = len(table) - 1
-        within: Floats = table[lengths.clip(0, last)] + np.maximum(lengths - last, 0)
+        within: Floats = table.take(lengths, mode="clip") + np.maximum(lengths - len(table) + 1, 0)
         return within
 
     def fragments_covering(self, lengths: Ints) -> Floats:

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from arcsv.genome.sequence import Genome
-from arcsv.reads.arrays import UNKNOWN, Floats, encode
-from arcsv.reads.columns import Flag, Reads
+from arcsv.reads._fields import compare
+from arcsv.reads.arrays import Floats, Ints, encode
+from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads
 
 SURE_QUALITY = 20  # such a base is wrong about as seldom as two haplotypes differ
 SAMPLED = 60  # reads, which pin a divergence of 4% to a tenth of itself
@@ -18,30 +18,32 @@ MAX_OWN_DEPTH = 1.3  # times the usual one. One more copy in a diploid sample gi
 PARALOG_DIVERGENCE = 0.046  # on top of the sample's own: reads of closer copies cannot be told
 
 
+def count_mismatches(reads: Reads, genome: Genome, *, with_clips: bool) -> Ints:
+    """Two rows: each read's sure bases over known reference, and those of them that differ.
+
+    The reads are laid on the reference without gaps.
+    """
+    starts = reads.start - reads.clip_left
+    first, last = int(starts.min()), int(starts.max()) + MAX_READ_LENGTH
+    reference = encode(genome.fetch(reads.contig, first, last))
+    ignored = np.array([reads.clip_left, reads.clip_right]) * (not with_clips)
+    return compare(reads.data, reads.offset, reference, starts - first, ignored, SURE_QUALITY)
+
+
 def mismatch_rates(reads: Reads, genome: Genome) -> Floats:
     """For a fair sample of the ungapped reads, the share of their sure bases that differ.
 
     Clipped bases do not count. Reads over unknown reference are left out.
     """
-    aligned = reads.end - reads.start
-    plain = (reads.clip_left + aligned + reads.clip_right == reads.length) & (reads.length > 0)
+    plain = reads.ungapped & (reads.length > 0)
     rows = np.flatnonzero(plain & ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY))
     if not len(rows):
         return np.empty(0)
     # By name, since the order of reads with one start depends on how the file was sorted.
     reads = reads[rows]
     reads = reads[np.argsort(reads.name_keys() + reads.has(Flag.SECOND))[:SAMPLED]]
-    bases, qualities, _ = reads.sequences()
-    starts, width = reads.start - reads.clip_left, bases.shape[1]
-    first = int(starts.min())
-    reference = encode(genome.fetch(reads.contig, first, int(starts.max()) + width))
-    expected = sliding_window_view(reference, width)[starts - first]
-    columns = np.arange(width)
-    compared = (qualities >= SURE_QUALITY) & (np.maximum(bases, expected) < UNKNOWN)
-    compared &= columns >= reads.clip_left[:, None]
-    compared &= columns < (reads.length - reads.clip_right)[:, None]
-    counts = compared.sum(axis=1)
-    rates: Floats = (compared & (bases != expected)).sum(axis=1) / np.maximum(counts, 1)
+    counts, wrong = count_mismatches(reads, genome, with_clips=False)
+    rates: Floats = wrong / np.maximum(counts, 1)
     return rates.compress(counts >= MIN_COMPARED)
 
 

@@ -28,13 +28,21 @@ class Reference:
         self._fasta = pysam.FastaFile(str(self.indexed_path))
         self.lengths = dict(zip(self._fasta.references, self._fasta.lengths, strict=True))
         self._page = lru_cache(_CACHED_PAGES)(self._read_page)
+        self._held = "", 0, ""  # the last long piece: a tile, of which its sites then want parts
 
     def fetch(self, contig: str, start: int, end: int) -> str:
+        held, first, bases = self._held
+        if held == contig and first <= start <= end <= first + len(bases):
+            return bases[start - first : end - first]
         if end - start > _CACHED_PAGES * _PAGE // 8:  # it would only push the small pieces out
-            return self._read(contig, start, end)
-        first = start // _PAGE
-        pages = [self._page(contig, number) for number in range(first, (end - 1) // _PAGE + 1)]
-        return "".join(pages)[start - first * _PAGE : end - first * _PAGE]
+            self._held = contig, start, (bases := self._read(contig, start, end))
+            return bases
+        first, last = start // _PAGE, (end - 1) // _PAGE
+        if first == last:
+            bases = self._page(contig, first)
+        else:
+            bases = "".join([self._page(contig, number) for number in range(first, last + 1)])
+        return bases[start - first * _PAGE : end - first * _PAGE]
 
     def has(self, contig: str, length: int) -> bool:
         """Whether it has that contig, and not just another sequence of the name."""

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from arcsv.errors import ArcsvError
 from arcsv.genome.region import Region, grid_cells
+from arcsv.reads._pairs import mate_rows
 from arcsv.reads.arrays import Floats, Ints, Mask
 from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads
 from arcsv.reads.gc_bias import Cells, count_cells, fit_bias
 from arcsv.reads.library import FACES_AWAY, Library, SampleModel
 from arcsv.reads.mismatches import mismatch_rates
-from arcsv.reads.pairs import LONG_CLIP, mate_rows
+from arcsv.reads.pairs import LONG_CLIP
 from arcsv.reads.sample import BIN, BIN_SHIFT, ReadLimits, Sample
 from arcsv.settings import Settings
 

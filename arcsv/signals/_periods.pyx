@@ -1,33 +1,89 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Finds where a sequence repeats itself."""
 
+from collections import Counter
+
 import numpy as np
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
-from arcsv.reads._kmers cimport kmer_at, next_difference, word_at
+from arcsv.reads._kmers cimport (
+    Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, next_difference, word_at
+)
 
 cdef enum:
     BITS = 13  # the table need only remember one period's k-mers
+
+cdef struct Seen:
+    uint32_t kmer
+    int32_t at
 
 
 def recurring_kmers(const uint8_t[::1] codes, int k, int max_period):
     """The starts of the k-mers that stand again at most `max_period` bases before or after."""
     marks = np.zeros(codes.shape[0], np.uint8)
     cdef uint8_t[::1] marked = marks
-    cdef uint32_t[1 << BITS] kmers
-    cdef int32_t[1 << BITS] seen_at
-    cdef int i
-    cdef uint32_t kmer, slot
+    cdef Seen[1 << BITS] table
+    cdef Seen *slot
+    cdef const uint8_t *text = &codes[0]
+    cdef uint8_t *out = &marked[0]
+    cdef Py_ssize_t i
+    cdef uint32_t kmer
     for i in range(1 << BITS):
-        kmers[i], seen_at[i] = 0, -max_period - 1
+        table[i] = Seen(0, -max_period - 1)
     for i in range(codes.shape[0] - k + 1):
+        if kmer_at(text + i, k, &kmer):
+            slot = &table[<uint32_t>(kmer * 2654435761U) >> (32 - BITS)]
+            if slot.kmer == kmer and i - slot.at <= max_period:
+                out[i] = out[slot.at] = True
+            slot[0] = Seen(kmer, i)
+    return marks.view(bool).nonzero()[0]
+
+
+cdef int32_t[::1] earlier_kmers(const uint8_t[::1] codes, int k):
+    """For each k-mer, where it last stood before, or -1."""
+    cdef int32_t[::1] earlier = np.empty(max(codes.shape[0] - k + 1, 0), np.int32)
+    cdef KmerIndex index
+    cdef Entry *entry
+    cdef uint32_t kmer
+    cdef int i
+    create_index(&index, codes.shape[0])
+    for i in range(earlier.shape[0]):
+        earlier[i] = -1
         if kmer_at(&codes[i], k, &kmer):
-            slot = <uint32_t>(kmer * 2654435761U) >> (32 - BITS)
-            if kmers[slot] == kmer and i - seen_at[slot] <= max_period:
-                marked[i] = marked[seen_at[slot]] = True
-            kmers[slot], seen_at[slot] = kmer, i
-    return np.flatnonzero(marks.view(bool))
+            entry = find_kmer(&index, kmer, NULL)
+            if entry == NULL:
+                add_kmer(&index, kmer, i)
+            else:
+                earlier[i], entry.value = entry.value, i
+    free_index(&index)
+    return earlier
+
+
+def occurring_thrice(const uint8_t[::1] codes, int k):
+    """For each base, whether the k-mer around it stands at least three times in the sequence."""
+    marks = np.zeros(codes.shape[0], np.uint8)
+    cdef uint8_t[::1] marked = marks
+    cdef int32_t[::1] earlier = earlier_kmers(codes, k)
+    cdef int i, half = k // 2
+    for i in range(earlier.shape[0]):
+        if earlier[i] >= 0 and earlier[earlier[i]] >= 0:
+            marked[half + i] = marked[half + earlier[i]] = marked[half + earlier[earlier[i]]] = True
+    return marks.view(bool)
+
+
+def commonest_copy(const uint8_t[::1] codes, int k):
+    """Its start and length, which is the distance at which most k-mers recur. The first wins a tie."""
+    cdef int32_t[::1] earlier = earlier_kmers(codes, k), votes = np.zeros(codes.shape[0] + 1, np.int32)
+    cdef int i, period = codes.shape[0]
+    for i in range(earlier.shape[0]):
+        votes[i - earlier[i]] += earlier[i] >= 0
+    for i in range(earlier.shape[0]):
+        if earlier[i] >= 0 and votes[i - earlier[i]] > votes[period]:
+            period = i - earlier[i]
+    text = bytes(codes)
+    copies = Counter([text[i : i + period] for i in range(codes.shape[0] - period + 1)])
+    return text.index(max(copies, key=copies.__getitem__)), period
 
 
 def longest_self_matches(const uint8_t[::1] codes, int nearest, int furthest, int least):

@@ -6,7 +6,7 @@ import numpy as np
 
 from arcsv.genome.junction import Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Ints, Mask
+from arcsv.reads.arrays import Ints, Mask, between
 from arcsv.reads.columns import Reads
 from arcsv.reads.pairs import LONG_CLIP
 from arcsv.signals.proposals import MIN_RIVAL_SIZE
@@ -28,7 +28,7 @@ class Breaks:
         return Breaks(self.reads[rows], self.position[rows], self.side[rows], self.length[rows])
 
     def within(self, region: Region) -> "Breaks":
-        return self[slice(*self.position.searchsorted([region.start, region.end]).tolist())]
+        return self[between(self.position, region.start, region.end)]
 
     def with_misfits(self, reads: Reads) -> "Breaks":
         """Also reads that only fit badly. Each counts as the shortest gap, in its middle."""

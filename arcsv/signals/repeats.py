@@ -1,24 +1,22 @@
 """Tandem repeats, found in the reference itself so that no annotation is needed."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.sequence import Genome, reverse_complement
-from arcsv.reads.arrays import UNKNOWN, Codes, Ints, Mask, chains, encode
+from arcsv.reads.arrays import Ints, chains, encode
 from arcsv.reads.columns import MAX_READ_LENGTH, Reads
-from arcsv.signals._periods import recurring_kmers
+from arcsv.reads.mismatches import count_mismatches
+from arcsv.signals._periods import commonest_copy, recurring_kmers
 from arcsv.signals.signal import Signal, Site, Tile
 
 K = 11  # short enough to recur in diverged copies, too long to recur by chance within a period
 MAX_PERIOD = 125  # reads tell longer copies apart, unless those are nearly the same
 MIN_HIDING_REPEAT = 90  # reads span shorter ones, and show a change as a gap or a long clip
-SURE_QUALITY = 20
 MIN_MISMATCHES = 3  # one or two are SNPs
 MIN_MISFITS = 3
 LONGEST_REPEAT = 3000  # is followed this far on each side of a place
@@ -51,15 +49,6 @@ def tandem_repeats(genome: Genome, window: Region) -> list[Region]:
     return merge_regions(repeats)
 
 
-def occurring_thrice(codes: Codes) -> Mask:
-    """For each base, whether the k-mer around it stands at least three times in the sequence."""
-    if len(codes) < K:
-        return np.zeros(len(codes), bool)
-    kmers = np.convolve(codes, (UNKNOWN + 1) ** np.arange(K), "same")
-    _, numbers, counts = np.unique(kmers, return_inverse=True, return_counts=True)
-    return counts[numbers] >= 3
-
-
 def misfits(
     reads: Reads, repeats: Sequence[Region], region: Region, genome: Genome
 ) -> Iterator[tuple[Region, Ints]]:
@@ -74,17 +63,12 @@ def misfits(
             continue
         rows = reads.starting_in(repeat.start - margin + EDGE, repeat.end - EDGE)
         inside = reads[rows]
-        text = encode(
-            genome.fetch(repeat.contig, repeat.start - 2 * margin, repeat.end + 2 * margin)
+        if len(inside) < MIN_MISFITS:
+            continue
+        _, wrong = count_mismatches(inside, genome, with_clips=True)
+        chosen = np.flatnonzero(
+            inside.ungapped & (wrong >= MIN_MISMATCHES) & (inside.end > repeat.start)
         )
-        bases, qualities, _ = inside.sequences()
-        starts = np.maximum(inside.start - inside.clip_left - repeat.start + 2 * margin, 0)
-        expected = sliding_window_view(text, bases.shape[1])[starts]
-        wrong = ((bases != expected) & (qualities >= SURE_QUALITY) & (expected < UNKNOWN)).sum(
-            axis=1
-        )
-        ungapped = inside.clip_left + inside.end - inside.start + inside.clip_right == inside.length
-        chosen = np.flatnonzero(ungapped & (wrong >= MIN_MISMATCHES) & (inside.end > repeat.start))
         if len(chosen) >= MIN_MISFITS:
             part = Region(
                 repeat.contig, max(repeat.start, region.start), min(repeat.end, region.end)
@@ -119,15 +103,8 @@ def is_palindromic(bases: str) -> bool:
 
 def unit_of(bases: str) -> str:
     """The commonest copy of a repeat, at the distance at which most of its k-mers recur."""
-    last_seen: dict[str, int] = {}
-    periods: Counter[int] = Counter()
-    for at in range(len(bases) - K + 1):
-        if (kmer := bases[at : at + K]) in last_seen:
-            periods[at - last_seen[kmer]] += 1
-        last_seen[kmer] = at
-    period = max(periods, key=periods.__getitem__, default=len(bases))
-    copies = Counter(bases[at : at + period] for at in range(len(bases) - period + 1))
-    return copies.most_common(1)[0][0]
+    start, period = commonest_copy(encode(bases), K)
+    return bases[start : start + period]
 
 
 def _observe(tile: Tile) -> tuple[()]:

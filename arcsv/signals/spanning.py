@@ -9,7 +9,7 @@ import numpy as np
 
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Floats, Ints, Mask, chains
+from arcsv.reads.arrays import Floats, Ints, Mask, chains, clamped
 from arcsv.reads.columns import Reads
 from arcsv.reads.pairs import Pairs
 from arcsv.settings import Settings
@@ -65,8 +65,8 @@ class SpanningPairs:
         """How far the mean size over each screened position is from the null."""
         mean, sd = self.model.null
         cells = region.length // SCREEN_STEP + 1
-        first = (-((region.start - self.starts) // SCREEN_STEP)).clip(0, cells)
-        last = (-((region.start - self.ends) // SCREEN_STEP)).clip(0, cells)
+        first = clamped(-((region.start - self.starts) // SCREEN_STEP), 0, cells).astype(int)
+        last = clamped(-((region.start - self.ends) // SCREEN_STEP), 0, cells).astype(int)
 
         def over_each_cell(weights: Floats | None) -> Floats:
             changes = np.bincount(first, weights, cells + 1) - np.bincount(last, weights, cells + 1)

@@ -50,7 +50,7 @@ def case(dice: random.Random) -> str:
     reads = Reads("", 0, scanner.data[: scanner.size].copy(), scanner.table[:, : scanner.count])
     reads.sequences(), reads.name_keys()
     for row in range(len(reads)):
-        reads.cigar(row), reads.text_tag(row, b"SA"), reads.name(row)
+        reads.cigar(row), reads[row : row + 1].text_tags(b"SA"), reads.name(row)
     return "read"
 
 

@@ -25,13 +25,15 @@ def read_with(tag):
 
 def test_good_entries_are_read_among_bad_ones():
     reads = read_with(b"junk;two,501,-,40M60H,17,0;absent,1,+,9M,60,0;")
-    assert list(other_parts(reads, 0, CONTIGS)) == [Part(Region("two", 500, 540), True, 60, 0, 17)]
+    assert list(other_parts(reads, CONTIGS)) == [
+        (0, Part(Region("two", 500, 540), True, 60, 0, 17))
+    ]
 
 
 @given(st.lists(ENTRIES.map(str.encode) | st.binary(max_size=20), max_size=30))
 def test_any_tag_gives_parts_inside_the_genome(entries):
     reads = read_with(b";".join(entries))
-    for part in other_parts(reads, 0, CONTIGS):
+    for _, part in other_parts(reads, CONTIGS):
         assert 0 <= part.region.start < part.region.end <= CONTIGS[part.region.contig]
         if junction := split_junction(reads, 0, part):
             assert all(0 <= end.position <= CONTIGS[end.contig] for end in junction.ends)

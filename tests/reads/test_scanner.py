@@ -32,7 +32,7 @@ def check_against_pysam(path, raws, size=60_000, start=0, end=1 << 20, bin_limit
         assert list(qualities[row, :length]) == list(record.query_qualities or [30] * length)
         assert reads.name(row) == record.query_name
         assert reads.cigar(row) == (record.cigartuples or [])
-        assert reads.text_tag(row, b"SA") == dict(record.get_tags()).get("SA")
+        assert reads.text_tags(b"SA")[row] == dict(record.get_tags()).get("SA", "")
     assert len(set(reads.name_keys())) == len({record.query_name for record in kept})
 
 
@@ -78,7 +78,7 @@ def test_impossible_records_are_refused(content, message):
 
 @pytest.mark.parametrize("tags", [b"SAZno end", b"XXBi\xff\xff\xff\xffSAZ;\0", b"XX?SAZ;\0", b"SA"])
 def test_a_broken_tag_hides_those_after_it(tags):
-    assert reads_of(scan([bytes(Raw(tags=tags))])).text_tag(0, b"SA") is None
+    assert reads_of(scan([bytes(Raw(tags=tags))])).text_tags(b"SA") == [""]
 
 
 def test_a_cut_record_is_noticed():

@@ -1,7 +1,6 @@
 """The variant that one allele of a VCF record describes, in the dialects of common callers."""
 
 import re
-from dataclasses import replace
 from urllib.parse import unquote
 
 from arcsv.errors import ArcsvError
@@ -86,7 +85,7 @@ def with_homology(junction: Junction, record: Record) -> Junction:
     if not junction.precise or (junction.inserted.length and junction.kind != "INS"):
         return junction
     forward = junction.exit.side is Side.LEFT
-    return replace(junction, homology_interval=(left, right) if forward else (right, left))
+    return junction._replace(homology_interval=(left, right) if forward else (right, left))
 
 
 def _homology(record: Record, interval: list[int]) -> tuple[int, int] | None:

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 
 from arcsv.errors import ArcsvError
@@ -58,7 +57,7 @@ def _without_mates(alleles: Sequence[tuple[Record, int]]) -> list[tuple[Junction
             other, first = joined[index]
             if other.exit.near(junction.entry, reach) and other.entry.near(junction.exit, reach):
                 entry = other.entry._replace(uncertainty=junction.exit.uncertainty)
-                joined[index] = replace(other, entry=entry), first
+                joined[index] = other._replace(entry=entry), first
                 break
         else:
             entering[junction.entry.position // FLANK].append(len(joined))

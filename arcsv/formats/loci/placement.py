@@ -46,7 +46,7 @@ def placed(variant: Variant, lengths: Mapping[str, int], *, strict: bool) -> Var
         if inserted.length > MAX_INSERTED:
             raise ArcsvError(f"it inserts more than {MAX_INSERTED:,} bases")
         if (source := inserted.source) and (name := match_contig(source.contig, lengths)):
-            inserted = replace(inserted, source=replace(source, contig=name))
+            inserted = inserted._replace(source=replace(source, contig=name))
         return Junction(
             place_end(junction.exit),
             place_end(junction.entry),

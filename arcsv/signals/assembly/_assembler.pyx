@@ -5,6 +5,7 @@ Whole-read overlaps, unlike k-mer graphs, keep the copies of a tandem repeat apa
 the reads can.
 """
 
+import cython
 import numpy as np
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
@@ -12,7 +13,7 @@ from libc.string cimport memcpy, memset
 
 from arcsv.reads._kmers cimport (
     UNKNOWN, Entry, KmerIndex, add_kmer, complement, create_index, find_kmer, free_index, kmer_at,
-    next_difference, reverse_into,
+    at_least, marked, reverse_into, word_at,
 )
 
 cdef enum:
@@ -23,10 +24,11 @@ cdef enum:
     MIN_MARGIN = 15  # summed quality by which a base must win its column to be spelled
     CONSENSUS = 3  # reads that overrule a lone one, however long its overlap: it may be a chimera
     MAX_ACTIVE = 128  # overlaps followed at once; only short tandem repeats reach it
-    MAX_SEED_HITS = 48
+    FIRST_SEEDS = 3  # k-mers at a read's start, and one at its end. Hardly any read has errors in all
+    MAX_SEED_HITS = 32
     MAX_GROWTH = 1500  # on each side of the seed; mates do not anchor reads further in
     OFFSET_BITS = 10  # reads are cut to 1,000 bases
-    LONGEST = 1000 + 2 * MAX_GROWTH
+    LONGEST = 1000 + 2 * MAX_GROWTH + 8
 
 cdef struct Overlap:
     int read  # twice the row, plus one for the reverse strand
@@ -41,6 +43,7 @@ cdef inline int tolerated(int overlap) noexcept:
     return 1 + overlap // 100
 
 
+@cython.final
 cdef class Assembler:
     cdef uint8_t[:, ::1] bases, qualities  # trimmed, each read followed by its reverse complement
     cdef int32_t[::1] lengths, trimmed, best_fit
@@ -59,12 +62,12 @@ cdef class Assembler:
     ):
         cdef int row, count = bases.shape[0]
         self.width, self.unusual = bases.shape[1], unusual
-        self.bases = np.empty((2 * count, self.width), np.uint8)
-        self.qualities = np.empty((2 * count, self.width), np.uint8)
-        self.lengths, self.trimmed, self.best_fit = np.empty((3, count), np.int32)
+        self.bases = np.empty((2 * count, self.width + 8), np.uint8)  # so that whole words can be read
+        self.qualities = np.empty((2 * count, self.width + 8), np.uint8)
+        self.lengths, self.trimmed, self.best_fit = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
         self.placements = np.empty((2, count), np.int32)
         self.spent = np.empty(count, np.uint8)
-        create_index(&self.index, 2 * count * (self.width // K))
+        create_index(&self.index, 2 * count * (FIRST_SEEDS + 1))
         for row in range(count):
             self.store(row, &bases[row, 0], &qualities[row, 0], lengths[row])
 
@@ -72,21 +75,24 @@ cdef class Assembler:
         free_index(&self.index)
 
     cdef void store(self, int row, const uint8_t *bases, const uint8_t *qualities, int length) noexcept:
-        cdef int i, read, score = 0, best = 0, begin = 0, first = 0, kept = 0
+        cdef int i = 0, step, read, seed, score = 0, best = 0, begin = 0, first = 0, kept = 0
         cdef uint32_t kmer
-        for i in range(length):
-            score += min(qualities[i], SURE) - TRIM_QUALITY
+        while i < length:
+            # Eight good bases at once, where there are so many.
+            step = 8 if i + 8 <= length and marked(at_least(word_at(qualities + i), SURE)) == 8 else 1
+            score, i = score + step * (min(qualities[i], SURE) - TRIM_QUALITY), i + step
             if score < 0:
-                score, begin = 0, i + 1
+                score, begin = 0, i
             elif score > best:
-                best, first, kept = score, begin, i + 1 - begin
+                best, first, kept = score, begin, i - begin
         self.lengths[row], self.trimmed[row] = kept, first
         memcpy(&self.bases[2 * row, 0], bases + first, kept)
         memcpy(&self.qualities[2 * row, 0], qualities + first, kept)
         reverse_into(&self.bases[2 * row + 1, 0], bases + first, kept, True)
         reverse_into(&self.qualities[2 * row + 1, 0], qualities + first, kept, False)
         for read in range(2 * row, 2 * row + 2):
-            for i in range(0, kept - K + 1, K):
+            for seed in range(min(kept // K, FIRST_SEEDS + 1)):
+                i = seed * K if seed < FIRST_SEEDS else kept - K
                 if kmer_at(&self.bases[read, i], K, &kmer):
                     add_kmer(&self.index, kmer, read << OFFSET_BITS | i)
 
@@ -114,19 +120,21 @@ cdef class Assembler:
         starts = np.asarray(self.placements)[1, rows]
         return contig, grown - self.trimmed[seed], rows, starts, starts + np.asarray(self.lengths)[rows]
 
-    cdef int mismatches(self, int read, int start) noexcept:
+    cdef inline int mismatches(self, int read, int start) noexcept:
         """Sure bases on which a read and the contig disagree, or -1 if they do not belong together."""
         cdef int sure = 0, total = 0, at = max(0, start), end = min(start + self.lengths[read >> 1], self.size)
         cdef int most_sure = tolerated(end - at), most = (end - at) // 8 + 1
         cdef const uint8_t *bases = &self.bases[read, 0] - start
         cdef const uint8_t *qualities = &self.qualities[read, 0] - start
-        at = next_difference(bases, self.contig, at, end)
-        while at < end:
-            total, sure = total + 1, sure + (min(qualities[at], self.confidence[at]) >= SURE)
-            if total > most or sure > most_sure:
+        cdef uint64_t differing, both_sure
+        while at < end:  # eight bases at a time
+            differing = at_least(word_at(bases + at) ^ word_at(self.contig + at), 1)
+            differing &= ~0ULL >> 8 * max(at + 8 - end, 0)
+            both_sure = at_least(word_at(qualities + at), SURE) & at_least(word_at(self.confidence + at), SURE)
+            total, sure, at = total + marked(differing), sure + marked(differing & both_sure), at + 8
+            if not at & 24 and (total > most or sure > most_sure):
                 return -1
-            at = next_difference(bases, self.contig, at + 1, end)
-        return sure
+        return -1 if total > most or sure > most_sure else sure
 
     cdef void polish(self) noexcept:
         """Place every read that fits the contig, and let them vote on each of its bases."""
@@ -182,32 +190,43 @@ cdef class Assembler:
         """Follow the reads that have the k-mer at this position, and reach past the contig's end."""
         cdef uint32_t kmer
         cdef Entry *entry = find_kmer(&self.index, kmer, NULL) if kmer_at(self.contig + position, K, &kmer) else NULL
-        cdef int i, read, offset, start, end, wrong, hits = 0
+        cdef int read, offset, start, end, wrong, hits = 0
         while entry != NULL and self.active_count < MAX_ACTIVE and hits < MAX_SEED_HITS:
             read, offset = entry.value >> OFFSET_BITS, entry.value & (1 << OFFSET_BITS) - 1
             start, end = position - offset, position - offset + self.lengths[read >> 1]
             entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
             if self.spent[read >> 1] or end <= self.size:
                 continue
-            for i in range(self.active_count):
-                if self.active[i].read == read and self.active[i].start == start:
-                    break
-            else:
-                wrong = self.mismatches(read, start)
-                if wrong >= 0:
-                    self.active[self.active_count] = Overlap(
-                        read, start, end, wrong, &self.bases[read, 0] - start, &self.qualities[read, 0] - start
-                    )
-                    self.active_count += 1
+            wrong = self.mismatches(read, start)
+            if wrong >= 0 and not (offset and self.follows(read, start)):
+                self.active[self.active_count] = Overlap(
+                    read, start, end, wrong, &self.bases[read, 0] - start, &self.qualities[read, 0] - start
+                )
+                self.active_count += 1
+
+    cdef inline bint follows(self, int read, int start) noexcept:
+        cdef int i
+        for i in range(self.active_count - 1, -1, -1):
+            if self.active[i].start == start and self.active[i].read == read:
+                return True
+        return False
 
     cdef bint append_base(self) noexcept:
-        cdef int i, quality = 0, kept = 0, at = self.size, base = self.next_base()
+        cdef int i, kept = 0, at = self.size, seen = 0, quality = 0, base
+        cdef bint anchored = False, ending = False
         cdef Overlap *overlap
+        for i in range(self.active_count):
+            overlap = &self.active[i]
+            seen, quality = seen | 1 << overlap.bases[at], max(quality, overlap.qualities[at])
+            anchored, ending = anchored | (at - overlap.start >= MIN_OVERLAP), ending | (at + 1 == overlap.end)
+        if anchored and not ending and seen in (1, 2, 4, 8):  # all agree, as they mostly do
+            self.contig[at], self.confidence[at], self.size = self.active[0].bases[at], quality, at + 1
+            return True
+        base, quality = self.next_base(), 0
         if base == UNKNOWN:
             return False
         for i in range(self.active_count):
-            if self.active[i].bases[at] == base:
-                quality = max(quality, self.active[i].qualities[at])
+            quality = max(quality, self.active[i].qualities[at] * (self.active[i].bases[at] == base))
         for i in range(self.active_count):
             overlap = &self.active[i]
             if overlap.bases[at] != base and min(overlap.qualities[at], quality) >= SURE:

@@ -3,11 +3,12 @@
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
+from libc.string cimport memset
 
 from arcsv.reads._kmers cimport (
-    UNKNOWN, Entry, KmerIndex, add_kmer, complement, create_index, find_kmer, free_index, kmer_at,
+    UNKNOWN, Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at,
     reverse_into,
 )
 
@@ -21,6 +22,12 @@ cdef enum:
     MARGIN = 40  # a match is followed this far beyond its outermost seeds
     MAX_DIAGONALS = 96  # only tandem repeats have more; those with most seeds are kept
 
+cdef struct Seeded:
+    int key
+    int seeds
+    int first  # of them, on the contig or its reverse complement
+    int last
+
 cdef struct Diagonal:
     int origin  # the text position of the contig's first base
     int step  # -1 on the reverse strand
@@ -32,10 +39,8 @@ cdef struct Diagonal:
 
 
 cdef inline int base_score(uint8_t base, const uint8_t[::1] text, Diagonal *on, int index) noexcept:
-    cdef uint8_t expected = text[on.origin + on.step * index]
-    if on.step < 0:
-        expected = complement(expected)
-    return 0 if base == UNKNOWN else MATCH if base == expected else MISMATCH
+    cdef uint8_t expected = text[on.origin + on.step * index] ^ 3 * (on.step < 0)  # no unknown base becomes known
+    return (base != UNKNOWN) * (MISMATCH + (MATCH - MISMATCH) * (base == expected))
 
 
 def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int local_start, int local_end):
@@ -44,11 +49,14 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
     The text position is that of the match's first contig base. Of equal matches, one in the local
     stretch of the text wins, and then the one nearest to the diagonal that starts at `home`.
     """
-    cdef int size = contig.shape[0], i, j, d, best = 0, mismatches
+    cdef int size = contig.shape[0], i, j, d, best = 0, before, mismatches, live = 0, change = 0
+    cdef int[MAX_DIAGONALS + 1] alive  # the diagonals that may match here, until the next change
+    cdef bint reopened
     cdef Diagonal[MAX_DIAGONALS] diagonals
     cdef Diagonal *on
     cdef int count = seed_diagonals(contig, text, diagonals)
-    cdef int32_t[:, ::1] last_match = np.full((size + 1, 2), -1, np.int32)  # its diagonal and start
+    cdef int32_t[:, ::1] last_match = np.empty((size + 1, 2), np.int32)  # its diagonal and start
+    last_match[:, :] = -1
     for d in range(count):
         on = &diagonals[d]
         on.cost = OPEN + min(abs(on.origin - home) // 8 + (on.origin != home) + (on.step < 0), MATCH - 1)
@@ -56,15 +64,20 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
             on.cost += ELSEWHERE
         on.score, on.opened = -on.cost, on.first
     for i in range(size):
-        j = best
-        for d in range(count):
-            on = &diagonals[d]
-            if on.first <= i < on.last:
-                if j - on.cost > on.score:
-                    on.score, on.opened = j - on.cost, i
-                on.score += base_score(contig[i], text, on, i)
-                if on.score > best:
-                    best, last_match[i + 1, 0], last_match[i + 1, 1] = on.score, d, on.opened
+        if i == change:
+            change, live = size, 0
+            for d in range(count):
+                on, alive[live] = &diagonals[d], d
+                live += (on.first <= i) & (i < on.last)
+                change = min(change, on.first if i < on.first else on.last if i < on.last else size)
+        before = best
+        for d in range(live):
+            on = &diagonals[alive[d]]
+            reopened = before - on.cost > on.score
+            on.opened = i if reopened else on.opened
+            on.score = max(on.score, before - on.cost) + base_score(contig[i], text, on, i)
+            if on.score > best:
+                best, last_match[i + 1, 0], last_match[i + 1, 1] = on.score, alive[d], on.opened
     chain, i = [], size
     while i > 0:
         if last_match[i, 0] < 0:
@@ -80,43 +93,57 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
 
 
 cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diagonal *diagonals) except -1:
-    cdef int size = contig.shape[0], length = text.shape[0], i, key, at, inverted, count = 0
+    cdef int size = contig.shape[0], length = text.shape[0], i, key, at, count = 0
     cdef uint32_t kmer
     cdef KmerIndex index
     cdef Entry *entry
-    cdef uint8_t[::1] turned = np.empty(size + 1, np.uint8)
-    # For twice each diagonal (shifted to be positive), plus one on the reverse strand: its row in
-    # `seeded`, which holds that number again, the seeds, and the first and last of them.
-    cdef int32_t[::1] rows = np.zeros(2 * (length + size + 1), np.int32)
-    cdef int32_t[:, ::1] seeded = np.empty((rows.shape[0] + 1, 4), np.int32)
+    cdef Seeded *own
     if size < K:
         return 0
-    reverse_into(&turned[0], &contig[0], size, True)
+    # A diagonal's key is twice its shift, made positive, plus one on the reverse strand.
+    cdef int keys = 2 * (length + size + 1)
+    cdef uint8_t[::1] memory = np.empty(keys * (sizeof(int32_t) + sizeof(Seeded)) + size, np.uint8)
+    cdef int32_t *rows = <int32_t *>&memory[0]  # of each key in `seeded`, or -1
+    cdef Seeded *seeded = <Seeded *>(rows + keys)
+    cdef uint8_t *turned = <uint8_t *>(seeded + keys)
+    memset(rows, 0xFF, keys * sizeof(int32_t))
+    reverse_into(turned, &contig[0], size, True)
     create_index(&index, 2 * size)
     for i in range(size - K + 1):
         if kmer_at(&contig[i], K, &kmer):
             add_kmer(&index, kmer, 2 * i)
-        if kmer_at(&turned[i], K, &kmer):
+        if kmer_at(turned + i, K, &kmer):
             add_kmer(&index, kmer, 2 * i + 1)
     for i in range(0, length - K + 1, STRIDE):
         entry = find_kmer(&index, kmer, NULL) if kmer_at(&text[i], K, &kmer) else NULL
         while entry != NULL:
             at, key = entry.value >> 1, 2 * (i - (entry.value >> 1) + size) + (entry.value & 1)
-            if not rows[key]:
-                count = rows[key] = count + 1
-                seeded[count, 0], seeded[count, 1], seeded[count, 2] = key, 0, at
-            seeded[rows[key], 1] += 1
-            seeded[rows[key], 3] = at
+            if rows[key] < 0:
+                rows[key], seeded[count], count = count, Seeded(key, 0, at, at), count + 1
+            own = seeded + rows[key]
+            own.seeds, own.last = own.seeds + 1, at
             entry = find_kmer(&index, kmer, entry)
     free_index(&index)
-    cdef int64_t[::1] best = np.argsort(-np.asarray(seeded)[1 : count + 1, 1], kind="stable") + 1
+    count = keep_best(seeded, count)
     cdef int shift, first, last
-    for i in range(min(count, MAX_DIAGONALS)):
-        inverted, shift = seeded[best[i], 0] & 1, (seeded[best[i], 0] >> 1) - size
-        first = max(seeded[best[i], 2] - MARGIN, 0, -shift)
-        last = min(seeded[best[i], 3] + K + MARGIN, size, length - shift)
-        if inverted:
+    for i in range(count):
+        shift = (seeded[i].key >> 1) - size
+        first = max(seeded[i].first - MARGIN, 0, -shift)
+        last = min(seeded[i].last + K + MARGIN, size, length - shift)
+        if seeded[i].key & 1:
             diagonals[i] = Diagonal(shift + size - 1, -1, size - last, size - first, 0, 0, 0)
         else:
             diagonals[i] = Diagonal(shift, 1, first, last, 0, 0, 0)
-    return min(count, MAX_DIAGONALS)
+    return count
+
+
+cdef int keep_best(Seeded *seeded, int count) noexcept:
+    """Sort those with most seeds to the front, and return how many are kept."""
+    cdef int i, at, kept = 0
+    cdef Seeded own
+    for i in range(count):
+        own, at = seeded[i], kept
+        while at and seeded[at - 1].seeds < own.seeds:
+            seeded[at], at = seeded[at - 1], at - 1
+        seeded[at], kept = own, min(kept + 1, MAX_DIAGONALS)
+    return kept

@@ -8,6 +8,7 @@ import numpy as np
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Codes, Mask
+from arcsv.signals._periods import occurring_thrice
 from arcsv.signals.assembly.matches import (
     ABUTTING,
     MAX_UNTEMPLATED,
@@ -15,7 +16,7 @@ from arcsv.signals.assembly.matches import (
     SELF_EVIDENT,
     Match,
 )
-from arcsv.signals.repeats import MAX_PERIOD, occurring_thrice, repeat_holding
+from arcsv.signals.repeats import MAX_PERIOD, K, repeat_holding
 
 MIN_UNALIGNED = 20  # fewer bases cannot be placed, and are no evidence of an insertion
 MAX_EXPANSION = 3000  # a contig spans no larger change in a tandem repeat
@@ -35,7 +36,7 @@ def anchors_of(
     """
     if len(matches) == 1:
         return [0]
-    thrice, first, last = occurring_thrice(bases), 0, len(matches) - 1
+    thrice, first, last = occurring_thrice(bases, K), 0, len(matches) - 1
 
     def ends_in_repeat(match: Match) -> bool:
         """Only a long match, or one that leaves the repeat, says where the contig ends."""

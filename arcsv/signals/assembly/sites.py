@@ -72,11 +72,11 @@ def examine(tile: Tile, site: Region, pointers: Sequence[Region]) -> SiteEvidenc
     if not len(broken):
         return evidence
     keys = broken.name_keys()
-    rows = keys.argsort(kind="stable")[:MAX_SPLIT_READS].tolist()
+    rows = keys.argsort(kind="stable")[:MAX_SPLIT_READS]
+    chosen, chosen_keys = broken[rows], keys[rows].tolist()
     parts = [
         (row, part)
-        for row in rows
-        for part in other_parts(broken, row, sample.lengths)
+        for row, part in other_parts(chosen, sample.lengths)
         if part.region.contig in sample.primary
     ]
     around = site.padded(NEAR)
@@ -90,13 +90,14 @@ def examine(tile: Tile, site: Region, pointers: Sequence[Region]) -> SiteEvidenc
             evidence.candidates += _bridging(tile, realigner, position)
     # The aligner's own junctions stand in for the reads that no contig took.
     least = tile.settings.min_clip_mapq
-    left = [r for r in rows if keys[r] not in evidence.assembled and broken.mapq[r] >= least]
+    placed = enumerate(zip(chosen_keys, chosen.mapq.tolist(), strict=True))
+    left = [row for row, (key, mapq) in placed if key not in evidence.assembled and mapq >= least]
     parts = [(row, part) for row, part in parts if row in left and part.mapq >= least]
-    for row, signal, junction in _as_aligned(broken, left, parts):
+    for row, signal, junction in _as_aligned(chosen, left, parts):
         if not is_small_indel(junction):
             junction = normalize(junction, sample.reference)
             repeat = repeat_changed(repeats, junction)
-            reads = frozenset([int(keys[row])])
+            reads = frozenset([chosen_keys[row]])
             evidence.candidates.append(Candidate(junction, signal, reads, repeat=repeat))
     return evidence
 

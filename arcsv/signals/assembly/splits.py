@@ -26,10 +26,10 @@ class Part(NamedTuple):
     mapq: int
 
 
-def other_parts(reads: Reads, row: int, lengths: Mapping[str, int]) -> Iterator[Part]:
-    """The entries of the SA tag that are well formed and lie on a known contig."""
-    reverse = bool(reads.flag[row] & int(Flag.REVERSE))
-    for entry in (reads.text_tag(row, b"SA") or "").split(";"):
+def other_parts(reads: Reads, lengths: Mapping[str, int]) -> Iterator[tuple[int, Part]]:
+    """The well-formed entries of the SA tags that lie on a known contig, with their rows."""
+    reverse, tags = reads.has(Flag.REVERSE).tolist(), enumerate(reads.text_tags(b"SA"))
+    for row, entry in ((row, entry) for row, tag in tags if tag for entry in tag.split(";")):
         fields = _SA_ENTRY.match(entry)
         if fields is None or (contig := match_contig(fields[1], lengths)) is None:
             continue
@@ -37,10 +37,10 @@ def other_parts(reads: Reads, row: int, lengths: Mapping[str, int]) -> Iterator[
         clips = [count if kind in "SH" else 0 for count, kind in (operations[0], operations[-1])]
         start = int(fields[2]) - 1
         end = start + sum(count for count, kind in operations if kind in "MDN=X")
-        inverted = (fields[3] == "-") != reverse
+        inverted = (fields[3] == "-") != reverse[row]
         if 0 <= start < end <= lengths[contig]:
             before, after = clips[::-1] if inverted else clips
-            yield Part(Region(contig, start, end), inverted, before, after, int(fields[5]))
+            yield row, Part(Region(contig, start, end), inverted, before, after, int(fields[5]))
 
 
 def split_junction(reads: Reads, row: int, part: Part) -> Junction | None:

@@ -1,0 +1,67 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The loops over fragments behind `arcsv.inference.comparison`."""
+
+import numpy as np
+
+from libc.math cimport log
+from libc.stdint cimport int32_t, int64_t
+
+cdef enum:
+    FACTORS = 16  # densities that are multiplied before a logarithm is taken; more might underflow
+
+
+def best_of_reads(const double[:, :, ::1] scores, const int32_t[:, :, ::1] mismatches):
+    """From haplotypes by fragments by reads, for each fragment: the sum of its reads' best scores,
+    the most that either loses on another haplotype, and their mismatches where they do best.
+    """
+    cdef Py_ssize_t count = scores.shape[1], haplotype, f, side
+    totals, losses, wrong = np.zeros(count), np.zeros(count), np.empty((2, count), np.int32)
+    cdef double[::1] total = totals, loss = losses
+    cdef int32_t[:, ::1] at_best = wrong
+    cdef double best, worst, score
+    cdef int most
+    for f in range(count):
+        for side in range(2):
+            best, worst, most = scores[0, f, side], scores[0, f, side], 0
+            for haplotype in range(scores.shape[0]):
+                score = scores[haplotype, f, side]
+                if score > best:
+                    best, most = score, 0
+                worst, most = min(worst, score), max(most, mismatches[haplotype, f, side] * (score == best))
+            total[f], loss[f], at_best[side, f] = total[f] + best, max(loss[f], best - worst), most
+    return totals, losses, wrong
+
+
+def summed_logs(
+    const int64_t[:, :] members, const double[:, :] shares, const double[:, ::1] density,
+    const double[:, ::1] normalisers, const double[::1] outlier, const int64_t[::1] library, Py_ssize_t split,
+):
+    """For each genotype, the sum over fragments of log(mixed density / mixed normaliser + outlier).
+
+    It comes in two rows: for the fragments before `split`, and for the rest.
+    """
+    sums = np.zeros((2, members.shape[0]))
+    cdef double[:, ::1] out = sums
+    cdef Py_ssize_t count = density.shape[1], genotype, column, f, part, first
+    cdef double[::1] buffer = np.empty(count + normalisers.shape[1])
+    cdef double *mixed = &buffer[0]
+    cdef double *scale = mixed + count
+    cdef const double *own
+    cdef double share, product
+    for genotype in range(members.shape[0]):
+        buffer[:] = 0
+        for column in range(members.shape[1]):
+            own, share = &density[members[genotype, column], 0], shares[genotype, column]
+            for f in range(count):
+                mixed[f] += share * own[f]
+            for f in range(normalisers.shape[1]):
+                scale[f] += share * normalisers[members[genotype, column], f]
+        for f in range(normalisers.shape[1]):
+            scale[f] = 1 / scale[f]
+        for part in range(2):
+            for first in range(split * part, count if part else split, FACTORS):
+                product = 1
+                for f in range(first, min(first + FACTORS, count if part else split)):
+                    product *= mixed[f] * scale[library[f]] + outlier[f]
+                out[part, genotype] += log(product)
+    return sums

@@ -1,0 +1,150 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Reads names, bases and tags out of the records that a Scanner has stored."""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from arcsv.reads._kmers cimport UNKNOWN
+from arcsv.reads._record cimport (
+    HEADER, Record, __builtin_prefetch, code_of, find_tag, hash_text, int32_at, locate, use_long_cigar
+)
+
+cdef enum:
+    LONGEST = 1000  # longer reads are not short reads; a stray one is cut to this
+    AHEAD = 8  # records, which are fetched from memory while this one is read
+
+MAX_READ_LENGTH = LONGEST
+
+cdef uint8_t[256][2] TWO_CODES
+for byte in range(256):
+    TWO_CODES[byte] = [code_of(byte >> 4), code_of(byte & 15)]
+
+
+cdef inline int stored(uint8_t[::1] data, Py_ssize_t offset, Record *record) except -1:
+    """The record at an offset from a Scanner's table."""
+    if not (
+        0 <= offset <= data.shape[0] - HEADER
+        and locate(&data[offset], record)
+        and int32_at(&data[offset]) <= data.shape[0] - offset - 4
+    ):
+        raise IndexError("no record is stored at this offset")
+    return 0
+
+
+cdef inline void look_ahead(uint8_t[::1] data, const int32_t[::1] offsets, Py_ssize_t row, int size) noexcept:
+    cdef int line
+    for line in range(size // 64 + 1 if row + AHEAD < offsets.shape[0] else 0):
+        __builtin_prefetch(&data[offsets[row + AHEAD]] + 64 * line, 0)
+
+
+cdef inline void unpack(Record *record, uint8_t *out, int length) noexcept:
+    cdef const uint8_t *packed = record.bases
+    cdef int index
+    for index in range(length >> 1):
+        memcpy(out + 2 * index, TWO_CODES[packed[index]], 2)
+    if length & 1:
+        out[length - 1] = TWO_CODES[packed[length >> 1]][0]
+
+
+def columns_at(const int32_t[:, :] table, const int64_t[:] columns):
+    """`table[:, columns]` in row order, which numpy is ten times slower to give."""
+    taken = np.empty((table.shape[0], columns.shape[0]), np.int32)
+    cdef int32_t[:, ::1] out = taken
+    cdef Py_ssize_t row, column
+    for column in range(columns.shape[0]):
+        if not 0 <= columns[column] < table.shape[1]:
+            raise IndexError("no such read")
+    for row in range(table.shape[0]):
+        for column in range(columns.shape[0]):
+            out[row, column] = table[row, columns[column]]
+    return taken
+
+
+def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
+    """A hash of each record's name."""
+    keys = np.empty(offsets.shape[0], np.uint64)
+    cdef uint64_t[::1] out = keys
+    cdef Record record
+    cdef Py_ssize_t row
+    for row in range(offsets.shape[0]):
+        look_ahead(data, offsets, row, 64)
+        stored(data, offsets[row], &record)
+        out[row] = hash_text(record.name, record.cigar)
+    return keys
+
+
+def decode(uint8_t[::1] data, const int32_t[::1] offsets):
+    """Bases, qualities and lengths, with a row for each record. The padding is unknown bases."""
+    lengths = np.empty(offsets.shape[0], np.int32)
+    cdef int32_t[::1] own = lengths
+    cdef Record record
+    cdef Py_ssize_t row, width = 1
+    for row in range(offsets.shape[0]):
+        look_ahead(data, offsets, row, 320)
+        stored(data, offsets[row], &record)
+        own[row] = min(record.length, LONGEST)
+        width = max(width, own[row])
+    both = np.empty((2, offsets.shape[0], width), np.uint8)
+    cdef uint8_t[:, :, ::1] out = both
+    for row in range(offsets.shape[0]):
+        stored(data, offsets[row], &record)
+        unpack(&record, &out[0, row, 0], own[row])
+        memcpy(&out[1, row, 0], record.qualities, own[row])
+        if own[row] < width:
+            memset(&out[0, row, own[row]], UNKNOWN, width - own[row])
+            memset(&out[1, row, own[row]], 0, width - own[row])
+    return both[0], both[1], lengths
+
+
+def compare(
+    uint8_t[::1] data, const int32_t[::1] offsets, const uint8_t[::1] text, const int32_t[::1] starts,
+    const int32_t[:, ::1] ignored, uint8_t sure,
+):
+    """Lays each read on the text without gaps, and counts the sure bases, and those of them that differ.
+
+    `ignored` has two rows: the bases at the left and the right end of each read that do not count.
+    """
+    counts = np.empty((2, offsets.shape[0]), np.int32)
+    cdef int32_t[:, ::1] out = counts
+    cdef uint8_t[LONGEST] bases
+    cdef const uint8_t *against
+    cdef const uint8_t *qualities
+    cdef Record record
+    cdef Py_ssize_t row, at, end
+    cdef unsigned short compared, wrong
+    cdef uint8_t counted
+    for row in range(offsets.shape[0]):
+        look_ahead(data, offsets, row, 320)
+        stored(data, offsets[row], &record)
+        unpack(&record, bases, min(record.length, LONGEST))
+        against, qualities, compared, wrong = &text[0] + starts[row], record.qualities, 0, 0
+        end = min(record.length - ignored[1, row], LONGEST, text.shape[0] - starts[row])
+        for at in range(max(ignored[0, row], -starts[row]), end):
+            counted = (qualities[at] >= sure) & (bases[at] < UNKNOWN) & (against[at] < UNKNOWN)
+            compared += counted
+            wrong += counted & (bases[at] != against[at])
+        out[0, row], out[1, row] = compared, wrong
+    return counts
+
+
+def text_tags(uint8_t[::1] data, const int32_t[::1] offsets, bytes key):
+    """Each record's value of a tag of type Z, which is empty where it has none."""
+    cdef Record record
+    cdef uint8_t *value
+    values = []
+    for row in range(offsets.shape[0]):
+        stored(data, offsets[row], &record)
+        value = find_tag(&record, key, b"Z")
+        values.append("" if value == NULL else (<char *>value).decode("utf-8", "replace"))
+    return values
+
+
+def cigar(uint8_t[::1] data, Py_ssize_t offset):
+    """The operations as (BAM code, length)."""
+    cdef Record record
+    stored(data, offset, &record)
+    use_long_cigar(&record)
+    words = [<uint32_t>int32_at(record.cigar + 4 * index) for index in range(record.operations)]
+    return [(word & 15, word >> 4) for word in words]

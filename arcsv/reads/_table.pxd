@@ -1,0 +1,16 @@
+# The table of reads that a Scanner fills.
+
+cdef enum:  # rows of the table; arcsv.reads.columns names them in the same order
+    OFFSET, START, END, FLAG, MAPQ, MATE_CONTIG, MATE_START, GROUP, LENGTH
+    CLIP_LEFT, CLIP_RIGHT, SOLID_LEFT, SOLID_RIGHT, GAP, GAP_START, COLUMNS
+
+cdef enum:  # in the row of flags
+    PAIRED = 0x1
+    UNMAPPED = 0x4
+    MATE_UNMAPPED = 0x8
+    REVERSE = 0x10
+    MATE_REVERSE = 0x20
+    SECOND = 0x80
+    SECONDARY = 0x100
+    SUPPLEMENTARY = 0x800
+    OTHER_SAMPLE = 0x10000  # our own, for a read group whose number is negative
