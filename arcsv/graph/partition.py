@@ -8,6 +8,7 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEIGHBOURHOOD
+from arcsv.graph.alleles import allele_sites
 from arcsv.graph.components import linked_groups
 from arcsv.graph.links import Change, long_range_links
 from arcsv.signals.proposals import Candidate, is_far
@@ -15,6 +16,7 @@ from arcsv.signals.proposals import Candidate, is_far
 # In one locus; the weakest beyond these are set aside. Only a search can sort out short or weak
 # junctions, whereas copy-number balance puts many long and strong ones in order.
 MAX_JUNCTIONS, MAX_STRUCTURAL = 12, 80
+MAX_ALLELES, FEW_SITES = 20, 4
 STRUCTURAL_SUPPORT = 5  # fragments, which chance and chimeras do not reach
 PRUNED_SHARE = 0.25  # of an overfull locus, before it is cut again
 
@@ -38,6 +40,11 @@ def partition(
     def close(members: Sequence[int], reach: int, around_far: int) -> dict[int, list[Region]]:
         return {n: claims(junctions[n], reach, around_far) for n in members}
 
+    def touching(members: Sequence[int]) -> list[list[int]]:
+        """A tandem repeat is never cut, or each part would get alleles of its own."""
+        own = close(members, 0, 0)
+        return linked_groups({n: [*own[n], *filter(None, [candidates[n].repeat])] for n in members})
+
     claimed = close(range(len(junctions)), longest_fragment, NEIGHBOURHOOD)
     groups = linked_groups(claimed)
     if links := list(long_range_links(junctions, support, groups, change, max_span)):
@@ -48,14 +55,14 @@ def partition(
         if _fits([candidates[n] for n in group]):
             loci.append(group)
         elif len(pieces := linked_groups(close(group, longest_fragment, longest_fragment))) > 1 or (
-            len(pieces := linked_groups(close(group, 0, 0))) > 1
+            len(pieces := touching(group)) > 1
         ):
             groups += pieces
         else:
             weakest_first = sorted(group, key=lambda n: support[n])
             count = max(1, min(int(PRUNED_SHARE * len(group)), len(group) - MAX_JUNCTIONS))
             set_aside += weakest_first[:count]
-            groups += linked_groups(close(sorted(weakest_first[count:]), 0, 0))
+            groups += touching(sorted(weakest_first[count:]))
     aside = {*set_aside, *_unopposed(candidates, loci)}
     kept = (tuple(candidates[n] for n in group if n not in aside) for group in sorted(loci))
     return Partition(list(filter(None, kept)), [candidates[n] for n in sorted(aside)])
@@ -94,7 +101,10 @@ def is_structural(candidate: Candidate) -> bool:
 
 def _fits(candidates: Sequence[Candidate]) -> bool:
     """Each structural junction may bring one more along: the insertion that is its rival."""
-    if len(candidates) <= MAX_JUNCTIONS:
+    # The alleles of one site are rivals and never combine, so they cost less than sites do.
+    if len(candidates) <= MAX_JUNCTIONS or (
+        len(candidates) <= MAX_ALLELES and len(set(allele_sites(candidates))) <= FEW_SITES
+    ):
         return True
     structural = sum(map(is_structural, candidates))
     return structural <= MAX_STRUCTURAL and len(candidates) - 2 * structural <= MAX_JUNCTIONS // 2

@@ -31,6 +31,9 @@ UNUSUAL_FRACTION = 2.0
 # An artefact is dearer than a variant, since few recur. Chimeras hardly ever join the same two far
 # places. But fold-backs do recur, at short inverted repeats, as often as the library has them.
 ARTEFACT, FAR_ARTEFACT = 10.0, 40.0
+# Reads of a related sequence are clipped where the likeness ends. They need agree on no junction to
+# look like the flanks of an open insertion, and are about as common as true ones.
+STRAY_READS = 2.5
 FEW_FOLDBACKS, FOLDBACK_WEIGHT = 1e-3, 3.0
 KNOWN_EVENT = 1.0  # someone has seen it, so it is only a little less likely than the reference
 
@@ -96,6 +99,8 @@ def artefact_cost(event: Variant, model: SampleModel) -> float:
     """Of explaining an event's fragments as a recurring artefact instead."""
     if any(map(leaves_its_locus, event.junctions)):
         return FAR_ARTEFACT
+    if all(junction.inserted.open_ended for junction in event.junctions):
+        return STRAY_READS
     if not any(is_foldback(j, model.longest_fragment) for j in event.junctions):
         return ARTEFACT
     foldbacks = max(library.foldback_rate for library in model.libraries)

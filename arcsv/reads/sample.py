@@ -99,22 +99,8 @@ class Sample:
         Only a `share` of the fragments is kept, chosen by name and so the same in every fetch.
         """
         start, end = region.start // BIN * BIN, -(-region.end // BIN) * BIN
-        expected = int(1.25 * limits.reads_per_base * (end - start))
-        most, skip = AMPLICON_FACTOR * limits.max_reads_per_bin, sum(SKIPPED_FLAGS.values())
-        scanner = Scanner(start, end, expected, BIN_SHIFT, most, skip, limits.use_qualities, share)
-        for file, numbers, numbering in zip(
-            self.files, self._numbers, self._numbering, strict=True
-        ):
-            if (number := numbers.get(region.contig)) is not None:
-                scanner.begin_file(number, *numbering)
-                file.scan(scanner, number, start, end)
-        if scanner.has_equals and region.contig in self.shared:
-            bases = self.reference.fetch(region.contig, start, end + NEIGHBOURHOOD)
-            scanner.fill_equals(encode(bases))
-        table = scanner.table[:, : scanner.count]
-        reads = Reads(region.contig, self.contig_ids[region.contig], scanner.data, table)
-        if len(self.files) > 1:
-            reads = reads[np.argsort(reads.start, kind="stable")]
+        most = AMPLICON_FACTOR * limits.max_reads_per_bin
+        reads, scanner = self._scanned(Region(region.contig, start, end), limits, share)
         starts, flags = scanner.skipped[:, : scanner.skipped_count]
         skipped: dict[str, Ints] = {}
         for reason, flag in SKIPPED_FLAGS.items():
@@ -132,6 +118,29 @@ class Sample:
         deep_starts = (start + BIN * np.flatnonzero(deep)).tolist()
         high_depth = merge_regions(Region(region.contig, at, at + BIN) for at in deep_starts)
         return Fetched(reads, high_depth, skipped, unkept)
+
+    def glimpse(self, region: Region, limits: ReadLimits) -> Reads:
+        """The reads that start in a short region, however deep it is. It is quicker than `fetch`."""
+        return self._scanned(region, limits, 1.0)[0]
+
+    def _scanned(self, region: Region, limits: ReadLimits, share: float) -> tuple[Reads, Scanner]:
+        contig, start, end = region.contig, region.start, region.end
+        expected = int(1.25 * limits.reads_per_base * region.length)
+        most, skip = AMPLICON_FACTOR * limits.max_reads_per_bin, sum(SKIPPED_FLAGS.values())
+        scanner = Scanner(start, end, expected, BIN_SHIFT, most, skip, limits.use_qualities, share)
+        for file, numbers, numbering in zip(
+            self.files, self._numbers, self._numbering, strict=True
+        ):
+            if (number := numbers.get(contig)) is not None:
+                scanner.begin_file(number, *numbering)
+                file.scan(scanner, number, start, end)
+        if scanner.has_equals and contig in self.shared:
+            scanner.fill_equals(encode(self.reference.fetch(contig, start, end + NEIGHBOURHOOD)))
+        table = scanner.table[:, : scanner.count]
+        reads = Reads(contig, self.contig_ids[contig], scanner.data, table)
+        if len(self.files) > 1:
+            reads = reads[np.argsort(reads.start, kind="stable")]
+        return reads, scanner
 
     def _is_amplicon(self, reads: Reads) -> bool:
         return (

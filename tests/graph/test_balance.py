@@ -28,7 +28,9 @@ def junction_sets(positions, most, contigs="cd"):
     """Each joins two places; the reference's own adjacencies are no junctions."""
     parts = map(st.sampled_from, (contigs, positions, Side, [0]))
     ends = st.builds(Breakend, *parts)
-    apart = st.builds(Junction, ends, ends).filter(lambda j: j.exit[:2] != j.entry[:2])
+    apart = st.builds(lambda a, b: Junction(a, b), ends, ends).filter(
+        lambda j: j.exit[:2] != j.entry[:2]
+    )
     return st.lists(apart.map(Junction.canonical), min_size=1, max_size=most, unique=True)
 
 

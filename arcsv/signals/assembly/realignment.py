@@ -10,7 +10,7 @@ from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.reads.arrays import spell
 from arcsv.signals.assembly.anchors import MIN_UNALIGNED, anchors_of
-from arcsv.signals.assembly.contigs import POOL_MARGIN, Contig
+from arcsv.signals.assembly.contigs import ANCHOR, POOL_MARGIN, Contig
 from arcsv.signals.assembly.junctions import JunctionReader
 from arcsv.signals.assembly.matches import (
     MIN_HOME,
@@ -68,6 +68,10 @@ class Realigner:
             contig, bases, [matches[n] for n in anchors], joined, home
         )
         return Realigned(tuple(filter(None, found)), tuple(single_breakends))
+
+    def in_repeat(self, place: Region) -> bool:
+        """Whether a contig from there has to get out of a tandem repeat to be anchored."""
+        return any(map(place.padded(ANCHOR).overlaps, self.repeats))
 
     def insertion_at(self, contig: Contig, place: Region) -> Candidate | None:
         """What the contig has between leaving the reference there and coming back, if it does."""

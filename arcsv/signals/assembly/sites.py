@@ -1,21 +1,17 @@
 """Turns the reads at one site into candidate junctions and single breakends."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, islice
 from typing import NamedTuple
 
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Junction
-from arcsv.genome.matching.junctions import are_reciprocal
 from arcsv.genome.region import Region, merge_regions
-from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEARBY, NEIGHBOURHOOD
 from arcsv.reads.columns import Flag, Reads
 from arcsv.settings import Settings
-from arcsv.signals.assembly.contigs import ANCHOR, assemble
-from arcsv.signals.assembly.mates import distant_mates
+from arcsv.signals.assembly.bridging import bridged_insertions
+from arcsv.signals.assembly.contigs import assemble
 from arcsv.signals.assembly.realignment import NEAR, Realigner
 from arcsv.signals.assembly.splits import Part, gap_junctions, other_parts, split_junction
 from arcsv.signals.clips import BreakCluster
@@ -37,7 +33,6 @@ MAX_SITE = 1000  # longer ones are cut, so that each assembly stays small
 MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a repeat
 MAX_SPLIT_READS = 40  # looked at for each site
 PART_MARGIN = 500  # around a split part, for the rest of its contig
-MIN_FLANK_READS = 3  # on each side of an insertion, for its mates to be worth fetching
 MAX_BARREN = 3  # contigs in a row that spell the reference or a lone chimera, as the rest will
 MAX_REJECTIONS = 2  # contigs of paralogs, after which the site is given up as a pile of them
 
@@ -83,11 +78,11 @@ def examine(tile: Tile, site: Region, pointers: Sequence[Region]) -> SiteEvidenc
     repeats = [repeat for repeat in tile.repeats if repeat.overlaps(around)]
     if tile.settings.use_assembly:
         targets = [*pointers, *_part_targets(parts)][:MAX_TARGETS]
-        if not _assemble(tile, Realigner(sample.reference, site, targets, repeats), evidence):
-            evidence.assembled.update(keys.tolist())
-        if (position := _open_insertion(evidence.single_breakends)) is not None:
+        if _assemble(tile, Realigner(sample.reference, site, targets, repeats), evidence):
             realigner = Realigner(sample.reference, site, (), repeats)
-            evidence.candidates += _bridging(tile, realigner, position)
+            evidence.candidates += bridged_insertions(tile, realigner, evidence.single_breakends)
+        else:
+            evidence.assembled.update(keys.tolist())
     # The aligner's own junctions stand in for the reads that no contig took.
     least = tile.settings.min_clip_mapq
     placed = enumerate(zip(chosen_keys, chosen.mapq.tolist(), strict=True))
@@ -105,7 +100,7 @@ def examine(tile: Tile, site: Region, pointers: Sequence[Region]) -> SiteEvidenc
 def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
     """False if the site is given up."""
     site, barren = evidence.region, 0
-    in_repeat = any(repeat.overlaps(site.padded(ANCHOR)) for repeat in realigner.repeats)
+    in_repeat = realigner.in_repeat(site)
     for contig in assemble(tile.reads, tile.breaks, site, tile.model.longest_fragment, in_repeat):
         unusual = set(contig.keys[contig.unusual].tolist())
         fresh, barren = len(unusual - evidence.assembled), barren + 1
@@ -127,32 +122,6 @@ def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
         if barren == MAX_BARREN:
             break
     return True
-
-
-def _open_insertion(singles: Sequence[SingleBreakend]) -> int | None:
-    """Where two contigs leave the reference towards each other, and lead to no one place."""
-    strong = (single for single in singles if len(single.reads) >= MIN_FLANK_READS)
-    by_side = sorted(strong, key=lambda single: single.breakend.side)
-    for left, right in combinations(by_side, 2):
-        if not left.breakend.opposite.near(right.breakend, EVENT_SEPARATION):
-            continue
-        a, b = left.junction, right.junction
-        leading = (j.span.length if j and j.kind != "TRA" else math.inf for j in (a, b))
-        nearer, further = sorted(leading)
-        local = nearer <= NEARBY or further <= NEIGHBOURHOOD
-        if not local and not (a and b and are_reciprocal(a, b, BREAK)):
-            return left.breakend.position
-    return None
-
-
-def _bridging(tile: Tile, realigner: Realigner, position: int) -> list[Candidate]:
-    """The whole insertion, if the mates that lie on its relatives close the gap in it."""
-    if not (mates := distant_mates(tile, position)):
-        return []
-    site = Region(tile.region.contig, position, position + 1).padded(EVENT_SEPARATION)
-    contigs = assemble(tile.reads, tile.breaks, site, tile.model.longest_fragment, False, mates)
-    spelled = (realigner.insertion_at(contig, site) for contig in islice(contigs, MAX_BARREN))
-    return list(islice(filter(None, spelled), 1))
 
 
 def _part_targets(parts: Sequence[tuple[int, Part]]) -> list[Region]:
