@@ -16,6 +16,7 @@ from arcsv.signals.proposals import Candidate, is_far
 # In one locus; the weakest beyond these are set aside. Only a search can sort out short or weak
 # junctions, whereas copy-number balance puts many long and strong ones in order.
 MAX_JUNCTIONS, MAX_STRUCTURAL = 12, 80
+# The alleles of one site are rivals and never combine, so a few sites may have more between them.
 MAX_ALLELES, FEW_SITES = 20, 4
 STRUCTURAL_SUPPORT = 5  # fragments, which chance and chimeras do not reach
 PRUNED_SHARE = 0.25  # of an overfull locus, before it is cut again
@@ -101,10 +102,9 @@ def is_structural(candidate: Candidate) -> bool:
 
 def _fits(candidates: Sequence[Candidate]) -> bool:
     """Each structural junction may bring one more along: the insertion that is its rival."""
-    # The alleles of one site are rivals and never combine, so they cost less than sites do.
-    if len(candidates) <= MAX_JUNCTIONS or (
-        len(candidates) <= MAX_ALLELES and len(set(allele_sites(candidates))) <= FEW_SITES
-    ):
+    if len(candidates) <= MAX_JUNCTIONS:
+        return True
+    if len(candidates) <= MAX_ALLELES and len(set(allele_sites(candidates))) <= FEW_SITES:
         return True
     structural = sum(map(is_structural, candidates))
     return structural <= MAX_STRUCTURAL and len(candidates) - 2 * structural <= MAX_JUNCTIONS // 2

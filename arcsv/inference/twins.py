@@ -48,4 +48,4 @@ def _alike(a: Junction, b: Junction, *, one_site: bool) -> bool:
         return short.inserted.open_ended and long.net_length > 0
     spelled = a.spelled and b.spelled
     share = SAME_CALL.inserted_share if spelled else SAME_CALL.estimated_share
-    return abs(a.net_length - b.net_length) <= share * abs(long.net_length)
+    return abs(a.net_length - b.net_length) <= share * abs((short if spelled else long).net_length)

@@ -26,7 +26,7 @@ from arcsv.inference.local_reference import LocalReference
 from arcsv.inference.prior import REPEAT_SWITCH, event_cost, repeat_allele_cost
 from arcsv.inference.sizing import size_insertion
 from arcsv.reads.imputation import ImputedGenome
-from arcsv.signals.proposals import Candidate, is_far
+from arcsv.signals.proposals import Candidate, Source, is_far
 from arcsv.signals.repeat_lengths import MIN_MEASURED
 
 MAX_WORK = 50_000_000  # bases of reads times paths, in one round: about a tenth of a second
@@ -115,8 +115,11 @@ class LocusReads:
             layout, windows, locus.long_depths, genome, models, ploidies, min_mapq, repeats
         )
 
+        # Reads within these are aligned here. Those of an allele that took distant mates are not.
         repeat_alleles = {
-            j: c.repeat for j, c in self.offered.items() if c.repeat and j.inserted.complete
+            j: c.repeat
+            for j, c in self.offered.items()
+            if c.repeat and j.inserted.complete and c.signal is not Source.MATES
         }
         reference = LocalReference(layout, genome, model.longest_fragment, repeat_alleles)
         fragments = gather_fragments(windows.pairs, reference, model, min_mapq)

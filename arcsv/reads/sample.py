@@ -120,7 +120,7 @@ class Sample:
         return Fetched(reads, high_depth, skipped, unkept)
 
     def glimpse(self, region: Region, limits: ReadLimits) -> Reads:
-        """The reads that start in a short region, however deep it is. It is quicker than `fetch`."""
+        """The reads that start in a short region, with no check of its depth."""
         return self._scanned(region, limits, 1.0)[0]
 
     def _scanned(self, region: Region, limits: ReadLimits, share: float) -> tuple[Reads, Scanner]:

@@ -1,71 +1,79 @@
 """Assembles through an insertion whose inner reads the aligner has placed somewhere else."""
 
 from collections.abc import Sequence
-from itertools import combinations, islice
+from itertools import islice
+
+import numpy as np
 
 from arcsv.genome.junction import Junction
-from arcsv.genome.matching.junctions import are_reciprocal
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEARBY
+from arcsv.genome.scales import EVENT_SEPARATION, NEARBY
+from arcsv.reads.columns import Reads
 from arcsv.signals.assembly.contigs import assemble
-from arcsv.signals.assembly.mates import distant_mates
+from arcsv.signals.assembly.mates import anchors_facing, mates_of
 from arcsv.signals.assembly.realignment import Realigner
 from arcsv.signals.proposals import Candidate, SingleBreakend
 from arcsv.signals.signal import Tile
 
 MIN_LEAVING_READS = 3  # in a flank, for its mates to be worth fetching
+MIN_MATES = 4  # fewer are chimeras, and would close no gap
+# Each is a seek in the file. The first few cover an Alu between its flanks, and the rest all that
+# fragments reach at 30x.
+FIRST_MATES, MAX_MATES = 10, 40
 MAX_TRIES = 3  # contigs, since each haplotype may have an insertion of its own
-MAX_SURE_INSERTION = (
-    60  # bases. In a longer one, the contig may have skipped what it had no reads of
-)
+MAX_SURE_INSERTION = 60  # bases. In a longer one, a contig may skip copies that it has no reads of
+SHORTEST_ELEMENT = 250  # about a whole Alu. What is shorter may have been closed too soon
+JOINED_SHARE = 0.7  # of the mates. Those of an element's relatives are spread more widely
 
 
 def bridged_insertions(
     tile: Tile, realigner: Realigner, singles: Sequence[SingleBreakend]
 ) -> list[Candidate]:
-    """The whole insertions at a site, if the mates that lie on their relatives close the gaps."""
-    found: list[Candidate] = []
-    if not (place := _left_open(singles)):
-        return found
-    site, reach = place.padded(EVENT_SEPARATION), tile.model.longest_fragment
-    repetitive = realigner.in_repeat(site) or any(
-        s.junction and _is_doubtful(s.junction) for s in singles
-    )
-    for mates in distant_mates(tile, place):
-        contigs = assemble(tile.reads, tile.breaks, site, reach, realigner.in_repeat(site), mates)
-        found = list(
-            filter(None, (realigner.insertion_at(c, site) for c in islice(contigs, MAX_TRIES)))
-        )
-        # A repeat can be closed too soon, which only more of its reads would show.
-        if found and not repetitive and min(c.junction.net_length for c in found) >= MIN_ELEMENT:
-            break
-    return found
+    """The whole insertions at a site, if the mates that lie on their relatives close the gaps.
 
-
-MIN_ELEMENT = 250
-
-
-def _left_open(singles: Sequence[SingleBreakend]) -> Region | None:
-    """Where contigs leave the reference and do not surely come back, unless for an exchange."""
+    One flank is enough to start from, since the other may be hidden in a poly-A tail or a repeat.
+    A few mates do for a mobile element. Anything repetitive is assembled from all of them.
+    """
     flanks = [s for s in singles if len(s.reads) >= MIN_LEAVING_READS and not _returns(s.junction)]
-    if not flanks or any(_exchanged(*two) for two in combinations(flanks, 2)):
-        return None
-    places = [single.breakend.interval for single in flanks]
-    return Region(places[0].contig, min(p.start for p in places), max(p.end for p in places))
+    if not flanks:
+        return []
+    positions = [flank.breakend.position for flank in flanks]
+    place = Region(tile.region.contig, min(positions), max(positions) + 1)
+    anchors = anchors_facing(tile, place)
+    if len(anchors) < MIN_MATES or _share_joined(anchors, flanks, tile) >= JOINED_SHARE:
+        return []
+    site, reach = place.padded(EVENT_SEPARATION), tile.model.longest_fragment
+    in_repeat = realigner.in_repeat(site)
+
+    def closed(mates: Sequence[Reads]) -> list[Candidate]:
+        contigs = assemble(tile.reads, tile.breaks, site, reach, in_repeat, mates)
+        spelled = (realigner.insertion_at(contig, site) for contig in islice(contigs, MAX_TRIES))
+        return list(filter(None, spelled))
+
+    if in_repeat or len(anchors) <= FIRST_MATES or any(_is_doubtful(f.junction) for f in flanks):
+        return closed(mates_of(anchors[:MAX_MATES], tile))
+    found = closed(few := mates_of(anchors[:FIRST_MATES], tile))
+    if min((own.junction.net_length for own in found), default=0) >= SHORTEST_ELEMENT:
+        return found
+    return closed(few + mates_of(anchors[FIRST_MATES:MAX_MATES], tile))
 
 
 def _returns(junction: Junction | None) -> bool:
+    """Whether a contig surely comes back to its locus."""
     if junction is None or junction.kind == "TRA":
         return False
     return junction.span.length <= NEARBY and not _is_doubtful(junction)
 
 
-def _is_doubtful(junction: Junction) -> bool:
-    return junction.kind == "INS" and junction.inserted.length > MAX_SURE_INSERTION
+def _is_doubtful(junction: Junction | None) -> bool:
+    inserted = junction.inserted.length if junction and junction.kind == "INS" else 0
+    return inserted > MAX_SURE_INSERTION
 
 
-def _exchanged(a: SingleBreakend, b: SingleBreakend) -> bool:
-    facing = a.breakend.opposite.near(b.breakend, EVENT_SEPARATION)
-    return bool(
-        facing and a.junction and b.junction and are_reciprocal(a.junction, b.junction, BREAK)
-    )
+def _share_joined(anchors: Reads, flanks: Sequence[SingleBreakend], tile: Tile) -> float:
+    """Of the mates, those that lie where the flanks' own junctions lead."""
+    joined = np.zeros(len(anchors), bool)
+    for end in (end for flank in flanks if flank.junction for end in flank.junction.ends):
+        near = abs(anchors.mate_start - end.position) <= tile.model.longest_fragment
+        joined |= near & (anchors.mate_contig_id == tile.sample.contig_ids[end.contig])
+    return float(joined.mean())
