@@ -24,7 +24,7 @@ cdef enum:
     MIN_MARGIN = 15  # summed quality by which a base must win its column to be spelled
     CONSENSUS = 3  # reads that overrule a lone one, however long its overlap: it may be a chimera
     MAX_ACTIVE = 128  # overlaps followed at once; only short tandem repeats reach it
-    FIRST_SEEDS = 3  # k-mers at a read's start, and one at its end. Hardly any read has errors in all
+    FIRST_SEEDS = 5  # k-mers at a read's start, and one at its end. With fewer, real reads are lost
     MAX_SEED_HITS = 32
     MAX_GROWTH = 1500  # on each side of the seed; mates do not anchor reads further in
     OFFSET_BITS = 10  # reads are cut to 1,000 bases
