@@ -1,15 +1,14 @@
 """Counts one stretch of reads into bins. The scan does it as it goes."""
 
-from operator import gt, lt
 from typing import NamedTuple
 
 import numpy as np
 
+from arcsv.depth._tally import tally_bases, tally_reads
 from arcsv.depth.bins import Bins
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
 from arcsv.reads.arrays import Ints
-from arcsv.reads.columns import Flag
 from arcsv.reads.sample import Fetched
 
 
@@ -37,35 +36,17 @@ def count_bins(
         inside = positions[(positions >= stretch.start) & (positions < stretch.end)]
         return np.bincount(inside // size - first, minlength=len(bins))
 
-    primary = ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)
-    for starts, mapq in (reads.start[primary], reads.mapq[primary]), fetched.unkept:
-        bins.reads[:] += tally(starts)
-        bins.ambiguous[:] += tally(starts[mapq < min_mapq])
-    # In a whole file, as many reads start in a bin as have a mate there.
-    mated = primary & (reads.flag & int(Flag.PAIRED | Flag.MATE_UNMAPPED) == int(Flag.PAIRED))
-    mated &= (reads.mate_contig_id == reads.contig_id) & (
-        np.abs(reads.mate_start - reads.start) < margin
+    counts = tally_reads(
+        reads.table, reads.contig_id, stretch.start, stretch.end, size, min_mapq, margin
     )
-    # Left and right mates are counted apart, or at a cut the lack of one hides that of the other.
-    leading, trailing = (mated & compare(reads.start, reads.mate_start) for compare in (lt, gt))
-    for mates, others in (leading, trailing), (trailing, leading):
-        bins.missing[:] += np.maximum(
-            tally(reads.mate_start[others]) - tally(reads.start[mates]), 0
-        )
-    bins.missing[tally(fetched.unkept[0]) > 0] = 0
-    bases = genome.fetch(stretch.contig, stretch.start, stretch.end)
-    _count_bases(bins, bases, stretch.start % size)
+    starts, mapq = fetched.unkept
+    unkept = tally(starts)
+    bins.reads[:] = counts[0] + unkept
+    bins.ambiguous[:] = counts[1] + tally(starts[mapq < min_mapq])
+    # In a whole file, as many reads start in a bin as have a mate there. Left and right mates are
+    # counted apart, or at a cut the lack of one would hide that of the other.
+    bins.missing[:] = np.maximum(counts[2:], 0).sum(axis=0) * (unkept == 0)
+    bases = genome.fetch(stretch.contig, stretch.start, stretch.end).encode()
+    known, strong, unknown = tally_bases(bases, stretch.start % size, size)
+    bins.known_bases[:], bins.gc_bases[:], bins.unknown_bases[:] = known, strong, unknown
     return Counts(stretch, size, bins.table.tobytes(), fetched.level)
-
-
-def _count_bases(bins: Bins, bases: str, offset: int) -> None:
-    """`offset` is where the bases start within the first bin."""
-    padded = (" " * offset + bases).ljust(len(bins) * bins.size)
-    grid = np.frombuffer(padded.encode(), np.uint8).reshape(len(bins), bins.size)
-
-    def each(found: np.ndarray) -> Ints:
-        return np.asarray(found.view(np.uint8).sum(axis=1, dtype=np.uint16))
-
-    bins.gc_bases[:] = each((grid == ord("G")) | (grid == ord("C")))
-    bins.unknown_bases[:] = each(grid == ord("N"))
-    bins.known_bases[:] = each(grid != ord(" ")) - bins.unknown_bases

@@ -4,6 +4,7 @@ import re
 import string
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -156,7 +157,8 @@ def _with_widths(junctions: Iterable[Junction]) -> list[tuple[Breakend, int]]:
     return [(end, j.homology + 2 * end.uncertainty) for j in junctions for end in j.ends]
 
 
-def blocks_of(variant: Variant, cuts: Iterable[Breakend] = ()) -> Blocks:
+@lru_cache(64)  # a call's class, size, copy numbers and cells each ask for them
+def blocks_of(variant: Variant, cuts: tuple[Breakend, ...] = ()) -> Blocks:
     """Letter a resolved variant. Further `cuts` let two haplotypes share their letters."""
     further = [(end, 2 * end.uncertainty) for end in (*cuts, *variant.loose_ends)]
     cut = Cuts.of(variant.regions, _with_widths(variant.junctions) + further)

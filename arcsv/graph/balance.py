@@ -35,6 +35,11 @@ class Balance(NamedTuple):
     junctions: tuple[int, ...]
 
 
+class Solution(NamedTuple):
+    copies: Balance
+    loose: bool  # whether it has a loose end
+
+
 def block_end(cuts: Cuts, end: Breakend) -> int:
     """The ends of block n are numbered 2n, on its left, and 2n + 1."""
     return 2 * cuts.block_at(end) + (end.side is Side.LEFT)
@@ -52,7 +57,7 @@ def balance(
     targets: Floats,
     weights: Floats,
     loose_cost: float,
-) -> Balance | None:
+) -> Solution | None:
     """The cheapest balanced copies, or None if the solver finds none within its limit.
 
     A block costs its weight for each copy by which it misses its target. A junction earns its
@@ -67,17 +72,20 @@ def balance(
         whole: highspy.highs_var = program.addIntegral(ub=most, obj=cost)
         return whole
 
-    def aim(block: highspy.highs_var, target: float, cost: float) -> None:
+    def aim(block: highspy.highs_var, target: float, cost: float) -> list[highspy.highs_var]:
         over, under = program.addVariable(obj=cost), program.addVariable(obj=cost)
         program.addConstr(block - over + under == target)
+        return [over, under]
 
+    loose: list[highspy.highs_var] = []
     blocks, taken = [copies() for _ in cuts.spans], [copies(JUNCTION_COPY) for _ in junctions]
     # At each block's end, the copies of whatever goes on from it.
     joined: dict[int, list[highspy.highs_var]] = defaultdict(list)
     for number in adjacent_blocks(cuts):
         adjacency = copies()
         for end in 2 * number + 1, 2 * number + 2:
-            joined[end] += [adjacency, copies(loose_cost)]
+            loose.append(copies(loose_cost))
+            joined[end] += [adjacency, loose[-1]]
     for junction, own, reward in zip(junctions, taken, rewards, strict=True):
         program.addConstr(copies(-reward, most=1) <= own)
         for breakend in junction.ends:
@@ -88,12 +96,13 @@ def balance(
             if end in joined:
                 program.addConstr(program.qsum(joined[end]) == block)
             else:
-                aim(block, 1, loose_cost)
+                loose += aim(block, 1, loose_cost)
     program.run()
     if not (solution := program.getSolution()).value_valid:
         return None
     values = solution.col_value
-    return Balance(*(tuple(round(values[v.index]) for v in each) for each in (blocks, taken)))
+    *counts, ends = (tuple(round(values[v.index]) for v in own) for own in (blocks, taken, loose))
+    return Solution(Balance(*counts), any(ends))
 
 
 def with_loose_ends(cuts: Cuts, junctions: Sequence[Junction]) -> list[Balance]:

@@ -166,16 +166,20 @@ cdef class Matcher:
             if own > least or (own == least and credit >= having[least]):
                 credit -= having[least] if own == least else 0
                 strand = diagonals[i] & 1
-                hit = align(self.strand(row, strand), strand, diagonals[i] >> 1, reference, &self.scores[0, 0])
+                hit = align(self.strand(row, strand), strand, diagonals[i] >> 1, reference, &self.scores[0, 0], MIN_HIT)
                 if hit.score >= MIN_HIT:
                     count = add_place(hits, count, hit)
         pass_indels(self, row, hits, count, reference)
+        for i in range(1, count):  # the best first, so that `place` can soon pass over the rest
+            if hits[i].score > hits[0].score:
+                hits[0], hits[i] = hits[i], hits[0]
         return count
 
     cdef int place(self, int row, Target haplotype, Hit *places) noexcept:
         """Where a read lies on the haplotype, and how well."""
         cdef int count = 0, length = self.lengths[row], best = self.unplaced[row], h, p, start, end, offset, overhang
         cdef Hit hit, place
+        cdef Strand read
         for h in range(self.first_hit[row], self.first_hit[row + 1]):
             hit, offset = (<Hit *>&self.hits[h, 0])[0], 0
             for p in range(haplotype.piece_count):
@@ -193,7 +197,8 @@ cdef class Matcher:
                 if overhang:
                     if has_place(places, count, place.start, place.strand):
                         continue
-                    place = align(self.strand(row, place.strand), place.strand, place.start, haplotype, &self.scores[0, 0])
+                    read = self.strand(row, place.strand)
+                    place = align(read, place.strand, place.start, haplotype, &self.scores[0, 0], best - NEGLIGIBLE)
                 best = max(best, place.score)
                 count = add_place(places, count, place)
         best, p = pass_indels(self, row, places, count, haplotype), 0
@@ -284,13 +289,16 @@ cdef class Matcher:
         return spelled
 
 
-cdef inline Hit align(Strand read, int strand, int start, Target target, const int32_t *scores) noexcept:
-    """The best stretch of the read on one diagonal. The rest of it counts as random."""
+cdef inline Hit align(Strand read, int strand, int start, Target target, const int32_t *scores, int wanted) noexcept:
+    """The best stretch of the read on one diagonal. The rest of it counts as random.
+
+    It is given up once it cannot reach the `wanted` score.
+    """
     cdef const uint8_t *against = target.bases + start
     cdef int at = max(0, -start), end = min(read.length, target.length - start)
     cdef int differs, gain, score = 0, wrong = 0, begin = at
     cdef Hit best = Hit(start, strand, 0, 0, 0, 0, True, 0)
-    while at < end:
+    while at < end and score + read.perfect[end] - read.perfect[at] >= max(wanted, best.score):
         differs = next_difference(read.bases, against, at, end)
         score += read.perfect[differs] - read.perfect[at]
         if score > best.score:

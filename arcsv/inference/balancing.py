@@ -50,9 +50,11 @@ def balanced_paths(
         targets, weights = np.array([_aim(estimate, share) for estimate in estimates]).T
         for price in LOOSE_END, NO_LOOSE_ENDS:
             if solved := balance(layout.cuts, junctions, rewards, targets, weights, price):
-                solutions[solved] = None
-    for solved in solutions:
-        yield from decompositions(layout.cuts, junctions, solved)
+                solutions[solved.copies] = None
+                if not solved.loose:
+                    break
+    for copies in solutions:
+        yield from decompositions(layout.cuts, junctions, copies)
 
 
 def loose_paths(layout: Layout, junctions: Sequence[Junction]) -> Iterator[Path]:

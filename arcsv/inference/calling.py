@@ -41,6 +41,7 @@ class Caller:
     high_depth: Sequence[Region]  # where the reads were too deep to use
     cores: Mapping[Junction, Junction]  # what to report in place of some junctions
     _votes: dict[int, Votes] = field(default_factory=dict, init=False)
+    _shown: dict[Variant, Variant] = field(default_factory=dict, init=False)
 
     def call(self, event: int) -> Call:
         """The event as the best genotype has it, which may be with no copies."""
@@ -133,7 +134,10 @@ class Caller:
         return interval_in_repeat(junction, counted, other)
 
     def _presented(self, variant: Variant) -> Variant:
-        return presented(variant, self.sample.reference, self.sample.lengths, self.cores)
+        if variant not in self._shown:
+            genome, lengths = self.sample.reference, self.sample.lengths
+            self._shown[variant] = presented(variant, genome, lengths, self.cores)
+        return self._shown[variant]
 
     def _described(self, genotype: int, events: Sequence[int], shown: Variant) -> tuple[str, ...]:
         """Which of the events each of a genotype's haplotypes has."""
@@ -208,6 +212,8 @@ def _spelled(events: Sequence[Variant], shown: Variant) -> str:
     """A haplotype in the letters of a call, or by position if it has other breakpoints."""
     events = sorted(events, key=lambda event: event.span)
     own, haplotype = shown.resolved and blocks_of(shown), None
+    if own and shown.linear and events in ([], [shown]):
+        return own.rearrangement if events else own.reference
     if shown.linear and all(
         event.linear and event.region.contig == shown.region.contig for event in events
     ):
@@ -221,7 +227,7 @@ def _spelled(events: Sequence[Variant], shown: Variant) -> str:
     ):
         haplotype = events[0].within(shown.regions)
     if own and haplotype:
-        blocks = blocks_of(haplotype, cuts=shown.ends)
+        blocks = blocks_of(haplotype, cuts=tuple(shown.ends))
         if blocks.count == own.count:
             return blocks.rearrangement
     return "+".join(f"{class_of(e)}@{e.span.start}-{e.span.end}" for e in events) or "reference"

@@ -15,6 +15,7 @@ from arcsv.inference.local_reference import HaplotypeSequence, LocalReference
 from arcsv.reads.arrays import Floats, Ints
 from arcsv.reads.library import SampleModel
 from arcsv.reads.mismatches import USUAL_DIVERGENCE
+from arcsv.signals.observed_length import SpanningModel
 from arcsv.signals.repeat_reads import RepeatReads
 from arcsv.signals.repeats import EDGE, repeat_changed
 
@@ -39,6 +40,7 @@ class LibraryTables:
 
     def __init__(self, model: SampleModel) -> None:
         self.libraries = libraries = model.libraries
+        self.spanning = [SpanningModel(library) for library in libraries]
         self.first_size = min(library.first for library in libraries)
         sizes = np.arange(
             self.first_size, max(library.longest_fragment for library in libraries) + 1

@@ -14,7 +14,6 @@ from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
 from arcsv.inference.calling import Caller
 from arcsv.reads.arrays import Floats, Ints, encode
-from arcsv.signals.observed_length import SpanningModel
 from arcsv.signals.repeat_alleles import MIN_CHANGE, self_overlap
 
 LOOK = 400  # how far from the junction a miscounted stretch is looked for
@@ -64,7 +63,7 @@ def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | 
     share = density[carrier] / (density[haplotypes].sum(axis=0) + ranking.comparison.outlier)
     first = fit.places[:, :2].min(axis=1)
     last = (fit.places[:, :2] + fragments.read_lengths).max(axis=1)
-    models = [SpanningModel(library) for library in caller.model.libraries]
+    models = caller.likelihood.tables.spanning
     nulls = np.array([(*model.null, model.anchor) for model in models])
     mean, sd, anchor = nulls[fragments.library].T
 

@@ -25,6 +25,8 @@ def with_twins_joined(
         for number, event in enumerate(ranking.events)
         if event.linear and len(event.junctions) == 1 and event.junctions[0] in sites
     }
+    if len(indels) < 2:
+        return ranking
     carries, best = ranking.carries.copy(), ranking.best_pair
     called = [number for number in indels if carries[best, number].any()]
     # Of two called twins, the one that does better by itself is reported.

@@ -182,7 +182,7 @@ cdef class Scanner:
         return 0
 
     cdef inline int keep(self, const uint8_t *source, Record *record, int32_t flag, int group) except -1:
-        cdef Py_ssize_t row = self.count, size = record.end - source
+        cdef Py_ssize_t row = self.count, size = record.end - source, line
         cdef int32_t mate_contig = int32_at(source + 24)
         cdef uint8_t *copy
         if self.size + size > INT32_MAX:
@@ -195,7 +195,9 @@ cdef class Scanner:
             self._table = self.table = np.hstack([self.table, self.table])
         copy = &self._data[self.size]
         memcpy(copy, source, size)
-        # A tile does not fit the cache, and the CPU does not foresee so many rows by itself.
+        # A tile does not fit the cache, so what will soon be written is fetched ahead.
+        for line in range(0, size, 64):
+            __builtin_prefetch(copy + 4096 + line, 1)
         __builtin_prefetch(&self._table[row & 15 if row & 15 < COLUMNS else 0, row] + 32, 1)
         if record.length and (not self.use_qualities or record.qualities[0] == 0xFF):
             record.qualities = copy + (record.qualities - source)

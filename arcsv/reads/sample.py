@@ -48,7 +48,7 @@ class ReadLimits:
 class Fetched:
     reads: Reads
     high_depth: list[Region]  # too deep to use; their reads are left out
-    skipped: dict[str, Ints]  # the starts of the records left out for each other reason
+    skipped: Ints  # two rows, the start and the flags of the records that those leave out
     unkept: Ints  # two rows, the start and MAPQ of reads that count for the depth but are left out
     level: float = 1.0  # the normal depth of the contig, over the sample's
 
@@ -61,8 +61,11 @@ class Fetched:
         mated = reads.has(Flag.PAIRED) & ~reads.has(Flag.UNMAPPED | Flag.MATE_UNMAPPED)
         lost = np.minimum(reads.mate_contig_id, reads.mate_start) < 0
         counts["mate_unplaced"] = int(np.count_nonzero(mated & lost))
-        for reason, starts in self.skipped.items():
-            counts[reason] = int(np.count_nonzero((starts >= region.start) & (starts < region.end)))
+        starts, flags = self.skipped
+        flags = flags[(starts >= region.start) & (starts < region.end)]
+        for reason, flag in SKIPPED_FLAGS.items():
+            others = flags[flags & int(flag) == 0]
+            counts[reason], flags = len(flags) - len(others), others
         return counts
 
 
@@ -101,23 +104,19 @@ class Sample:
         start, end = region.start // BIN * BIN, -(-region.end // BIN) * BIN
         most = AMPLICON_FACTOR * limits.max_reads_per_bin
         reads, scanner = self._scanned(Region(region.contig, start, end), limits, share)
-        starts, flags = scanner.skipped[:, : scanner.skipped_count]
-        skipped: dict[str, Ints] = {}
-        for reason, flag in SKIPPED_FLAGS.items():
-            chosen = flags & int(flag) != 0
-            skipped[reason], starts, flags = starts[chosen], starts[~chosen], flags[~chosen]
         deep, unkept = scanner.depth > most, scanner.unkept[:, : scanner.unkept_count]
         for number in np.flatnonzero((scanner.depth > limits.max_reads_per_bin) & ~deep).tolist():
             at = start + BIN * number
             deep[number] = not self._is_amplicon(reads[reads.starting_in(at, at + BIN)])
+        high_depth = []
         if deep.any():
             dropped = deep[(reads.start - start) >> BIN_SHIFT]
             counted = dropped & ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)
             unkept = np.hstack([unkept, [reads.start[counted], reads.mapq[counted]]])
             reads = reads[~dropped]
-        deep_starts = (start + BIN * np.flatnonzero(deep)).tolist()
-        high_depth = merge_regions(Region(region.contig, at, at + BIN) for at in deep_starts)
-        return Fetched(reads, high_depth, skipped, unkept)
+            deep_starts = (start + BIN * np.flatnonzero(deep)).tolist()
+            high_depth = merge_regions(Region(region.contig, at, at + BIN) for at in deep_starts)
+        return Fetched(reads, high_depth, scanner.skipped[:, : scanner.skipped_count], unkept)
 
     def glimpse(self, region: Region, limits: ReadLimits) -> Reads:
         """The reads that start in a short region, with no check of its depth."""

@@ -1,11 +1,10 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Finds where a sequence repeats itself."""
 
-from collections import Counter
-
 import numpy as np
 
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from arcsv.reads._kmers cimport (
     Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, next_difference, word_at
@@ -14,29 +13,28 @@ from arcsv.reads._kmers cimport (
 cdef enum:
     BITS = 13  # the table need only remember one period's k-mers
 
-cdef struct Seen:
-    uint32_t kmer
-    int32_t at
+cdef uint64_t RADIX = 0x9E3779B97F4A7C15ULL
 
 
 def recurring_kmers(const uint8_t[::1] codes, int k, int max_period):
     """The starts of the k-mers that stand again at most `max_period` bases before or after."""
     marks = np.zeros(codes.shape[0], np.uint8)
     cdef uint8_t[::1] marked = marks
-    cdef Seen[1 << BITS] table
-    cdef Seen *slot
+    cdef uint16_t[1 << BITS] last_seen  # only the low bits of each position, to fit the fastest cache
     cdef const uint8_t *text = &codes[0]
     cdef uint8_t *out = &marked[0]
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, period
     cdef uint32_t kmer
-    for i in range(1 << BITS):
-        table[i] = Seen(0, -max_period - 1)
+    cdef uint64_t head, tail, slot
+    memset(last_seen, 0, sizeof(last_seen))
     for i in range(codes.shape[0] - k + 1):
-        if kmer_at(text + i, k, &kmer):
-            slot = &table[<uint32_t>(kmer * 2654435761U) >> (32 - BITS)]
-            if slot.kmer == kmer and i - slot.at <= max_period:
-                out[i] = out[slot.at] = True
-            slot[0] = Seen(kmer, i)
+        head, tail = word_at(text + i), word_at(text + i + k - 8)
+        slot = (head + 4 * tail) * 0x9E3779B97F4A7C15ULL >> (64 - BITS)
+        period, last_seen[slot] = <uint16_t>(i - last_seen[slot]), i
+        period = min(period, max_period + 1)
+        if word_at(text + max(i - period, 0)) == head and 0 < period <= max_period:
+            if word_at(text + i - period + k - 8) == tail and kmer_at(text + i, k, &kmer):
+                out[i] = out[i - period] = True
     return marks.view(bool).nonzero()[0]
 
 
@@ -81,9 +79,24 @@ def commonest_copy(const uint8_t[::1] codes, int k):
     for i in range(earlier.shape[0]):
         if earlier[i] >= 0 and votes[i - earlier[i]] > votes[period]:
             period = i - earlier[i]
-    text = bytes(codes)
-    copies = Counter([text[i : i + period] for i in range(codes.shape[0] - period + 1)])
-    return text.index(max(copies, key=copies.__getitem__)), period
+    # Copies are told apart by a rolling hash, and each is filed under its first place.
+    cdef int32_t[::1] copies = np.zeros(codes.shape[0] + 1, np.int32)
+    cdef uint64_t rolled = 0, leaving = 1
+    cdef int first
+    cdef KmerIndex index
+    cdef Entry *entry
+    create_index(&index, codes.shape[0])
+    for i in range(codes.shape[0]):
+        rolled = rolled * RADIX + codes[i] + 1 - (leaving * (codes[i - period] + 1) if i >= period else 0)
+        leaving *= RADIX if i < period else 1
+        if i + 1 >= period:
+            entry = find_kmer(&index, rolled * RADIX >> 32, NULL)
+            first = i + 1 - period if entry == NULL else entry.value
+            if entry == NULL:
+                add_kmer(&index, rolled * RADIX >> 32, first)
+            copies[first] += 1
+    free_index(&index)
+    return int(np.argmax(copies)), period
 
 
 def longest_self_matches(const uint8_t[::1] codes, int nearest, int furthest, int least):

@@ -104,21 +104,20 @@ def cluster_pairs(
     pairs: DiscordantPairs, contigs: Sequence[str], least: int
 ) -> Iterator[PairCluster]:
     """The largest cliques of each connected group that have at least so many fragments."""
+    (low, high), keys = pairs.size_range, pairs.keys.tolist()
     for rows in _connected(pairs, least):
         rows = np.sort(rows)[:MAX_CLIQUE]
         for _ in range(MAX_CLIQUES):
             if len(rows) < least:
                 break
-            low, high = pairs.size_range
-            members = largest_clique(
-                pairs.outer[0, rows], pairs.outer[:, rows].sum(axis=0), high, high - low
-            )
+            here, there = pairs.outer.take(rows, 1)
+            members = rows[largest_clique(here, here + there, high, high - low)].tolist()
             # Both reads of a fold-back may be in one clique, and are still one fragment.
-            _, distinct = np.unique(pairs.keys[rows[members]], return_index=True)
+            distinct = {keys[row]: row for row in reversed(members)}
             if len(distinct) < least:
                 break
-            yield _describe(pairs, rows[members[distinct]], contigs)
-            rows = np.delete(rows, members)
+            yield _describe(pairs, sorted(distinct.values()), contigs)
+            rows = np.array(sorted(set(rows.tolist()).difference(members)), int)
 
 
 def largest_clique(positions: Ints, sums: Ints, longest_fragment: int, spread: int) -> Ints:
@@ -128,7 +127,7 @@ def largest_clique(positions: Ints, sums: Ints, longest_fragment: int, spread: i
     its mate moves away, so that the sum of their positions stays within the sizes' spread. (That is
     SVDetect's order filter.) Such a clique fills a rectangle, with a pair on two of its edges.
     """
-    if np.ptp(positions) <= longest_fragment and np.ptp(sums) <= spread:
+    if _extent(positions.tolist()) <= longest_fragment and _extent(sums.tolist()) <= spread:
         return np.arange(len(positions))
     within = [
         ((values >= values[:, None]) & (values <= values[:, None] + width)).astype(np.float32)
@@ -136,6 +135,10 @@ def largest_clique(positions: Ints, sums: Ints, longest_fragment: int, spread: i
     ]
     left, bottom = divmod(int(np.argmax(within[0] @ within[1].T)), len(positions))
     return np.flatnonzero(within[0][left] * within[1][bottom])
+
+
+def _extent(values: Sequence[int]) -> int:
+    return max(values) - min(values)
 
 
 def uniform_margin(count: int, extent: float) -> float:
@@ -163,16 +166,16 @@ def _connected(pairs: DiscordantPairs, least: int) -> Iterator[Ints]:
         yield order[run]
 
 
-def _describe(pairs: DiscordantPairs, rows: Ints, contigs: Sequence[str]) -> PairCluster:
+def _describe(pairs: DiscordantPairs, rows: Sequence[int], contigs: Sequence[str]) -> PairCluster:
     library, count, first = pairs.model.library, len(rows), rows[0]
     mean, sd = pairs.model.null
-    outer, inner = pairs.outer[:, rows], pairs.inner[:, rows]
-    sums = outer.sum(axis=0)
-    total = round(float(sums.mean()) + mean)  # of the junction's two positions
-    innermost = inner.max(axis=1).tolist()
+    outer = pairs.outer.take(rows, 1)
+    sums = outer[0] + outer[1]
+    total = round(sum(sums.tolist()) / count + mean)  # of the junction's two positions
+    innermost = list(map(max, pairs.inner.take(rows, 1).tolist()))
     unread = total - sum(innermost)  # the bases between the innermost reads and the junction
     most_unread = min(unread + 2 * sd / math.sqrt(count), library.longest_fragment)
-    margins = [min(uniform_margin(count, int(np.ptp(own))), most_unread) for own in outer]
+    margins = [min(uniform_margin(count, _extent(own)), most_unread) for own in outer.tolist()]
     if sum(margins) < unread:  # a repeat beside the junction hides the pairs that reach further
         margins = [most_unread] * 2
     ends = []
@@ -184,6 +187,6 @@ def _describe(pairs: DiscordantPairs, rows: Ints, contigs: Sequence[str]) -> Pai
         uncertainty = max(margin - offset, offset + OVERSHOOT)
         ends.append(Breakend(contig, position, Side(-direction), uncertainty))
     explained = library.density_at(max(total, sum(innermost)) - sums) + library.outlier_density
-    score = float(np.log(explained / pairs.density[rows]).sum())
-    keys = frozenset(pairs.keys[rows].tolist())
+    score = float(np.log(explained / pairs.density.take(rows)).sum())
+    keys = frozenset(pairs.keys.take(rows).tolist())
     return PairCluster(PairKind(pairs.kind[first]), ends[0], ends[1], -total, keys, score)

@@ -7,12 +7,13 @@ Neither depends on which copy the aligner chose for a read.
 
 import statistics
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
-from arcsv.reads.arrays import Floats, Ints
+from arcsv.reads.arrays import Floats, Ints, Mask
 from arcsv.reads.columns import Flag
 from arcsv.reads.gc_bias import relative_rate
 from arcsv.reads.library import SampleModel
@@ -56,9 +57,11 @@ class RepeatReads:
         last = max(min(inner.end + DEPTH_FLANK, window.end), inner.end)
         pairs = pairs[pairs.reads.starting_in(first - library.read_length, last)]
         reads = pairs.reads
-        mapped = ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)
-        middles = np.sort((reads.start + (reads.end - reads.start) // 2)[mapped])
-        left, within, right = np.diff(middles.searchsorted([first, inner.start, inner.end, last]))
+        start, end, mapped = reads.start, reads.end, ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)
+        middles = (start + (end - start) // 2)[mapped]
+        middles.sort()
+        edges = middles.searchsorted([first, inner.start, inner.end, last]).tolist()
+        left, within, right = (b - a for a, b in pairwise(edges))
 
         def bias(start: int, end: int) -> float:
             return relative_rate(model.gc_bias, genome.fetch(repeat.contig, start, end))
@@ -72,13 +75,13 @@ class RepeatReads:
         level = max(statistics.median([ploidy / 2, *levels]), MIN_LEVEL)
         noise = max(DEPTH_NOISE, (max(levels) - min(levels)) / (2 * level))
         fragments = repeat.padded(library.median // 2)
-        spans = pairs.inward & ~pairs.faces_right & (reads.end >= repeat.end + ANCHOR)
+        spans = pairs.inward & ~pairs.faces_right & (end >= repeat.end + ANCHOR)
         spans &= reads.mate_start <= repeat.start - ANCHOR
         return cls(
             repeat,
             model,
             inner.length,
-            int(within) + _lost_mates(repeat, pairs, model),
+            within + _lost_mates(repeat, pairs, mapped, model),
             level * bias(fragments.start, fragments.end),
             noise,
             pairs.size[spans],
@@ -96,19 +99,19 @@ class RepeatReads:
 
     def log_likelihood(self, first: Ints, second: Ints) -> Floats:
         """Of genotypes, each given by the bases that its two haplotypes gain."""
-        changes = np.array([first, second])
-        total = self.count_term(changes.mean(axis=0))
+        total = self.count_term((first + second) / 2)
         for number, library in enumerate(self.model.libraries):
-            density = library.density_at(self.sizes[self.libraries == number] + changes[..., None])
-            total += np.log(density.mean(axis=0) + library.outlier_density).sum(axis=1)
-        total -= self.spanning_pairs(changes).mean(axis=0)
+            sizes = self.sizes[self.libraries == number]
+            one, other = (library.density_at(sizes + own[:, None]) for own in (first, second))
+            total += np.log((one + other) / 2 + library.outlier_density).sum(axis=1)
+        total -= (self.spanning_pairs(first) + self.spanning_pairs(second)) / 2
         return total
 
     def spanning_pairs(self, changes: Ints) -> Floats:
         """How many would span it, were every haplotype so much longer."""
         covered, libraries = self.repeat.length + 2 * ANCHOR + changes, self.model.libraries
         each = [own.fragments_per_base * own.fragments_covering(covered) for own in libraries]
-        expected: Floats = self.level * np.sum(each, axis=0)
+        expected: Floats = self.level * sum(each[1:], each[0])
         return expected
 
     def spanning_term(self, expected: Floats) -> Floats:
@@ -124,14 +127,13 @@ class RepeatReads:
         return self.level * self.model.limits.reads_per_base
 
 
-def _lost_mates(repeat: Region, pairs: Pairs, model: SampleModel) -> int:
+def _lost_mates(repeat: Region, pairs: Pairs, mapped: Mask, model: SampleModel) -> int:
     """Those whose middle would lie in the repeat, beyond the library's usual number."""
     reads, library = pairs.reads, model.libraries[0]
     far = np.abs(reads.mate_start - reads.start) > DEPTH_FLANK + model.longest_fragment
     hanging = ~pairs.both_mapped | (reads.mate_contig_id != reads.contig_id) | far
-    hanging &= ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)
     ahead = library.median - library.read_length // 2
-    middles = np.where(pairs.faces_right, reads.start + ahead, reads.end - ahead)[hanging]
+    middles = np.where(pairs.faces_right, reads.start + ahead, reads.end - ahead)[hanging & mapped]
     around = repeat.padded(round(2 * library.sd))
     usual = library.hanging_rate * model.limits.reads_per_base * around.length
     return max(

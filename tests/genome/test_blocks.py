@@ -36,7 +36,7 @@ def test_blocks_that_stay_together_become_one():
 
 
 def test_further_cuts_give_two_haplotypes_the_same_letters():
-    assert blocks_of(drawn("AC"), [left(2050)]).rearrangement == "AD"
+    assert blocks_of(drawn("AC"), (left(2050),)).rearrangement == "AD"
 
 
 @pytest.mark.parametrize(("length", "path"), [(19, "AC"), (20, "A_C")])

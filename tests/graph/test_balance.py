@@ -99,7 +99,7 @@ def test_balance_is_the_cheapest_of_all_copy_numbers(junctions, data):
         return misfit + LOOSE * loose + JUNCTION_COPY * used.sum() - rewards @ (used > 0)
 
     every = product(*(product(range(MOST + 1), repeat=len(own)) for own in (cuts.spans, junctions)))
-    solved = balance(cuts, junctions, rewards, targets, weights, LOOSE)
+    solved, _ = balance(cuts, junctions, rewards, targets, weights, LOOSE)
     assert cost(solved) <= min(cost(Balance(*copies)) for copies in every) + 0.01
 
 
@@ -128,7 +128,7 @@ def test_every_walk_for_a_lone_junction_takes_it():
 @pytest.mark.parametrize("copies", [2, 7, 20])
 def test_an_amplification_is_one_walk_that_loops(copies):
     cuts = cuts_of(REGIONS[:1], [LOOP])
-    solved = balance(cuts, [LOOP], [30], np.array([1, copies, 1]), np.full(3, 10), LOOSE)
+    solved, _ = balance(cuts, [LOOP], [30], np.array([1, copies, 1]), np.full(3, 10), LOOSE)
     assert solved == Balance((1, copies, 1), (copies - 1,))
     walk = Walk.through(REGIONS[0], (LOOP,) * (copies - 1))
     assert decompositions(cuts, [LOOP], solved) == [(walk,)]

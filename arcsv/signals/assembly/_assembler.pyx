@@ -46,7 +46,7 @@ cdef inline int tolerated(int overlap) noexcept:
 @cython.final
 cdef class Assembler:
     cdef uint8_t[:, ::1] bases, qualities  # trimmed, each read followed by its reverse complement
-    cdef int32_t[::1] lengths, trimmed, best_fit
+    cdef int32_t[::1] lengths, trimmed, best_fit, followed_from
     cdef int32_t[:, ::1] placements
     cdef uint8_t[::1] spent
     cdef const uint8_t[::1] unusual
@@ -66,6 +66,7 @@ cdef class Assembler:
         self.qualities = np.empty((2 * count, self.width + 8), np.uint8)
         self.lengths, self.trimmed, self.best_fit = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
         self.placements = np.empty((2, count), np.int32)
+        self.followed_from = np.empty(2 * count, np.int32)  # the start at which each strand was last taken up
         self.spent = np.empty(count, np.uint8)
         create_index(&self.index, 2 * count * (FIRST_SEEDS + 1))
         for row in range(count):
@@ -180,6 +181,7 @@ cdef class Assembler:
         """Add bases on the right, and return how many."""
         cdef int i, original = self.size
         self.active_count, self.last_unusual = 0, self.size
+        self.followed_from[:] = -LONGEST
         for i in range(max(0, self.size - self.width), self.size - K + 1):
             self.recruit(i)
         while self.size < min(original + MAX_GROWTH, self.last_unusual + patience) and self.append_base():
@@ -195,14 +197,14 @@ cdef class Assembler:
             read, offset = entry.value >> OFFSET_BITS, entry.value & (1 << OFFSET_BITS) - 1
             start, end = position - offset, position - offset + self.lengths[read >> 1]
             entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
-            if self.spent[read >> 1] or end <= self.size:
+            if self.spent[read >> 1] or end <= self.size or self.followed_from[read] == start:
                 continue
             wrong = self.mismatches(read, start)
             if wrong >= 0 and not (offset and self.follows(read, start)):
                 self.active[self.active_count] = Overlap(
                     read, start, end, wrong, &self.bases[read, 0] - start, &self.qualities[read, 0] - start
                 )
-                self.active_count += 1
+                self.active_count, self.followed_from[read] = self.active_count + 1, start
 
     cdef inline bint follows(self, int read, int start) noexcept:
         cdef int i

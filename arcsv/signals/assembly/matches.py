@@ -51,7 +51,9 @@ class Match(NamedTuple):
 
     @property
     def region(self) -> Region:
-        return Junction(self.entry, self.exit).span
+        contig, position, side, _ = self.entry
+        start = position if side is Side.RIGHT else position - self.length
+        return Region(contig, start, start + self.length)
 
     def up_to(self, end: int) -> "Match":
         return self._replace(end=end)
@@ -97,8 +99,8 @@ class Targets:
 
 def home_match(matches: Sequence[Match], locus: Region) -> Match | None:
     """The one that anchors the contig where its reads were aligned, unless it is a paralog's."""
-    local = (match for match in matches if match.forward and match.region.overlaps(locus))
-    home = max(local, key=lambda match: match.length, default=None)
+    longest_first = sorted(matches, key=lambda match: -match.length)
+    home = next((m for m in longest_first if m.forward and m.region.overlaps(locus)), None)
     return (
         home
         if home and home.length >= MIN_HOME and not home.diverged(MAX_HOME_DIVERGENCE)
@@ -111,6 +113,8 @@ def trusted_matches(matches: Sequence[Match], home: Match, bases: str) -> list[M
 
     A short match is believed because it abuts others, so the doubt of one spreads to the next.
     """
+    if len(matches) == 1:
+        return [home]
     trusted = [
         m
         for m in matches

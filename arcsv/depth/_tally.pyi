@@ -1,0 +1,6 @@
+from arcsv.reads.arrays import Ints
+
+def tally_reads(
+    table: Ints, contig: int, start: int, end: int, size: int, min_mapq: int, margin: int
+) -> Ints: ...
+def tally_bases(bases: bytes, offset: int, size: int) -> Ints: ...
