@@ -84,7 +84,7 @@ def whole_number(text: str, meaning: str) -> int:
 
 def one_line(text: str) -> str:
     """Text that cannot break out of its cell in a tab-separated file."""
-    return re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", text)
+    return text if text.isprintable() else re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", text)
 
 
 def as_cell(text: str) -> str:

@@ -143,20 +143,22 @@ class Junction(NamedTuple):
     @property
     def span(self) -> Region:
         """The reference between the ends. For ends on two contigs, only the exit's position."""
-        here = self.exit.position
-        there = self.entry.position if self.entry.contig == self.exit.contig else here
-        return Region(self.exit.contig, min(here, there), max(here, there))
+        contig, here, _, _ = self.exit
+        there = self.entry.position if self.entry.contig == contig else here
+        return Region(contig, here, there) if here < there else Region(contig, there, here)
 
     @property
     def kind(self) -> JunctionKind:
         """What the junction would be if it stood alone."""
-        if self.exit.contig != self.entry.contig:
+        exit_, entry, inserted, _ = self
+        if exit_.contig != entry.contig:
             return "TRA"
-        if self.exit.side is self.entry.side:
+        if exit_.side is entry.side:
             return "INV"
-        if self.inserted.open_ended or self.inserted.length >= abs(self.jump):
+        jump = self.jump
+        if inserted.open_ended or inserted.length >= abs(jump):
             return "INS"
-        return "DEL" if self.jump > 0 else "DUP"
+        return "DEL" if jump > 0 else "DUP"
 
     def flipped(self) -> "Junction":
         """The same junction, read along the other strand."""

@@ -20,7 +20,7 @@ from arcsv.inference.divergence import local_divergence
 from arcsv.inference.fragments import gather_fragments
 from arcsv.inference.genotypes import Cost, rank_genotypes
 from arcsv.inference.haplotypes import Haplotype, haplotype_of
-from arcsv.inference.layout import Layout
+from arcsv.inference.layout import FREE_GAP, Layout
 from arcsv.inference.likelihood import Likelihood
 from arcsv.inference.local_reference import LocalReference
 from arcsv.inference.prior import REPEAT_SWITCH, event_cost, repeat_allele_cost
@@ -47,6 +47,10 @@ class Locus:
     ) -> "Locus":
         """With the depth of its long blocks, so that a worker needs no depth model."""
         locus = cls(tuple(candidates))
+        places = (place for candidate in locus.candidates for place in candidate.places)
+        first, *others = merge_regions(places, FREE_GAP)
+        if not others and first.length <= longest_fragment:  # as most are: it has no long block
+            return locus
         return cls(locus.candidates, LongDepths.of(locus.layout(longest_fragment), depth))
 
     @property

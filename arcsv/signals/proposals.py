@@ -1,5 +1,6 @@
 """What the signals propose, and when two proposals are the same."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -80,14 +81,19 @@ class SingleBreakend:
     as_reference: str = ""  # its bases, were they the reference's own from its junction on
 
 
+def _distance(junction: Junction) -> float:
+    exit_, entry = junction.ends
+    return abs(entry.position - exit_.position) if exit_.contig == entry.contig else math.inf
+
+
 def is_far(junction: Junction) -> bool:
     """Whether the reads around one end say nothing of the other."""
-    return junction.kind == "TRA" or junction.span.length > NEIGHBOURHOOD
+    return _distance(junction) > NEIGHBOURHOOD
 
 
 def leaves_its_locus(junction: Junction) -> bool:
     """Whether it leads so far that a relative of a repeat is as likely a target as a break."""
-    return junction.kind == "TRA" or junction.span.length > LONGEST_ELEMENT
+    return _distance(junction) > LONGEST_ELEMENT
 
 
 def is_foldback(junction: Junction, longest_fragment: int) -> bool:

@@ -14,7 +14,9 @@ GENOMES = st.text("AT", min_size=60, max_size=60).map(
 )
 POSITIONS = st.integers(21, 79)
 INSERTED = st.text("AT", max_size=8).map(Insertion)
-JUNCTIONS = st.builds(Junction, POSITIONS.map(left), POSITIONS.map(right), INSERTED)
+JUNCTIONS = st.builds(
+    Junction, POSITIONS.map(left), POSITIONS.map(right), INSERTED, st.just((0, 0))
+)
 
 
 def spelled(genome, *junctions):

@@ -1,6 +1,7 @@
 from collections import Counter
 from itertools import product
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -8,7 +9,7 @@ from arcsv.genome.blocks import blocks_of, parse_blocks
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
-from arcsv.graph.partition import MAX_JUNCTIONS, partition
+from arcsv.graph.partition import MAX_ALLELES, MAX_JUNCTIONS, partition
 from arcsv.graph.paths import AdjacencyGraph
 from arcsv.graph.search import search
 from arcsv.signals.proposals import Candidate, Source
@@ -45,7 +46,9 @@ def is_path(junctions):
 
 
 @given(
-    st.lists(st.builds(Junction, ENDS, ENDS).map(Junction.canonical), max_size=3, unique=True),
+    st.lists(
+        st.builds(lambda a, b: Junction(a, b).canonical(), ENDS, ENDS), max_size=3, unique=True
+    ),
     st.sampled_from([1, 2]),
 )
 def test_path_search_agrees_with_exhaustive_enumeration(junctions, uses):
@@ -128,6 +131,18 @@ def test_a_deletion_that_the_depth_denies_joins_the_duplication_around_it():
 def test_two_deletions_that_each_show_in_the_depth_stay_apart_though_one_holds_the_other():
     junctions = [deletion(100_000, 400_000), deletion(200_000, 300_000)]
     assert loci(junctions, change=lambda stretch: -1) == [[0], [1]]
+
+
+@pytest.mark.parametrize(("count", "kept"), [(16, 16), (40, MAX_ALLELES)])
+def test_a_repeat_with_many_alleles_stays_one_locus(count, kept):
+    repeat = Region("c", 1000, 4000)
+    alleles = [
+        Candidate(deletion(start, start + 30), Source.ASSEMBLY, frozenset(range(n)), repeat=repeat)
+        for n, start in enumerate(range(1000, 1000 + 70 * count, 70), 3)
+    ]
+    (locus,) = partition(alleles, 800, 2_000_000, lambda stretch: None).loci
+    assert 0.75 * kept <= len(locus) <= kept
+    assert list(locus) == alleles[-len(locus) :]
 
 
 def test_thousands_of_weak_junctions_are_set_aside_and_the_strong_one_is_kept():

@@ -65,3 +65,20 @@ def test_unresolved_is_for_a_turn_with_no_way_back(tmp_path):
     turned = {"left": plain[:4000] + reverse_complement(plain[4000:7000]), "right": plain[7000:]}
     made = sequence(tmp_path, {"chr1": plain}, [turned, {"chr1": plain}])
     assert filters_of(made) == [("BND", "Unresolved")]
+
+
+def test_reads_of_a_related_sequence_are_no_open_insertion(tmp_path):
+    """Their clips face each other as an insertion's do, but all the locus's own pairs span it."""
+    plain, unrelated = PLAIN[:8000], [random_bases(700, seed) for seed in range(60, 64)]
+    strays = (
+        unrelated[0]
+        + plain[3900:4000]
+        + unrelated[1]
+        + unrelated[2]
+        + plain[4000:4100]
+        + unrelated[3]
+    )
+    haplotypes = [{"chr1": plain, "stray": strays}, *[{"chr1": plain}] * 2]
+    made = sequence(tmp_path, {"chr1": plain}, haplotypes)
+    (call,) = called(made)
+    assert (call.sv_class, call.passed) == ("INS", False)

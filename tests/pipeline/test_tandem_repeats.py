@@ -90,6 +90,22 @@ def test_an_element_is_spelled_whole_from_the_mates_that_lie_on_its_relatives(tm
     assert element[20:-20] in call.variant.junctions[0].inserted.bases
 
 
+def test_an_insertion_longer_than_an_alu_is_spelled_whole_from_all_the_mates(tmp_path):
+    element = random_bases(600, seed=55)
+    relatives = (random_bases(1500, seed=70 + n) + diverged(element, 0.04, n) for n in range(6))
+    genome = {"chr1": LEFT + RIGHT, "chr2": "".join(relatives) + random_bases(1500, seed=59)}
+    altered = genome | {"chr1": LEFT + element + RIGHT}
+    (call,) = passing(sequence(tmp_path, genome, [altered, altered]))
+    assert brief([call]) == [("INS", 600, 2)]
+    assert element[20:-20] in call.variant.junctions[0].inserted.bases
+
+
+def test_two_spelled_alleles_that_differ_by_over_a_tenth_of_the_shorter_are_two_records(tmp_path):
+    new = random_bases(100, seed=56)
+    made = with_alleles(tmp_path, "", new, new[:45] + new[55:])
+    assert sorted(brief(passing(made))) == [("INS", 90, 1), ("INS", 100, 1)]
+
+
 def test_the_loss_of_one_of_two_long_copies_is_found_by_the_number_of_reads(tmp_path):
     unit = random_bases(800, seed=55)
     assert brief(passing(with_alleles(tmp_path, unit * 2, unit))) == [("DEL", 800, 2)]

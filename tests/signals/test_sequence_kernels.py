@@ -1,5 +1,7 @@
 """The assembler, the contig aligner and the repeat finder, against plain twins."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,7 +9,12 @@ from hypothesis import strategies as st
 from simulation import random_bases, reverse_complement
 
 from arcsv.reads.arrays import encode, spell
-from arcsv.signals._periods import longest_self_matches, recurring_kmers
+from arcsv.signals._periods import (
+    commonest_copy,
+    longest_self_matches,
+    occurring_thrice,
+    recurring_kmers,
+)
 from arcsv.signals.assembly._assembler import Assembler
 from arcsv.signals.assembly._chainer import best_chain
 
@@ -104,3 +111,30 @@ def test_longest_self_matches_equal_a_plain_search(least):
         longest = max(map(len, alike.split()), default=0)
         assert length == (longest if longest >= least else 0)
         assert not length or start == alike.index("=" * length)
+
+
+REPEATS = st.lists(
+    st.sampled_from([TEXT[:17], TEXT[5:17], TEXT[40:65], "N", "A"]), min_size=1, max_size=12
+).map("".join)
+
+
+@given(REPEATS)
+def test_kmers_that_stand_thrice_equal_a_plain_search(text):
+    kmers = [text[at : at + 11] for at in range(len(text) - 10)]
+    expected = [
+        at + 5 for at, kmer in enumerate(kmers) if "N" not in kmer and kmers.count(kmer) > 2
+    ]
+    assert np.flatnonzero(occurring_thrice(encode(text), 11)).tolist() == expected
+
+
+@given(REPEATS)
+def test_the_commonest_copy_equals_a_plain_search(text):
+    kmers = [text[at : at + 11] for at in range(len(text) - 10)]
+    distances = Counter(
+        kmers[:at][::-1].index(kmer) + 1
+        for at, kmer in enumerate(kmers)
+        if "N" not in kmer and kmer in kmers[:at]
+    )
+    period = max(distances, key=distances.get, default=len(text))
+    copies = [text[at : at + period] for at in range(len(text) - period + 1)]
+    assert commonest_copy(encode(text), 11) == (copies.index(max(copies, key=copies.count)), period)

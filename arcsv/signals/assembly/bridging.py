@@ -9,6 +9,7 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.scales import EVENT_SEPARATION, NEARBY
 from arcsv.reads.columns import Reads
+from arcsv.reads.mismatches import count_mismatches
 from arcsv.signals.assembly.contigs import assemble
 from arcsv.signals.assembly.mates import anchors_facing, mates_of
 from arcsv.signals.assembly.realignment import Realigner
@@ -24,6 +25,7 @@ MAX_TRIES = 3  # contigs, since each haplotype may have an insertion of its own
 MAX_SURE_INSERTION = 60  # bases. In a longer one, a contig may skip copies that it has no reads of
 SHORTEST_ELEMENT = 250  # about a whole Alu. What is shorter may have been closed too soon
 JOINED_SHARE = 0.7  # of the mates. Those of an element's relatives are spread more widely
+RELATIVE_DIVERGENCE = 0.01  # beyond the sample's own. Few copies of an element are closer
 
 
 def bridged_insertions(
@@ -40,7 +42,7 @@ def bridged_insertions(
     positions = [flank.breakend.position for flank in flanks]
     place = Region(tile.region.contig, min(positions), max(positions) + 1)
     anchors = anchors_facing(tile, place)
-    if len(anchors) < MIN_MATES or _share_joined(anchors, flanks, tile) >= JOINED_SHARE:
+    if len(anchors) < MIN_MATES or _joined_to_source(anchors, flanks, tile):
         return []
     site, reach = place.padded(EVENT_SEPARATION), tile.model.longest_fragment
     in_repeat = realigner.in_repeat(site)
@@ -70,10 +72,15 @@ def _is_doubtful(junction: Junction | None) -> bool:
     return inserted > MAX_SURE_INSERTION
 
 
-def _share_joined(anchors: Reads, flanks: Sequence[SingleBreakend], tile: Tile) -> float:
-    """Of the mates, those that lie where the flanks' own junctions lead."""
+def _joined_to_source(anchors: Reads, flanks: Sequence[SingleBreakend], tile: Tile) -> bool:
+    """Whether the mates lie where the flanks' junctions lead, and fit too well for a relative."""
     joined = np.zeros(len(anchors), bool)
     for end in (end for flank in flanks if flank.junction for end in flank.junction.ends):
         near = abs(anchors.mate_start - end.position) <= tile.model.longest_fragment
         joined |= near & (anchors.mate_contig_id == tile.sample.contig_ids[end.contig])
-    return float(joined.mean())
+    if joined.mean() < JOINED_SHARE:
+        return False
+    mates, genome = mates_of(anchors[joined][:FIRST_MATES], tile), tile.sample.reference
+    counts = [count_mismatches(own, genome, with_clips=False).sum(axis=1) for own in mates]
+    compared, wrong = sum(counts, np.zeros(2))
+    return bool(wrong <= (tile.model.divergence + RELATIVE_DIVERGENCE) * compared)
