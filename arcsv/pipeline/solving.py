@@ -24,6 +24,7 @@ from arcsv.signals.repeats import MIN_HIDING_REPEAT
 
 MAX_PRUNINGS = 2  # each is a new search, and a third hardly ever finds more
 MAX_CONTENDERS = 6  # the best haplotypes, whose indels enter the second search
+MAX_RESIZINGS = 2  # a length that wins as a rival may be only a step towards the true one
 MAX_RESIZED = 3  # the best haplotypes, whose repeat alleles get rivals of other lengths
 MIN_UNRESOLVED_FRAGMENTS = 5  # a junction with fewer that fits no haplotype is just noise
 UNEXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes leave as outliers
@@ -55,12 +56,15 @@ def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
     reads = LocusReads(workspace, locus)
     caller = reads.decide(reads.haplotypes())
     candidates = with_placed_ends(reads, caller)
-    if caller.ranking.best_events:
-        candidates += tuple(_resized_rivals(reads, caller))
-    if candidates != locus.candidates:
-        candidates = _without_losers(candidates, reads, caller)
+    for _ in range(MAX_RESIZINGS):
+        rivals = _resized_rivals(reads, caller) if caller.ranking.best_events else []
+        if (*candidates, *rivals) == reads.locus.candidates:
+            break
+        candidates = _without_losers((*candidates, *rivals), reads, caller)
         reads = LocusReads(workspace, replace(locus, candidates=candidates), reads.windows)
         caller = reads.decide(reads.haplotypes())
+        if not any(rival.junction in caller.ranking.best_junctions for rival in rivals):
+            break
     caller = _without_spurious(reads, caller)
     sites = dict(zip(reads.offered, allele_sites(list(reads.offered.values())), strict=True))
     return replace(caller, ranking=with_twins_joined(caller.ranking, sites, caller.cores))
