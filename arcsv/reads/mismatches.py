@@ -21,9 +21,9 @@ PARALOG_DIVERGENCE = 0.046  # on top of the sample's own: reads of closer copies
 def count_mismatches(reads: Reads, genome: Genome, *, with_clips: bool) -> Ints:
     """Two rows: each read's sure bases over known reference, and those of them that differ.
 
-    The reads are laid on the reference without gaps.
+    The reads are laid on the reference without gaps, so this is for those that have none.
     """
-    starts = reads.start - reads.clip_left
+    starts = reads.start - np.minimum(reads.clip_left, MAX_READ_LENGTH)
     first, last = int(starts.min()), int(starts.max()) + MAX_READ_LENGTH
     reference = encode(genome.fetch(reads.contig, first, last))
     ignored = np.array([reads.clip_left, reads.clip_right]) * (not with_clips)

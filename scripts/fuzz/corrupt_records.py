@@ -7,6 +7,7 @@ import numpy as np
 from cases import run_cases
 from reads.raw_records import OTHER_TAGS, Raw, array_tag, pieces, scan
 
+from arcsv.reads._scanner import early_record
 from arcsv.reads.columns import Reads
 
 EDGES = [0, 1, -1, 31, 32, 255, 0xFFFF, 1 << 26, 1 << 28, 2**31 - 1, -(2**31)]
@@ -43,6 +44,7 @@ def case(dice: random.Random) -> str:
         corrupt(dice, dice.choice(records))
     # Each chunk is an allocation of its own, so that a read past its end is seen.
     chunks = dice.choice([records, pieces(b"".join(records), dice.randint(1, 200))])
+    early_record(memoryview(np.array(bytearray(b"".join(records * dice.choice([1, 20]))))), 0, 4096)
     try:
         scanner = scan([np.array(bytearray(c)) for c in chunks], 0, dice.choice([1024, 4096]))
     except ValueError:

@@ -81,6 +81,6 @@ def _joined_to_source(anchors: Reads, flanks: Sequence[SingleBreakend], tile: Ti
     if joined.mean() < JOINED_SHARE:
         return False
     mates, genome = mates_of(anchors[joined][:FIRST_MATES], tile), tile.sample.reference
-    counts = [count_mismatches(own, genome, with_clips=False).sum(axis=1) for own in mates]
+    counts = (count_mismatches(own, genome, with_clips=False) @ own.ungapped for own in mates)
     compared, wrong = sum(counts, np.zeros(2))
     return bool(wrong <= (tile.model.divergence + RELATIVE_DIVERGENCE) * compared)
