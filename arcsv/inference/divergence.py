@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from arcsv.genome.scales import DEPTH_FLANK
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
 from arcsv.inference.depth import Windows
-from arcsv.inference.layout import DEPTH_FLANK
 from arcsv.inference.likelihood import Likelihood
 from arcsv.reads.mismatches import flank_divergence
 

@@ -9,10 +9,10 @@ import numpy as np
 from arcsv.genome.blocks import Cuts
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region, by_contig, merge_regions, subtract_regions
+from arcsv.genome.scales import DEPTH_FLANK
 from arcsv.reads.arrays import Ints
 
-DEPTH_FLANK = 1500  # beyond the fragments' reach; more would say little about the local depth
-FREE_GAP = 6000  # the index makes us read through a shorter gap anyway
+FREE_GAP = 6000  # a shorter gap is read through, which costs little more than a seek
 NO_BLOCK = -1
 
 

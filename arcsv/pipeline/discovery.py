@@ -80,7 +80,9 @@ def discover(
     ]
     if hidden:
         calls += chain.from_iterable(runner.run("Solving depth", call_locus, hidden, LOCI_PER_TILE))
-    calls += [_unscored(c) for c in set_aside if c.fragments >= MIN_UNRESOLVED_FRAGMENTS]
+    # The repeat of a surplus allele has its calls already.
+    surplus = (c for c in set_aside if c.fragments >= MIN_UNRESOLVED_FRAGMENTS and not c.repeat)
+    calls += map(_unscored, surplus)
     calls = [call for call in calls if _touches(call.variant.junctions, wanted)]
     reported = [call for call in calls if _large_enough(call, settings.min_size)]
     counts = Counter(

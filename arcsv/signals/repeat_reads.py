@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from arcsv.genome.region import Region
+from arcsv.genome.scales import DEPTH_FLANK
 from arcsv.genome.sequence import Genome
 from arcsv.reads.arrays import Floats, Ints, Mask
 from arcsv.reads.columns import Flag
@@ -20,7 +21,6 @@ from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
 
 ANCHOR = 25  # bases beyond the repeat that hold a read in its place
-DEPTH_FLANK = 1500  # on each side, for the local depth
 # The depth of a short stretch varies by this share beyond what its flanks and GC content predict.
 DEPTH_NOISE = 0.08
 MIN_LEVEL = 0.1  # of the sample's depth; flanks with less lie beyond the reads, or in a deletion

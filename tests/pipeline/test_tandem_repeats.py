@@ -4,8 +4,10 @@ import pytest
 from outcomes import brief, called, passing
 from simulation import diverged, random_bases, sequence
 
+import arcsv
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
+from arcsv.graph import partition
 from arcsv.pipeline.solving import _settled
 from arcsv.signals.proposals import Candidate, Source
 
@@ -30,6 +32,15 @@ def test_two_alleles_are_two_records_with_the_repeats_span_and_unit(tmp_path):
         assert call.repeat.span.start == pytest.approx(5000, abs=5)
         assert call.repeat.span.end == pytest.approx(5093, abs=5)
         assert len(call.repeat.unit) == len(UNIT) and call.repeat.unit in UNIT * 2
+
+
+def test_an_allele_that_finds_no_room_is_no_breakend(tmp_path, monkeypatch):
+    for limit in "MAX_JUNCTIONS", "MAX_ALLELES":
+        monkeypatch.setattr(partition, limit, 1)
+    longer, shorter = COPIES[:3] + COPIES[20:23] + COPIES[3:8], COPIES[:2] + COPIES[4:8]
+    made = with_alleles(tmp_path, *map("".join, (COPIES[:8], longer, shorter)))
+    (call,) = arcsv.call(made.bam, made.reference)
+    assert call.sv_class in ("INS", "DEL")
 
 
 def test_jumps_among_the_copies_are_one_insertion(tmp_path):
