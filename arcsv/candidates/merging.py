@@ -6,7 +6,14 @@ from functools import partial
 
 from arcsv.candidates.far_copies import copied_insertions
 from arcsv.candidates.flanks import flanked_insertions
-from arcsv.candidates.objections import covered, on_its_own, repeat_of, to_like_repeat, unconfirmed
+from arcsv.candidates.objections import (
+    covered,
+    on_its_own,
+    repeat_of,
+    to_like_repeat,
+    to_relative,
+    unconfirmed,
+)
 from arcsv.candidates.pair_junctions import (
     lend_pairs,
     sharpened,
@@ -100,3 +107,4 @@ def _add_insertions(merged: Merged, singles: Sequence[SingleBreakend], genome: G
     insertions = (c for c in merged.candidates if c.junction.kind == "INS")
     alleles = by_ends([c for c in insertions if c.repeat or c.junction.inserted.complete])
     merged.sift(partial(to_like_repeat, alleles=alleles, genome=genome))
+    merged.sift(partial(to_relative, alleles=alleles))

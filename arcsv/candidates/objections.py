@@ -102,6 +102,17 @@ def to_like_repeat(candidate: Candidate, alleles: ByPosition[Candidate], genome:
     return ""
 
 
+def to_relative(candidate: Candidate, alleles: ByPosition[Candidate]) -> str:
+    """A contig that stops within an element matches any copy of it, where no mates need lie."""
+    if not is_far(candidate.junction) or len(candidate.pairs) >= MIN_FAR_FRAGMENTS:
+        return ""
+    beside = (own for end in candidate.junction.ends for _, own in alleles.around(end, BREAK))
+    whole = (own for own in beside if own.signal is Source.MATES)
+    if any(2 * len(candidate.reads & own.reads) > len(candidate.reads) for own in whole):
+        return "it has hardly any pairs, and its reads are those of an assembled insertion"
+    return ""
+
+
 def covered(candidate: Candidate, exact_ends: ByPosition[Candidate], longest_fragment: int) -> str:
     """Pairs step over short blocks and insertions, and so propose junctions that do not exist."""
     junction = candidate.junction

@@ -177,3 +177,11 @@ def test_a_turn_within_a_tandem_repeat_is_no_candidate():
 def test_a_far_junction_may_end_in_a_tandem_repeat_but_not_join_two(position, dropped):
     junction = Junction(left(position, "a"), right(3100, "b"))
     assert ("far tandem repeat" in objection_among_repeats(split(junction, pairs=5))) == dropped
+
+
+@pytest.mark.parametrize(("pairs", "dropped"), [(0, True), (5, False)])
+def test_the_flank_of_an_assembled_insertion_leads_to_no_relative_without_pairs(pairs, dropped):
+    far = split(Junction(left(5000), right(25_000)), pairs=pairs)
+    inserted = Junction(left(5000), right(5000), Insertion(random_bases(300, seed=9)))
+    whole = Candidate(inserted, Source.MATES, far.reads | fragments(10))
+    assert (far in merged(far, whole).candidates) != dropped

@@ -61,6 +61,11 @@ def test_a_segment_copied_from_another_contig_is_an_insertion_that_names_its_sou
     assert call.variant.spell(genome) in altered
 
 
+def test_a_short_block_that_moves_a_few_kilobases_is_no_insertion_and_deletion(tmp_path):
+    made = donor(tmp_path, "ACBD", sizes=[2400, 90])
+    assert [call.sv_class for call in arcsv.call(made.bam, made.reference)] == ["trans"]
+
+
 def test_an_insertion_may_be_part_of_a_complex_event(tmp_path):
     made = donor(tmp_path, "AB'_C", [1200], inserted=random_bases(90, seed=9))
     (call,) = arcsv.call(made.bam, made.reference)

@@ -7,7 +7,7 @@ import numpy as np
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
-from arcsv.genome.scales import EVENT_SEPARATION, NEARBY
+from arcsv.genome.scales import EVENT_SEPARATION, NEIGHBOURHOOD
 from arcsv.reads.columns import Reads
 from arcsv.reads.mismatches import count_mismatches
 from arcsv.signals.assembly.contigs import assemble
@@ -42,7 +42,7 @@ def bridged_insertions(
     positions = [flank.breakend.position for flank in flanks]
     place = Region(tile.region.contig, min(positions), max(positions) + 1)
     anchors = anchors_facing(tile, place)
-    if len(anchors) < MIN_MATES or _joined_to_source(anchors, flanks, tile):
+    if len(anchors) < MIN_MATES or _joined_to_source(anchors, singles, tile):
         return []
     site, reach = place.padded(EVENT_SEPARATION), tile.model.longest_fragment
     in_repeat = realigner.in_repeat(site)
@@ -64,7 +64,7 @@ def _returns(junction: Junction | None) -> bool:
     """Whether a contig surely comes back to its locus."""
     if junction is None or junction.kind == "TRA":
         return False
-    return junction.span.length <= NEARBY and not _is_doubtful(junction)
+    return junction.span.length <= NEIGHBOURHOOD and not _is_doubtful(junction)
 
 
 def _is_doubtful(junction: Junction | None) -> bool:
@@ -72,10 +72,10 @@ def _is_doubtful(junction: Junction | None) -> bool:
     return inserted > MAX_SURE_INSERTION
 
 
-def _joined_to_source(anchors: Reads, flanks: Sequence[SingleBreakend], tile: Tile) -> bool:
-    """Whether the mates lie where the flanks' junctions lead, and fit too well for a relative."""
+def _joined_to_source(anchors: Reads, singles: Sequence[SingleBreakend], tile: Tile) -> bool:
+    """Whether the mates lie where the site's junctions lead, and fit too well for a relative."""
     joined = np.zeros(len(anchors), bool)
-    for end in (end for flank in flanks if flank.junction for end in flank.junction.ends):
+    for end in (end for own in singles if own.junction for end in own.junction.ends):
         near = abs(anchors.mate_start - end.position) <= tile.model.longest_fragment
         joined |= near & (anchors.mate_contig_id == tile.sample.contig_ids[end.contig])
     if joined.mean() < JOINED_SHARE:
