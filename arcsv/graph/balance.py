@@ -97,7 +97,9 @@ def balance(
                 program.addConstr(program.qsum(joined[end]) == block)
             else:
                 loose += aim(block, 1, loose_cost)
-    program.run()
+    if program.run() == highspy.HighsStatus.kError:  # our caller runs HiGHS with other threads
+        program.setOptionValue("threads", 0)
+        program.run()
     if not (solution := program.getSolution()).value_valid:
         return None
     values = solution.col_value

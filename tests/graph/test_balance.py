@@ -3,6 +3,7 @@
 from collections import Counter
 from itertools import permutations, product
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -162,3 +163,15 @@ def test_paths_over_two_contigs_agree_with_exhaustive_enumeration(junctions):
     found = [whichever_strand(path) for path in AdjacencyGraph(REGIONS, junctions).paths(1)]
     assert len(found) == len(expected)
     assert set(found) == expected
+
+
+def test_a_program_that_already_runs_the_solver_with_more_threads_gets_the_same_balance():
+    highspy.Highs.resetGlobalScheduler(True)
+    theirs = highspy.Highs()
+    theirs.silent()
+    theirs.setOptionValue("threads", 2)
+    theirs.minimize(theirs.addIntegral())
+    cuts, targets = cuts_of(REGIONS[:1], [LOOP]), np.array([1, 3, 1])
+    solved, loose = balance(cuts, [LOOP], [30], targets, np.full(3, 10), LOOSE)
+    highspy.Highs.resetGlobalScheduler(True)
+    assert (solved, loose) == (Balance((1, 3, 1), (2,)), False)
