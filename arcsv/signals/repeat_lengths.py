@@ -41,6 +41,7 @@ def _observe(tile: Tile) -> Iterator[RepeatLength]:
         # Reads within it may come from any repeat of the same unit, but the spanning pairs cannot.
         by_pairs = scores - counted.count_term((first + second) / 2)
         scores[by_pairs < by_pairs[0] - MAX_DISSENT] = -np.inf
+        names: frozenset[int] = frozenset()  # one set for both, since a genome's take much memory
         for own in (scores - scores[0]).reshape(2, -1):
             change, score = int(changes[own.argmax()]), float(own.max())
             allele = score >= MIN_SCORE and resized(
@@ -48,7 +49,7 @@ def _observe(tile: Tile) -> Iterator[RepeatLength]:
             )
             if allele:
                 around = tile.reads.starting_in(repeat.start - counted.width // 2, repeat.end)
-                names = frozenset(tile.reads[around].name_keys().tolist())
+                names = names or frozenset(tile.reads[around].name_keys().tolist())
                 candidate = Candidate(allele, Source.LENGTH, pairs=names, repeat=repeat)
                 yield RepeatLength(repeat, change, score, candidate)
 
