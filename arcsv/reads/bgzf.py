@@ -13,7 +13,9 @@ MAX_BLOCK = 1 << 16
 _MAGIC = END_OF_FILE[:4]
 _FIXED_HEADER = 12
 _READ_AHEAD = 2 * MAX_BLOCK
-_USUAL_HEADER = END_OF_FILE[10:16]  # from its 11th byte: one extra field, which is the block's size
+# The part of a header that says that it has one extra field, which is the block's size.
+_USUAL_PLACE = slice(10, 16)
+_USUAL_HEADER = END_OF_FILE[_USUAL_PLACE]
 _USUAL_FIELDS = struct.Struct("<4s6x6sH")
 _STORED_HEADER, _TRAILER = 23, 8  # around the content of a block that htslib does not compress
 
@@ -52,7 +54,7 @@ def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[Chunk]:
 def block_before(file: BinaryIO, offset: int) -> int | None:
     """The virtual offset of what looks like the last block to start before a place in the file."""
     first = file.seek(max(offset - MAX_BLOCK, 0))
-    at = file.read(offset - first + 16).rfind(_USUAL_HEADER) - 10
+    at = file.read(offset - first + _USUAL_PLACE.stop).rfind(_USUAL_HEADER) - _USUAL_PLACE.start
     return first + at << 16 if at >= 0 else None
 
 
@@ -81,7 +83,7 @@ def unwrap(blocks: memoryview) -> Iterator[Chunk]:
 
 def _holds_block(buffer: memoryview, at: int) -> bool:
     left = len(buffer) - at
-    return left >= MAX_BLOCK or (left > 18 and 0 < _usual_size(buffer, at) <= left)
+    return left >= MAX_BLOCK or (left > _USUAL_FIELDS.size and 0 < _usual_size(buffer, at) <= left)
 
 
 def _usual_size(buffer: memoryview, at: int) -> int:

@@ -7,13 +7,13 @@ import numpy as np
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
-from arcsv.genome.scales import EVENT_SEPARATION, NEIGHBOURHOOD
+from arcsv.genome.scales import EVENT_SEPARATION
 from arcsv.reads.columns import Reads
 from arcsv.reads.mismatches import count_mismatches
 from arcsv.signals.assembly.contigs import assemble
 from arcsv.signals.assembly.mates import anchors_facing, mates_of
 from arcsv.signals.assembly.realignment import Realigner
-from arcsv.signals.proposals import Candidate, SingleBreakend
+from arcsv.signals.proposals import Candidate, SingleBreakend, is_far
 from arcsv.signals.signal import Tile
 
 MIN_LEAVING_READS = 3  # in a flank, for its mates to be worth fetching
@@ -62,9 +62,7 @@ def bridged_insertions(
 
 def _returns(junction: Junction | None) -> bool:
     """Whether a contig surely comes back to its locus."""
-    if junction is None or junction.kind == "TRA":
-        return False
-    return junction.span.length <= NEIGHBOURHOOD and not _is_doubtful(junction)
+    return junction is not None and not is_far(junction) and not _is_doubtful(junction)
 
 
 def _is_doubtful(junction: Junction | None) -> bool:
