@@ -18,8 +18,9 @@ from arcsv.depth.segments import MIN_CHANGE
 from arcsv.genome.region import Region, subtract_regions
 from arcsv.genome.scales import LONGEST_ELEMENT
 from arcsv.genome.sequence import Genome
-from arcsv.inference.layout import NO_BLOCK, Layout
-from arcsv.reads.arrays import Floats, Ints, Mask
+from arcsv.inference._windows import tally_blocks
+from arcsv.inference.layout import Layout
+from arcsv.reads.arrays import Floats, Mask
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
 from arcsv.signals.repeat_reads import RepeatReads
@@ -122,10 +123,7 @@ class BlockDepths:
         for library in model.libraries:
             share = library.fragments_per_base / model.fragments_per_base
             room += share * library.fragments_within(lengths).sum(axis=0)
-        each = zip(windows.regions, windows.pairs, strict=True)
-        seen, well_placed, reads = np.sum(
-            [_tally(layout, *window, min_mapq) for window in each], axis=0, dtype=float
-        )
+        seen, well_placed, reads = _tally(layout, windows, min_mapq)
         backgrounds = dict(long.backgrounds)
         rates, usual_rates = np.empty((2, len(blocks)))
         for contig, group in groupby(range(len(blocks)), lambda number: blocks[number].contig):
@@ -197,22 +195,13 @@ def _background(region: Region, model: DepthModel) -> float:
     return around if abs(around - 1) >= MIN_CHANGE and around > MIN_CHANGE else 1.0
 
 
-def _tally(layout: Layout, region: Region, pairs: Pairs, min_mapq: int) -> list[Ints]:
+def _tally(layout: Layout, windows: Windows, min_mapq: int) -> Floats:
     """Each block's concordant fragments, the well placed ones of those, and its reads."""
-    reads, rows = pairs.reads, np.flatnonzero(pairs.concordant & ~pairs.faces_right)
-    starts = np.minimum(reads.mate_start, reads.start)[rows]
-    ends = (reads.end + reads.clip_right)[rows]
-    homes = layout.block_of(region.contig, starts, ends)
-    homes[(starts < region.start) | (ends > region.end)] = NO_BLOCK
-    middles = (reads.start + (reads.end - reads.start) // 2)[pairs.both_mapped]
-    groups = (
-        homes,
-        homes[reads.mapq[rows] >= min_mapq],
-        layout.block_of(region.contig, middles, middles),
-    )
-    return [
-        np.bincount(blocks[blocks != NO_BLOCK], minlength=len(layout.blocks)) for blocks in groups
-    ]
+    counts = np.zeros((3, len(layout.blocks)))
+    for region, pairs in zip(windows.regions, windows.pairs, strict=True):
+        window = pairs.reads.table, pairs.masks, region.start, region.end
+        tally_blocks(*window, min_mapq, *layout.limits[region.contig], counts)
+    return counts
 
 
 def _overlap(a: Region, b: Region) -> int:

@@ -3,18 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from arcsv.genome.region import merge_regions
+from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.scales import NEARBY
-from arcsv.inference.layout import NO_BLOCK
+from arcsv.inference._windows import join_mates, near_reads
 from arcsv.inference.local_reference import LocalReference
-from arcsv.reads._pairs import mate_rows
 from arcsv.reads.arrays import Ints, Mask
-from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
+from arcsv.reads.columns import MAX_READ_LENGTH, Reads, Sequences
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
 
@@ -48,121 +46,56 @@ class Fragments:
         return self.sequences.lengths[self.table[:, :2]]
 
 
-class _Records(NamedTuple):
-    """A value for each primary record near a breakpoint."""
-
-    keys: NDArray[np.uint64]
-    second: Mask
-    library: Ints
-    faces_right: Mask
-    mapped: Mask
-    mapq: Ints
-    concordant: Mask
-    folded: Mask
-    apart: Mask
-    ambiguous: Mask
-    block: Ints  # that holds the read
-    reached_block: Ints  # that holds a usual fragment of it
-
-
 def gather_fragments(
     windows: Sequence[Pairs], reference: LocalReference, model: SampleModel, min_mapq: int
 ) -> Fragments:
-    """Fragments with a well-placed read, unless the mate plainly lies outside the windows."""
-    parts = [_near_records(pairs, reference, model) for pairs in windows]
-    records = parts[0][1]
-    if len(parts) > 1:
-        records = _Records(*map(np.concatenate, zip(*(own for _, own in parts), strict=True)))
-    reads, mates = _paired_rows(records, min_mapq)
-
-    has_mate = (mates >= 0) & records.mapped[mates]
-    shared_block = np.where(
-        records.block[reads] == records.block[mates], records.block[reads], NO_BLOCK
-    )
-    anchor = np.where(records.mapped[reads], reads, mates)
-    home = np.where(has_mate & records.mapped[reads], shared_block, records.reached_block[anchor])
-    left_facing = np.where(records.faces_right[reads], mates, reads)
-    counted = has_mate & records.concordant[left_facing] & (records.mapq[left_facing] >= min_mapq)
-    mapq = np.maximum(records.mapq[reads], has_mate * records.mapq[mates])
-
+    """Those near a breakpoint that have a well placed read, and may lie in more than one way."""
+    near = [_near_reads(pairs, reference, model) for pairs in windows]
+    reads = [pairs.reads[rows[:, 0]] for pairs, rows in zip(windows, near, strict=True)]
+    keys = np.concatenate([own.name_keys() for own in reads])
     long = np.array([block.length > model.longest_fragment for block in reference.layout.blocks])
-    # A plain fragment in a long block can lie nowhere else, so realigning it would only count it.
-    settled = counted & (home != NO_BLOCK) & long[home]
-    wanted = ~settled | records.ambiguous[reads] | records.ambiguous[mates]
-    reads, mates = reads[wanted], mates[wanted]
-    rows = np.concatenate([reads, mates[mates >= 0]])
-    mate_numbers = np.where(mates >= 0, len(reads) + np.cumsum(mates >= 0) - 1, -1)
+    rows, faces_right, table, numbers, masks = join_mates(
+        np.concatenate(near), keys, keys.argsort(kind="stable"), long, min_mapq, MAX_FRAGMENTS
+    )
     return Fragments(
-        sequences=_sequences_at(rows, [near for near, _ in parts], reference),
-        faces_right=records.faces_right[rows],
-        table=np.array([np.arange(len(reads)), mate_numbers, records.library[reads]]).T.copy(),
-        keys=records.keys[reads],
-        home=home[wanted],
-        counted=counted[wanted],
-        folded=records.folded[reads],
-        mapq=mapq[wanted],
-        apart=records.apart[reads] & has_mate[wanted],
+        sequences=_sequences_at(rows, reads, reference),
+        faces_right=faces_right,
+        table=table,
+        keys=keys[numbers[0]],
+        home=numbers[1],
+        mapq=numbers[2],
+        counted=masks[0],
+        folded=masks[1],
+        apart=masks[2],
     )
 
 
-def _near_records(
-    pairs: Pairs, reference: LocalReference, model: SampleModel
-) -> tuple[Reads, _Records]:
-    layout = reference.layout
-    reads, near = pairs.reads, np.zeros(len(pairs.reads), bool)
-    for region in layout.near:
-        if region.contig == reads.contig:
-            last_start = region.end - model.libraries[0].read_length
-            near[reads.starting_in(region.start, last_start)] = True
-    rows = np.flatnonzero(near & ~reads.has(Flag.SUPPLEMENTARY))
-    reads, right, library = reads[rows], pairs.faces_right[rows], pairs.library[rows]
-    start, end = reads.start - reads.clip_left, reads.end + reads.clip_right
-    usual = np.array([own.median + 2 * own.sd for own in model.libraries], int)[library]
-    reached = np.where(right, start, end - usual)
-    mapped = ~reads.has(Flag.UNMAPPED)
-    return reads, _Records(
-        keys=reads.name_keys(),
-        second=reads.has(Flag.SECOND),
-        library=library,
-        faces_right=right,
-        mapped=mapped,
-        mapq=reads.mapq * mapped,
-        concordant=pairs.concordant[rows],
-        folded=pairs.both_mapped[rows] & (right == pairs.mate_faces_right[rows]),
-        apart=pairs.both_mapped[rows]
-        & (
-            (reads.mate_contig_id != reads.contig_id)
-            | (np.abs(reads.mate_start - reads.start) > NEARBY)
-        ),
-        ambiguous=_ambiguous(reference, reads.contig, start, end),
-        block=layout.block_of(reads.contig, start, end),
-        reached_block=layout.block_of(reads.contig, reached, reached + usual),
+def _near_reads(pairs: Pairs, reference: LocalReference, model: SampleModel) -> Ints:
+    layout, reads, length = reference.layout, pairs.reads, model.libraries[0].read_length
+    near = [region for region in layout.near if region.contig == reads.contig]
+    return near_reads(
+        reads.table,
+        pairs.numbers,
+        pairs.masks,
+        reads.contig_id,
+        [
+            reads.starting_in(region.start, max(region.end - length, region.start))
+            for region in near
+        ],
+        [place for place in _doubtful_places(reference) if place.contig == reads.contig],
+        [int(own.median + 2 * own.sd) for own in model.libraries],
+        NEARBY,
+        *layout.limits[reads.contig],
     )
 
 
-def _paired_rows(records: _Records, min_mapq: int) -> tuple[Ints, Ints]:
-    """A record of each usable fragment, in the order of their names, and its mate or -1."""
-    mates = mate_rows(records.keys)
-    paired, rank = mates >= 0, records.second * len(mates) + np.arange(len(mates))
-    leading = np.where(paired, rank < rank[mates], ~records.concordant)
-    well_placed = np.maximum(records.mapq, paired * records.mapq[mates]) >= min_mapq
-    # Within a tandem repeat, the aligner's doubt is only about the copy.
-    in_repeat = paired & records.concordant & records.ambiguous & records.ambiguous[mates]
-    rows = np.flatnonzero(leading & (well_placed | in_repeat))
-    rows = rows[np.argsort(records.keys[rows], kind="stable")][:MAX_FRAGMENTS]
-    return rows, mates[rows]
-
-
-def _ambiguous(reference: LocalReference, contig: str, starts: Ints, ends: Ints) -> Mask:
-    """The reads to which a repeat, or the doubt about a junction's place, may give other places."""
+def _doubtful_places(reference: LocalReference) -> list[Region]:
+    """Where a repeat, or the doubt about a junction's place, may give a read other places."""
     places = list(reference.repeat_alleles.values())
     for junction in reference.layout.junctions:
         if junction.homology > MAX_PLAIN_HOMOLOGY or not junction.precise:
             places += [end.interval.padded(junction.homology) for end in junction.ends]
-    touching = np.zeros(len(starts), bool)
-    for place in merge_regions(place for place in places if place.contig == contig):
-        touching |= (starts < place.end) & (ends > place.start)
-    return touching
+    return merge_regions(places)
 
 
 def _sequences_at(rows: Ints, windows: Sequence[Reads], reference: LocalReference) -> Sequences:

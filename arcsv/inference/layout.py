@@ -50,14 +50,8 @@ class Layout:
         """The middles of long blocks, which the depth model measures in place of their reads."""
         return subtract_regions(self.regions, [*self.counted, *self.blind])
 
-    def block_of(self, contig: str, starts: Ints, ends: Ints) -> Ints:
-        """The block that holds each stretch, or NO_BLOCK."""
-        first, limits = self._limits[contig]
-        own = limits[:-1].searchsorted(starts, side="right")
-        return np.where(ends <= limits.take(own), first + own, NO_BLOCK)
-
     @cached_property
-    def _limits(self) -> dict[str, tuple[int, Ints]]:
+    def limits(self) -> dict[str, tuple[int, Ints]]:
         """For each contig, the number of its first block and the ends of all."""
         return {
             contig: (self.blocks.index(blocks[0]), np.array([block.end for block in blocks]))

@@ -12,8 +12,8 @@ def read_pairs(
     const int32_t[:, :] table, int contig, const int32_t[::1] library_of_group, const int32_t[:, ::1] turns,
     const int32_t[::1] read_lengths, const uint8_t[:, ::1] usual_sizes,
 ):
-    """The columns of `Pairs`. The other arguments are by library, and `usual_sizes` is centred on 0."""
-    numbers, masks = np.empty((2, table.shape[1]), np.int32), np.empty((5, table.shape[1]), np.uint8)
+    """The numbers and masks of `Pairs`. The other arguments are by library, and `usual_sizes` is centred on 0."""
+    numbers, masks = np.empty((2, table.shape[1]), np.int32), np.empty((5, table.shape[1]), bool)
     cdef int32_t[:, ::1] number = numbers
     cdef uint8_t[:, ::1] mask = masks
     cdef Py_ssize_t row
@@ -29,11 +29,11 @@ def read_pairs(
         from_left = mate_start + read_lengths[library] - table[START, row] + table[CLIP_LEFT, row]
         size = table[END, row] + table[CLIP_RIGHT, row] - mate_start
         size += right * (from_left - size)
-        number[0, row], number[1, row] = library, size
-        mask[0, row], mask[1, row], mask[2, row], mask[3, row] = right, mate_right, both_mapped, inward
-        mask[4, row] = inward & usual_sizes[library, widest + min(max(size, -widest), widest)]
-    masks = masks.view(bool)
-    return numbers[0], masks[0], masks[1], masks[2], masks[3], numbers[1], masks[4]
+        number[LIBRARY, row], number[SIZE, row] = library, size
+        mask[FACES_RIGHT, row], mask[MATE_FACES_RIGHT, row] = right, mate_right
+        mask[BOTH_MAPPED, row], mask[INWARD, row] = both_mapped, inward
+        mask[CONCORDANT, row] = inward & usual_sizes[library, widest + min(max(size, -widest), widest)]
+    return numbers, masks
 
 
 def mate_rows(const uint64_t[::1] keys):

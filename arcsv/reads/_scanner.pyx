@@ -65,7 +65,7 @@ cdef class Scanner:
         self._unkept = self.unkept = np.empty((2, 256), np.int32)
         self.start, self.end, self.skip_flags = start, end, skip_flags
         self.bin_shift, self.bin_limit, self.use_qualities = bin_shift, bin_limit, use_qualities
-        self._data = self.data = np.empty(400 * (expected + 1), np.uint8)
+        self._data = self.data = np.empty(min(400 * (expected + 1), INT32_MAX), np.uint8)
         self._table = self.table = np.empty((COLUMNS, expected + 1), np.int32)
         self._skipped = self.skipped = np.empty((2, 256), np.int32)
         self._depth = self.depth = np.zeros((max(end - start, 0) >> bin_shift) + 1, np.int32)
@@ -147,7 +147,7 @@ cdef class Scanner:
 
     cdef int note_unkept(self, int32_t start, int32_t mapq) except -1:
         if self.unkept_count == self._unkept.shape[1]:
-            self._unkept = self.unkept = np.hstack([self.unkept, self.unkept])
+            self.make_room(0)
         self._unkept[0, self.unkept_count] = start
         self._unkept[1, self.unkept_count] = mapq
         self.unkept_count += 1
@@ -175,24 +175,33 @@ cdef class Scanner:
 
     cdef int note_skipped(self, int32_t start, int32_t flag) except -1:
         if self.skipped_count == self._skipped.shape[1]:
-            self._skipped = self.skipped = np.hstack([self.skipped, self.skipped])
+            self.make_room(0)
         self._skipped[0, self.skipped_count] = start
         self._skipped[1, self.skipped_count] = flag
         self.skipped_count += 1
         return 0
 
+    def make_room(self, Py_ssize_t size):
+        """Doubles what is full. A function that handles arrays is slow to enter, so this stands apart."""
+        if self.size + size > INT32_MAX:
+            raise OverflowError("the records outgrow their offsets")
+        if self.size + size > self._data.shape[0]:
+            grown = np.empty(min(2 * self.size + size, INT32_MAX), np.uint8)
+            grown[: self.size] = self.data[: self.size]
+            self._data = self.data = grown
+        if self.count == self._table.shape[1]:
+            self._table = self.table = np.hstack([self.table, self.table])
+        if self.unkept_count == self._unkept.shape[1]:
+            self._unkept = self.unkept = np.hstack([self.unkept, self.unkept])
+        if self.skipped_count == self._skipped.shape[1]:
+            self._skipped = self.skipped = np.hstack([self.skipped, self.skipped])
+
     cdef inline int keep(self, const uint8_t *source, Record *record, int32_t flag, int group) except -1:
         cdef Py_ssize_t row = self.count, size = record.end - source, line
         cdef int32_t mate_contig = int32_at(source + 24)
         cdef uint8_t *copy
-        if self.size + size > INT32_MAX:
-            raise OverflowError("the records outgrow their offsets")
-        if self.size + size > self._data.shape[0]:
-            grown = np.empty(2 * self.size + size, np.uint8)
-            grown[: self.size] = self.data[: self.size]
-            self._data = self.data = grown
-        if row == self._table.shape[1]:
-            self._table = self.table = np.hstack([self.table, self.table])
+        if self.size + size > self._data.shape[0] or row == self._table.shape[1]:
+            self.make_room(size)
         copy = &self._data[self.size]
         memcpy(copy, source, size)
         # A tile does not fit the cache, so what will soon be written is fetched ahead.

@@ -14,3 +14,9 @@ cdef enum:  # in the row of flags
     SECONDARY = 0x100
     SUPPLEMENTARY = 0x800
     OTHER_SAMPLE = 0x10000  # our own, for a read group whose number is negative
+
+cdef enum:  # rows of the numbers in `Pairs`
+    LIBRARY, SIZE
+
+cdef enum:  # rows of its masks
+    FACES_RIGHT, MATE_FACES_RIGHT, BOTH_MAPPED, INWARD, CONCORDANT

@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from arcsv.reads._bases import base_codes
+
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
@@ -13,12 +15,11 @@ Codes = NDArray[np.uint8]  # bases: 0 to 3 for ACGT, and UNKNOWN
 Values = TypeVar("Values", Ints, Floats)
 
 UNKNOWN = 4
-_TO_CODES = bytes("ACGT".find(chr(byte)) % 5 for byte in range(256))
 _TO_TEXT = b"ACGT".ljust(256, b"N")
 
 
 def encode(bases: str) -> Codes:
-    return np.frombuffer(bases.encode().translate(_TO_CODES), np.uint8)
+    return np.frombuffer(base_codes(bases), np.uint8)
 
 
 def spell(codes: Codes) -> str:
@@ -37,6 +38,6 @@ def clamped(values: Values, low: float, high: float) -> Values:
 
 def chains(values: Ints, gap: int, at_least: int = 1) -> list[slice]:
     """The runs of sorted values in which neighbours are at most `gap` apart."""
-    edges = np.concatenate([[0], np.flatnonzero(values[1:] - values[:-1] > gap) + 1, [len(values)]])
-    long_enough = np.flatnonzero(edges[1:] - edges[:-1] >= at_least)
+    edges = np.concatenate([[0], (values[1:] - values[:-1] > gap).nonzero()[0] + 1, [len(values)]])
+    long_enough = (edges[1:] - edges[:-1] >= at_least).nonzero()[0]
     return list(map(slice, edges[long_enough].tolist(), edges[long_enough + 1].tolist()))

@@ -4,11 +4,13 @@ Tandem repeats are often far richer or poorer in GC than any long stretch, so th
 at the scale of a fragment, which can be carried beyond the contents that were sampled.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from arcsv.reads._bases import count_bases
 from arcsv.reads.arrays import Floats, Ints
 
 CELL = 256  # bases. A read's fragment lies within its cell and half of each neighbour
@@ -57,6 +59,6 @@ def fit_bias(cells: Sequence[Cells], reads_per_base: float) -> Bias:
 
 def relative_rate(bias: Bias, bases: str) -> float:
     """Of fragments like these bases, against those of the usual GC content."""
-    known = len(bases) - bases.count("N")
-    offset = (bases.count("G") + bases.count("C")) / known - USUAL_GC if known else 0
-    return min(max(float(np.exp(bias[0] * offset + bias[1] * offset**2)), LOWEST), HIGHEST)
+    strong, unknown = count_bases(bases)
+    offset = strong / (len(bases) - unknown) - USUAL_GC if unknown < len(bases) else 0
+    return min(max(math.exp(bias[0] * offset + bias[1] * offset**2), LOWEST), HIGHEST)

@@ -12,21 +12,40 @@ from arcsv.reads.library import FACES_AWAY, SampleModel
 LONG_CLIP = 20  # longer than the clips that small indels and molecular barcodes cause
 
 
+class _Fact:
+    def __init__(self, row: int) -> None:
+        self.row = row
+
+    def __get__(self, pairs: "Pairs", owner: type | None = None) -> Mask:
+        column: Mask = pairs.masks[self.row]
+        return column
+
+
 @dataclass(frozen=True)
 class Pairs:
     """A value for each read. Reads are turned so that those of a plain pair face each other."""
 
     reads: Reads
-    library: Ints
-    faces_right: Mask
-    mate_faces_right: Mask
-    both_mapped: Mask  # and the record is the read's primary one
-    inward: Mask  # both mapped, on one contig and opposite strands
-    size: Ints  # exact from the read that faces left; the other must guess its mate's length
-    concordant: Mask
+    numbers: Ints
+    masks: Mask
+
+    faces_right = _Fact(0)
+    mate_faces_right = _Fact(1)
+    both_mapped = _Fact(2)  # and the record is the read's primary one
+    inward = _Fact(3)  # both mapped, on one contig and opposite strands
+    concordant = _Fact(4)
+
+    @property
+    def library(self) -> Ints:
+        return self.numbers[0, :]
+
+    @property
+    def size(self) -> Ints:
+        """Exact from the read that faces left. The other must guess its mate's length."""
+        return self.numbers[1, :]
 
     def __getitem__(self, rows: slice) -> "Pairs":
-        return Pairs(*(column[rows] for column in vars(self).values()))
+        return Pairs(self.reads[rows], self.numbers[:, rows], self.masks[:, rows])
 
 
 class PairReader:

@@ -8,11 +8,9 @@ import pysam
 
 from arcsv.errors import ArcsvError
 from arcsv.genome.region import match_contig
+from arcsv.reads._bases import plain_bases
 from arcsv.reads.fasta_index import indexed_fasta
 
-_PLAIN_BASES = bytes(
-    ord(c) if (c := chr(b).upper()) in tuple("ACGT") else ord("N") for b in range(256)
-)
 # A locus asks for many small pieces, and each seek in a bgzipped file inflates a whole block.
 _PAGE, _CACHED_PAGES = 4096, 256
 _HASHED_AT_ONCE = 1 << 22
@@ -67,7 +65,7 @@ class Reference:
         if first >= last:
             return "N" * (end - start)
         try:
-            bases = self._fasta.fetch(name, first, last).encode().translate(_PLAIN_BASES).decode()
+            bases = plain_bases(self._fasta.fetch(name, first, last))
         except (OSError, ValueError):
             bases = ""
         if len(bases) != last - first:

@@ -7,18 +7,22 @@ Neither depends on which copy the aligner chose for a read.
 
 import statistics
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from arcsv.genome.region import Region
 from arcsv.genome.scales import DEPTH_FLANK
 from arcsv.genome.sequence import Genome
-from arcsv.reads.arrays import Floats, Ints, Mask
-from arcsv.reads.columns import Flag
+from arcsv.reads.arrays import Floats, Ints
 from arcsv.reads.gc_bias import relative_rate
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
+from arcsv.signals._repeat_counts import (
+    add_size_terms,
+    count_lost_mates,
+    count_middles,
+    spanning_sizes,
+)
 
 ANCHOR = 25  # bases beyond the repeat that hold a read in its place
 # The depth of a short stretch varies by this share beyond what its flanks and GC content predict.
@@ -37,8 +41,7 @@ class RepeatReads:
     reads: int  # there, and mates that belong there but were placed elsewhere or nowhere
     level: float  # the depth to be expected there, over the sample's
     noise: float  # the share by which that may be off
-    sizes: Ints  # of the pairs that span it, on the reference
-    libraries: Ints
+    sizes: tuple[Ints, ...]  # of each library's pairs that span it, on the reference
 
     @classmethod
     def of(
@@ -56,18 +59,14 @@ class RepeatReads:
         first = min(max(inner.start - DEPTH_FLANK, window.start + library.read_length), inner.start)
         last = max(min(inner.end + DEPTH_FLANK, window.end), inner.end)
         pairs = pairs[pairs.reads.starting_in(first - library.read_length, last)]
-        reads = pairs.reads
-        start, end, mapped = reads.start, reads.end, ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)
-        middles = (start + (end - start) // 2)[mapped]
-        middles.sort()
-        edges = middles.searchsorted([first, inner.start, inner.end, last]).tolist()
-        left, within, right = (b - a for a, b in pairwise(edges))
+        table = pairs.reads.table
+        left, within, right = count_middles(table, first, inner.start, inner.end, last)
 
         def bias(start: int, end: int) -> float:
             return relative_rate(model.gc_bias, genome.fetch(repeat.contig, start, end))
 
         levels = [
-            float(seen) / (usual * (end - start) * bias(start, end))
+            seen / (usual * (end - start) * bias(start, end))
             for seen, start, end in ((left, first, inner.start), (right, inner.end, last))
             if end - start >= library.read_length
         ] or [ploidy / 2]
@@ -75,17 +74,18 @@ class RepeatReads:
         level = max(statistics.median([ploidy / 2, *levels]), MIN_LEVEL)
         noise = max(DEPTH_NOISE, (max(levels) - min(levels)) / (2 * level))
         fragments = repeat.padded(library.median // 2)
-        spans = pairs.inward & ~pairs.faces_right & (end >= repeat.end + ANCHOR)
-        spans &= reads.mate_start <= repeat.start - ANCHOR
+        held = repeat.start - ANCHOR, repeat.end + ANCHOR
         return cls(
             repeat,
             model,
             inner.length,
-            within + _lost_mates(repeat, pairs, mapped, model),
+            within + _lost_mates(repeat, pairs, model),
             level * bias(fragments.start, fragments.end),
             noise,
-            pairs.size[spans],
-            pairs.library[spans],
+            tuple(
+                spanning_sizes(table, pairs.numbers, pairs.masks, number, *held)
+                for number in range(len(model.libraries))
+            ),
         )
 
     def count_term(self, changes: Floats) -> Floats:
@@ -100,10 +100,8 @@ class RepeatReads:
     def log_likelihood(self, first: Ints, second: Ints) -> Floats:
         """Of genotypes, each given by the bases that its two haplotypes gain."""
         total = self.count_term((first + second) / 2)
-        for number, library in enumerate(self.model.libraries):
-            sizes = self.sizes[self.libraries == number]
-            one, other = (library.density_at(sizes + own[:, None]) for own in (first, second))
-            total += np.log((one + other) / 2 + library.outlier_density).sum(axis=1)
+        for sizes, own in zip(self.sizes, self.model.libraries, strict=True):
+            add_size_terms(total, sizes, first, second, own.density, own.first, own.outlier_density)
         total -= (self.spanning_pairs(first) + self.spanning_pairs(second)) / 2
         return total
 
@@ -116,7 +114,7 @@ class RepeatReads:
 
     def spanning_term(self, expected: Floats) -> Floats:
         """The log-likelihood of the number that do. None is what tells a long allele homozygous."""
-        seen, expected = len(self.sizes), expected + STRAY_PAIRS
+        seen, expected = sum(map(len, self.sizes)), expected + STRAY_PAIRS
         term: Floats = seen * np.log(expected) - (seen + DISPERSION) * np.log1p(
             expected / DISPERSION
         )
@@ -127,15 +125,13 @@ class RepeatReads:
         return self.level * self.model.limits.reads_per_base
 
 
-def _lost_mates(repeat: Region, pairs: Pairs, mapped: Mask, model: SampleModel) -> int:
+def _lost_mates(repeat: Region, pairs: Pairs, model: SampleModel) -> int:
     """Those whose middle would lie in the repeat, beyond the library's usual number."""
     reads, library = pairs.reads, model.libraries[0]
-    far = np.abs(reads.mate_start - reads.start) > DEPTH_FLANK + model.longest_fragment
-    hanging = ~pairs.both_mapped | (reads.mate_contig_id != reads.contig_id) | far
-    ahead = library.median - library.read_length // 2
-    middles = np.where(pairs.faces_right, reads.start + ahead, reads.end - ahead)[hanging & mapped]
+    far, ahead = DEPTH_FLANK + model.longest_fragment, library.median - library.read_length // 2
     around = repeat.padded(round(2 * library.sd))
-    usual = library.hanging_rate * model.limits.reads_per_base * around.length
-    return max(
-        round(np.count_nonzero((middles >= around.start) & (middles < around.end)) - usual), 0
+    lost = count_lost_mates(
+        reads.table, pairs.masks, reads.contig_id, far, ahead, around.start, around.end
     )
+    usual = library.hanging_rate * model.limits.reads_per_base * around.length
+    return max(round(lost - usual), 0)

@@ -27,8 +27,12 @@ cdef enum:
     FIRST_SEEDS = 5  # k-mers at a read's start, and one at its end. With fewer, real reads are lost
     MAX_SEED_HITS = 32
     MAX_GROWTH = 1500  # on each side of the seed; mates do not anchor reads further in
+    BATCH = 48  # bases that are compared at once, in vector instructions
     OFFSET_BITS = 10  # reads are cut to 1,000 bases
-    LONGEST = 1000 + 2 * MAX_GROWTH + 8
+    LONGEST = 1000 + 2 * MAX_GROWTH + BATCH
+
+cdef uint8_t[2 * BATCH] ONES_THEN_ZEROS
+ONES_THEN_ZEROS[:] = [1] * BATCH + [0] * BATCH
 
 cdef struct Overlap:
     int read  # twice the row, plus one for the reverse strand
@@ -46,7 +50,8 @@ cdef inline int tolerated(int overlap) noexcept:
 @cython.final
 cdef class Assembler:
     cdef uint8_t[:, ::1] bases, qualities  # trimmed, each read followed by its reverse complement
-    cdef int32_t[::1] lengths, trimmed, best_fit, followed_from
+    cdef int32_t[::1] lengths, trimmed, best_fit
+    cdef uint64_t[:, ::1] followed  # for each strand, a bit for each start at which it was taken up
     cdef int32_t[:, ::1] placements
     cdef uint8_t[::1] spent
     cdef const uint8_t[::1] unusual
@@ -62,11 +67,11 @@ cdef class Assembler:
     ):
         cdef int row, count = bases.shape[0]
         self.width, self.unusual = bases.shape[1], unusual
-        self.bases = np.empty((2 * count, self.width + 8), np.uint8)  # so that whole words can be read
-        self.qualities = np.empty((2 * count, self.width + 8), np.uint8)
+        self.bases = np.empty((2 * count, self.width + BATCH), np.uint8)  # so that whole batches can be read
+        self.qualities = np.empty((2 * count, self.width + BATCH), np.uint8)
         self.lengths, self.trimmed, self.best_fit = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
         self.placements = np.empty((2, count), np.int32)
-        self.followed_from = np.empty(2 * count, np.int32)  # the start at which each strand was last taken up
+        self.followed = np.empty((2 * count, 4), np.uint64)  # starts 256 apart share one
         self.spent = np.empty(count, np.uint8)
         create_index(&self.index, 2 * count * (FIRST_SEEDS + 1))
         for row in range(count):
@@ -123,23 +128,30 @@ cdef class Assembler:
 
     cdef inline int mismatches(self, int read, int start) noexcept:
         """Sure bases on which a read and the contig disagree, or -1 if they do not belong together."""
-        cdef int sure = 0, total = 0, at = max(0, start), end = min(start + self.lengths[read >> 1], self.size)
-        cdef int most_sure = tolerated(end - at), most = (end - at) // 8 + 1
-        cdef const uint8_t *bases = &self.bases[read, 0] - start
-        cdef const uint8_t *qualities = &self.qualities[read, 0] - start
-        cdef uint64_t differing, both_sure
-        while at < end:  # eight bases at a time
-            differing = at_least(word_at(bases + at) ^ word_at(self.contig + at), 1)
-            differing &= ~0ULL >> 8 * max(at + 8 - end, 0)
-            both_sure = at_least(word_at(qualities + at), SURE) & at_least(word_at(self.confidence + at), SURE)
-            total, sure, at = total + marked(differing), sure + marked(differing & both_sure), at + 8
-            if not at & 24 and (total > most or sure > most_sure):
+        cdef int sure = 0, total = 0, at = max(0, start), left = min(start + self.lengths[read >> 1], self.size) - at
+        cdef int most_sure = tolerated(left), most = left // 8 + 1
+        cdef const uint8_t *bases = &self.bases[read, at - start]
+        cdef const uint8_t *qualities = &self.qualities[read, at - start]
+        cdef const uint8_t *contig = self.contig + at
+        cdef const uint8_t *confidence = self.confidence + at
+        cdef uint8_t differs, differing, surely
+        cdef const uint8_t *counts
+        cdef Py_ssize_t i
+        while left > 0:
+            counts, differing, surely = &ONES_THEN_ZEROS[BATCH - min(left, BATCH)], 0, 0
+            for i in range(BATCH):
+                differs = counts[i] & (bases[i] != contig[i])
+                differing += differs
+                surely += differs & (qualities[i] >= <uint8_t>SURE) & (confidence[i] >= <uint8_t>SURE)
+            total, sure, left = total + differing, sure + surely, left - BATCH
+            if total > most or sure > most_sure:
                 return -1
-        return -1 if total > most or sure > most_sure else sure
+            bases, qualities, contig, confidence = bases + BATCH, qualities + BATCH, contig + BATCH, confidence + BATCH
+        return sure
 
     cdef void polish(self) noexcept:
         """Place every read that fits the contig, and let them vote on each of its bases."""
-        cdef int i, row, read, start, fit, hits, wrong, base, best, second
+        cdef int i, row, read, start, fit, hits, wrong, base, vote, best, second
         cdef uint32_t kmer
         cdef Entry *entry
         cdef const uint8_t *bases
@@ -169,11 +181,11 @@ cdef class Assembler:
                     self.votes[i][bases[i]] += qualities[i]
         for i in range(self.size):
             best = second = 0
-            for base in range(4):
-                if self.votes[i][base] > best:
-                    best, second, self.contig[i] = self.votes[i][base], best, base
-                elif self.votes[i][base] > second:
-                    second = self.votes[i][base]
+            for base in range(4):  # the base is in the lowest bits, so that the first wins a tie
+                vote = 4 * self.votes[i][base] + 3 - base
+                best, second = max(best, vote), max(second, min(best, vote))
+            self.contig[i] = 3 - (best & 3) if best >> 2 else self.contig[i]
+            best, second = best >> 2, second >> 2
             # At a heterozygous base either choice is right, so a tie among sure reads stays spelled.
             self.confidence[i] = min(best if second >= 3 * SURE else best - second, 255)
 
@@ -181,7 +193,7 @@ cdef class Assembler:
         """Add bases on the right, and return how many."""
         cdef int i, original = self.size
         self.active_count, self.last_unusual = 0, self.size
-        self.followed_from[:] = -LONGEST
+        memset(&self.followed[0, 0], 0, 4 * sizeof(uint64_t) * self.followed.shape[0])
         for i in range(max(0, self.size - self.width), self.size - K + 1):
             self.recruit(i)
         while self.size < min(original + MAX_GROWTH, self.last_unusual + patience) and self.append_base():
@@ -193,25 +205,21 @@ cdef class Assembler:
         cdef uint32_t kmer
         cdef Entry *entry = find_kmer(&self.index, kmer, NULL) if kmer_at(self.contig + position, K, &kmer) else NULL
         cdef int read, offset, start, end, wrong, hits = 0
+        cdef uint64_t *followed
         while entry != NULL and self.active_count < MAX_ACTIVE and hits < MAX_SEED_HITS:
             read, offset = entry.value >> OFFSET_BITS, entry.value & (1 << OFFSET_BITS) - 1
             start, end = position - offset, position - offset + self.lengths[read >> 1]
             entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
-            if self.spent[read >> 1] or end <= self.size or self.followed_from[read] == start:
+            followed = &self.followed[read, start >> 6 & 3]
+            if self.spent[read >> 1] | (end <= self.size) | followed[0] >> (start & 63) & 1:
                 continue
             wrong = self.mismatches(read, start)
-            if wrong >= 0 and not (offset and self.follows(read, start)):
+            if wrong >= 0:
                 self.active[self.active_count] = Overlap(
                     read, start, end, wrong, &self.bases[read, 0] - start, &self.qualities[read, 0] - start
                 )
-                self.active_count, self.followed_from[read] = self.active_count + 1, start
-
-    cdef inline bint follows(self, int read, int start) noexcept:
-        cdef int i
-        for i in range(self.active_count - 1, -1, -1):
-            if self.active[i].start == start and self.active[i].read == read:
-                return True
-        return False
+                self.active_count += 1
+                followed[0] |= 1ULL << (start & 63)
 
     cdef bint append_base(self) noexcept:
         cdef int i, kept = 0, at = self.size, seen = 0, quality = 0, base
@@ -221,14 +229,17 @@ cdef class Assembler:
             overlap = &self.active[i]
             seen, quality = seen | 1 << overlap.bases[at], max(quality, overlap.qualities[at])
             anchored, ending = anchored | (at - overlap.start >= MIN_OVERLAP), ending | (at + 1 == overlap.end)
-        if anchored and not ending and seen in (1, 2, 4, 8):  # all agree, as they mostly do
-            self.contig[at], self.confidence[at], self.size = self.active[0].bases[at], quality, at + 1
-            return True
-        base, quality = self.next_base(), 0
-        if base == UNKNOWN:
-            return False
-        for i in range(self.active_count):
-            quality = max(quality, self.active[i].qualities[at] * (self.active[i].bases[at] == base))
+        if anchored and seen in (1, 2, 4, 8):  # all agree, as they mostly do
+            base = self.active[0].bases[at]
+            if not ending:
+                self.contig[at], self.confidence[at], self.size = base, quality, at + 1
+                return True
+        else:
+            base, quality = self.next_base(), 0
+            if base == UNKNOWN:
+                return False
+            for i in range(self.active_count):
+                quality = max(quality, self.active[i].qualities[at] * (self.active[i].bases[at] == base))
         for i in range(self.active_count):
             overlap = &self.active[i]
             if overlap.bases[at] != base and min(overlap.qualities[at], quality) >= SURE:

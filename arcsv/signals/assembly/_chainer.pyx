@@ -38,9 +38,13 @@ cdef struct Diagonal:
     int opened
 
 
-cdef inline int base_score(uint8_t base, const uint8_t[::1] text, Diagonal *on, int index) noexcept:
-    cdef uint8_t expected = text[on.origin + on.step * index] ^ 3 * (on.step < 0)  # no unknown base becomes known
-    return (base != UNKNOWN) * (MISMATCH + (MATCH - MISMATCH) * (base == expected))
+cdef int[UNKNOWN + 1][8] SCORES  # by the contig's base, and then the text's
+for base in range(UNKNOWN):
+    SCORES[base] = [MATCH if expected == base else MISMATCH for expected in range(8)]
+
+
+cdef inline uint8_t base_on(Diagonal *on, const uint8_t *text, int index) noexcept:
+    return text[on.origin + on.step * index] ^ (on.step >> 1 & 3)  # no unknown base becomes known
 
 
 def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int local_start, int local_end):
@@ -52,6 +56,7 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
     cdef int size = contig.shape[0], i, j, d, best = 0, before, mismatches, live = 0, change = 0
     cdef int[MAX_DIAGONALS + 1] alive  # the diagonals that may match here, until the next change
     cdef bint reopened
+    cdef const int *scores
     cdef Diagonal[MAX_DIAGONALS] diagonals
     cdef Diagonal *on
     cdef int count = seed_diagonals(contig, text, diagonals)
@@ -70,12 +75,12 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
                 on, alive[live] = &diagonals[d], d
                 live += (on.first <= i) & (i < on.last)
                 change = min(change, on.first if i < on.first else on.last if i < on.last else size)
-        before = best
+        before, scores = best, SCORES[contig[i]]
         for d in range(live):
             on = &diagonals[alive[d]]
             reopened = before - on.cost > on.score
             on.opened = i if reopened else on.opened
-            on.score = max(on.score, before - on.cost) + base_score(contig[i], text, on, i)
+            on.score = max(on.score, before - on.cost) + scores[base_on(on, &text[0], i)]
             if on.score > best:
                 best, last_match[i + 1, 0], last_match[i + 1, 1] = on.score, alive[d], on.opened
     chain, i = [], size
@@ -85,7 +90,7 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
             continue
         on, mismatches = &diagonals[last_match[i, 0]], 0
         for j in range(last_match[i, 1], i):
-            mismatches += base_score(contig[j], text, on, j) < 0
+            mismatches += SCORES[contig[j]][base_on(on, &text[0], j)] < 0
         j = last_match[i, 1]
         chain.append((j, i, on.origin + on.step * j, on.step < 0, mismatches))
         i = j
