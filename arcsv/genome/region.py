@@ -6,10 +6,12 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 
 from arcsv.errors import ArcsvError
 
 _COORDINATES = re.compile(r"(.+):\s*(\d[\d,_]{0,24})\s*(?:(-|\u2013|\.\.)\s*(\d[\d,_]{0,24})?)?")
+_AS_TUPLE = attrgetter("contig", "start", "end")  # sorts regions sooner than their own order
 
 
 @dataclass(frozen=True, order=True, slots=True)
@@ -40,7 +42,7 @@ class Region:
 def merge_regions(regions: Iterable[Region], gap: int = 0) -> list[Region]:
     """The sorted union, in which regions at most `gap` apart are one."""
     merged: list[Region] = []
-    for region in sorted(regions):
+    for region in sorted(regions, key=_AS_TUPLE):
         if merged and merged[-1].contig == region.contig and region.start <= merged[-1].end + gap:
             merged[-1] = Region(region.contig, merged[-1].start, max(merged[-1].end, region.end))
         else:
@@ -91,8 +93,10 @@ def grid_cells(regions: Iterable[Region], size: int) -> list[Region]:
 
 def match_contig(name: str, known: Container[str]) -> str | None:
     """The known spelling of a contig, with or without the `chr` prefix."""
+    if name in known:
+        return name
     mitochondrial = ("chrM", "MT") if name in ("chrM", "MT") else ()
-    spellings = (name, f"chr{name}", name.removeprefix("chr"), *mitochondrial)
+    spellings = (f"chr{name}", name.removeprefix("chr"), *mitochondrial)
     return next((spelling for spelling in spellings if spelling in known), None)
 
 

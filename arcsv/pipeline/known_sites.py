@@ -37,9 +37,9 @@ def spell_sites(workspace: Workspace, junctions: Sequence[Junction], windows: Wi
         tile.repeats = [repeat for repeat in repeats if repeat.overlaps(region)]
         held = [_overlap(repeat, region) for repeat in changed if repeat in tile.repeats]
         if hiding := [rows for _, rows in misfits(tile.reads, held, region, genome)]:
-            tile.breaks = tile.breaks.with_misfits(tile.reads[np.concatenate(hiding)])
+            tile.breaks = tile.breaks.with_misfits(np.concatenate(hiding))
         for site in join_sites(_overlap(own, region) for own in places if own.overlaps(region)):
-            if len(tile.breaks.within(site).reads) >= MIN_BROKEN_READS:
+            if len(tile.breaks.within(site).row) >= MIN_BROKEN_READS:
                 nearest_first = sorted(targets, key=lambda own: not _joined(junctions, site, own))
                 found.append(examine(tile, site, nearest_first))
     whole = unite([candidate for site in found for candidate in site.candidates])

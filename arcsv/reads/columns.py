@@ -13,6 +13,7 @@ from arcsv.reads.arrays import UNKNOWN, Codes, Ints, Mask, between
 
 MAX_READ_LENGTH = _fields.MAX_READ_LENGTH
 READ_THROUGH_TOLERANCE = 10  # mates that start this close cover the same short fragment
+_ALL = slice(None)
 
 
 class Flag(IntFlag):
@@ -132,12 +133,12 @@ class Reads:
     def starting_in(self, start: int, end: int) -> slice:
         return between(self.start, start, end)
 
-    def name_keys(self) -> NDArray[np.uint64]:
+    def name_keys(self, rows: Ints | slice = _ALL) -> NDArray[np.uint64]:
         """Equal for the records of one fragment."""
-        return _fields.name_keys(self.data, self.offset)
+        return _fields.name_keys(self.data, self.offset[rows])
 
-    def sequences(self) -> Sequences:
-        return Sequences(*_fields.decode(self.data, self.offset))
+    def sequences(self, rows: Ints | slice = _ALL) -> Sequences:
+        return Sequences(*_fields.decode(self.data, self.offset[rows]))
 
     def text_tags(self, key: bytes) -> list[str]:
         """Empty for a read that has none."""

@@ -40,8 +40,7 @@ def mismatch_rates(reads: Reads, genome: Genome) -> Floats:
     if not len(rows):
         return np.empty(0)
     # By name, since the order of reads with one start depends on how the file was sorted.
-    reads = reads[rows]
-    reads = reads[np.argsort(reads.name_keys() + reads.has(Flag.SECOND))[:SAMPLED]]
+    reads = reads[rows[np.argsort(reads.name_keys(rows) + reads.has(Flag.SECOND)[rows])[:SAMPLED]]]
     counts, wrong = count_mismatches(reads, genome, with_clips=False)
     rates: Floats = wrong / np.maximum(counts, 1)
     return rates.compress(counts >= MIN_COMPARED)

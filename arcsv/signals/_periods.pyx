@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from arcsv.reads._kmers cimport (
@@ -20,20 +20,20 @@ def recurring_kmers(const uint8_t[::1] codes, int k, int max_period):
     """The starts of the k-mers that stand again at most `max_period` bases before or after."""
     marks = np.zeros(codes.shape[0], np.uint8)
     cdef uint8_t[::1] marked = marks
-    cdef uint16_t[1 << BITS] last_seen  # only the low bits of each position, to fit the fastest cache
+    # A k-mer's hash plus its position, so that one subtraction tests for both a match and its distance.
+    cdef uint32_t[1 << BITS] last_seen
     cdef const uint8_t *text = &codes[0]
     cdef uint8_t *out = &marked[0]
-    cdef Py_ssize_t i, period
-    cdef uint32_t kmer
-    cdef uint64_t head, tail, slot
+    cdef Py_ssize_t i
+    cdef uint32_t kmer, earlier, stamp, period
+    cdef uint64_t hashed
     memset(last_seen, 0, sizeof(last_seen))
     for i in range(codes.shape[0] - k + 1):
-        head, tail = word_at(text + i), word_at(text + i + k - 8)
-        slot = (head + 4 * tail) * 0x9E3779B97F4A7C15ULL >> (64 - BITS)
-        period, last_seen[slot] = <uint16_t>(i - last_seen[slot]), i
-        period = min(period, max_period + 1)
-        if word_at(text + max(i - period, 0)) == head and 0 < period <= max_period:
-            if word_at(text + i - period + k - 8) == tail and kmer_at(text + i, k, &kmer):
+        hashed = (word_at(text + i) + 4 * word_at(text + i + k - 8)) * 0x9E3779B97F4A7C15ULL
+        stamp = (hashed >> 24) + i
+        period, last_seen[hashed >> (64 - BITS)] = stamp - last_seen[hashed >> (64 - BITS)], stamp
+        if period <= <uint32_t>max_period and 0 < period <= i and kmer_at(text + i, k, &kmer):
+            if kmer_at(text + i - period, k, &earlier) and earlier == kmer:
                 out[i] = out[i - period] = True
     return marks.view(bool).nonzero()[0]
 

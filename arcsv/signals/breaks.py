@@ -1,13 +1,14 @@
 """Where reads break off from the reference: their clips and gaps, as columns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from arcsv.genome.junction import Side
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Ints, Mask, between
-from arcsv.reads.columns import Reads
+from arcsv.reads.columns import Flag, Reads
 from arcsv.reads.pairs import LONG_CLIP
 from arcsv.signals.proposals import MIN_RIVAL_SIZE
 
@@ -19,41 +20,53 @@ LONG_GAP = 15  # aligners break a 20-base indel in a repeat into pieces
 class Breaks:
     """Each clip and gap of some reads, sorted by position."""
 
-    reads: Reads  # a read stands here once for each of its breaks
+    source: Reads
+    row: Ints  # of its read there
     position: Ints
     side: Ints  # of the aligned part, as in Side; 0 for a gap
     length: Ints
 
-    def __getitem__(self, rows: slice | Ints | Mask) -> "Breaks":
-        return Breaks(self.reads[rows], self.position[rows], self.side[rows], self.length[rows])
+    def __getitem__(self, own: slice | Ints | Mask) -> "Breaks":
+        return Breaks(
+            self.source, self.row[own], self.position[own], self.side[own], self.length[own]
+        )
 
     def within(self, region: Region) -> "Breaks":
         return self[between(self.position, region.start, region.end)]
 
-    def with_misfits(self, reads: Reads) -> "Breaks":
+    def with_misfits(self, rows: Ints) -> "Breaks":
         """Also reads that only fit badly. Each counts as the shortest gap, in its middle."""
-        position = np.concatenate([self.position, reads.start // 2 + reads.end // 2])
-        joined = Breaks(
-            replace(reads, table=np.hstack([self.reads.table, reads.table])),
-            position,
-            np.pad(self.side, (0, len(reads))),
-            np.pad(self.length, (0, len(reads))),
-        )
-        return joined[np.argsort(position, kind="stable")]
+        middles, none = self.source.start[rows] // 2 + self.source.end[rows] // 2, 0 * rows
+        columns = (self.row, rows), (self.position, middles), (self.side, none), (self.length, none)
+        joined = Breaks(self.source, *map(np.concatenate, columns))
+        return joined[joined.position.argsort(kind="stable")]
+
+    @property
+    def reads(self) -> Reads:
+        """A read stands here once for each of its breaks."""
+        return self.source[self.row]
+
+    @cached_property
+    def unusual(self) -> Mask:
+        """For each read of the source, whether it has a break or is unmapped."""
+        unusual = self.source.has(Flag.UNMAPPED)
+        unusual[self.row] = True
+        return unusual
 
     @property
     def long(self) -> Mask:
         return self.length >= np.where(self.side == 0, LONG_GAP, LONG_CLIP)
 
 
-def find_breaks(reads: Reads) -> Breaks:
+def find_breaks(source: Reads) -> Breaks:
     """The clips and gaps of the reads."""
-    broken = np.maximum(reads.solid_left, reads.solid_right) >= MIN_CLIP
-    reads = reads[broken | (np.abs(reads.gap) >= MIN_RIVAL_SIZE)]
+    clipped = np.maximum(source.solid_left, source.solid_right) >= MIN_CLIP
+    rows = (clipped | (np.abs(source.gap) >= MIN_RIVAL_SIZE)).nonzero()[0]
+    reads = source[rows]
     left, right = reads.genomic_clips()
     length = np.concatenate([left, right, np.abs(reads.gap)])
     side = np.repeat([int(Side.RIGHT), int(Side.LEFT), 0], len(reads))
     position = np.concatenate([reads.start, reads.end, reads.gap_start])
     kept = np.flatnonzero(length >= np.where(side == 0, MIN_RIVAL_SIZE, MIN_CLIP))
     kept = kept[np.argsort(position[kept], kind="stable")]
-    return Breaks(reads[kept % max(1, len(reads))], position[kept], side[kept], length[kept])
+    return Breaks(source, np.tile(rows, 3), position, side, length)[kept]

@@ -51,7 +51,7 @@ def cluster_breaks(
     breaks: Breaks, clips_per_base: float, settings: Settings, *, failures: bool = False
 ) -> list[BreakCluster]:
     """Clips that agree to the base, gaps, and clusters of either. `failures` lists those too."""
-    breaks = breaks[breaks.reads.mapq >= settings.min_clip_mapq]
+    breaks = breaks[breaks.source.mapq[breaks.row] >= settings.min_clip_mapq]
     least = settings.min_breakpoint_reads
     exact, scattered = (
         above_noise(clips_per_base, width, least) for width in (SAME_BREAKPOINT, SAME_REPEAT)
@@ -70,11 +70,11 @@ def cluster_breaks(
 
 def _clusters(breaks: Breaks, rule: _Rule, failures: bool) -> Iterator[BreakCluster]:
     positions, lengths = breaks.position.tolist(), breaks.length.tolist()
-    keys = breaks.reads.name_keys().tolist()
+    keys = breaks.source.name_keys(breaks.row).tolist()
     # A lone break is listed as a failure of its own kind, and not again as too small a cluster.
     for run in chains(breaks.position, rule.width, 1 if failures and rule.length else rule.reads):
         if (longest := max(lengths[run])) >= rule.length or failures:
-            region = Region(breaks.reads.contig, positions[run.start], positions[run.stop - 1] + 1)
+            region = Region(breaks.source.contig, positions[run.start], positions[run.stop - 1] + 1)
             found = frozenset(keys[run]), longest
             yield BreakCluster(rule.signal, region, rule.side, *found, rule.reads, rule.length)
 

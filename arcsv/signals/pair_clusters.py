@@ -65,7 +65,7 @@ class DiscordantPairs:
     ) -> "DiscordantPairs":
         odd = np.flatnonzero(pairs.both_mapped & ~pairs.concordant)
         odd = odd[(pairs.library[odd] == library) & (pairs.reads.mapq[odd] >= min_mapq)]
-        keys = pairs.reads[odd].name_keys()
+        keys = pairs.reads.name_keys(odd)
         order = np.lexsort((pairs.faces_right[odd], keys))
         odd, keys = odd[order], keys[order]
         reads, size, inward = pairs.reads[odd], pairs.size[odd], pairs.inward[odd]

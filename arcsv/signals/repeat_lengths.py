@@ -49,7 +49,7 @@ def _observe(tile: Tile) -> Iterator[RepeatLength]:
             )
             if allele:
                 around = tile.reads.starting_in(repeat.start - counted.width // 2, repeat.end)
-                names = names or frozenset(tile.reads[around].name_keys().tolist())
+                names = names or frozenset(tile.reads.name_keys(around).tolist())
                 candidate = Candidate(allele, Source.LENGTH, pairs=names, repeat=repeat)
                 yield RepeatLength(repeat, change, score, candidate)
 

@@ -113,7 +113,7 @@ def _observe(tile: Tile) -> tuple[()]:
     tile.repeats = tandem_repeats(genome, tile.window)
     if hiding := list(misfits(tile.reads, tile.repeats, tile.region, genome)):
         rows = np.concatenate([rows for _, rows in hiding])
-        tile.breaks = tile.breaks.with_misfits(tile.reads[rows])
+        tile.breaks = tile.breaks.with_misfits(rows)
         tile.sites += [Site(place) for place, _ in hiding if tile.settings.use_assembly]
     return ()
 

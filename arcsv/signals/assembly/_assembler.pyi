@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from arcsv.reads.arrays import Codes, Ints
+from arcsv.reads.arrays import Codes, Ints, Mask
 
 class Assembler:
     def __init__(
@@ -9,6 +9,7 @@ class Assembler:
         bases: Codes,
         qualities: NDArray[np.uint8],
         lengths: NDArray[np.int32],
-        unusual: NDArray[np.uint8],
+        unusual: Mask,
     ) -> None: ...
-    def grow(self, seed: int, patience: int) -> tuple[Codes, int, Ints, Ints, Ints]: ...
+    def is_spelled(self, row: int) -> bool: ...
+    def grow(self, seed: int, patience: int) -> tuple[Codes, int, Ints]: ...

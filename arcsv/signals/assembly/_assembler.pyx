@@ -27,6 +27,7 @@ cdef enum:
     FIRST_SEEDS = 5  # k-mers at a read's start, and one at its end. With fewer, real reads are lost
     MAX_SEED_HITS = 32
     MAX_GROWTH = 1500  # on each side of the seed; mates do not anchor reads further in
+    STRAY_BASES = 4  # beyond a contig's end, with which a read still counts as held by it
     BATCH = 48  # bases that are compared at once, in vector instructions
     OFFSET_BITS = 10  # reads are cut to 1,000 bases
     LONGEST = 1000 + 2 * MAX_GROWTH + BATCH
@@ -53,7 +54,7 @@ cdef class Assembler:
     cdef int32_t[::1] lengths, trimmed, best_fit
     cdef uint64_t[:, ::1] followed  # for each strand, a bit for each start at which it was taken up
     cdef int32_t[:, ::1] placements
-    cdef uint8_t[::1] spent
+    cdef uint8_t[::1] spent, contained
     cdef const uint8_t[::1] unusual
     cdef KmerIndex index
     cdef int width, size, active_count, last_unusual
@@ -72,7 +73,7 @@ cdef class Assembler:
         self.lengths, self.trimmed, self.best_fit = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
         self.placements = np.empty((2, count), np.int32)
         self.followed = np.empty((2 * count, 4), np.uint64)  # starts 256 apart share one
-        self.spent = np.empty(count, np.uint8)
+        self.spent, self.contained = np.empty(count, np.uint8), np.zeros(count, np.uint8)
         create_index(&self.index, 2 * count * (FIRST_SEEDS + 1))
         for row in range(count):
             self.store(row, &bases[row, 0], &qualities[row, 0], lengths[row])
@@ -102,12 +103,16 @@ cdef class Assembler:
                 if kmer_at(&self.bases[read, i], K, &kmer):
                     add_kmer(&self.index, kmer, read << OFFSET_BITS | i)
 
+    def is_spelled(self, int row):
+        """Whether an earlier contig grew from the read, or holds it whole."""
+        return self.contained[row]
+
     def grow(self, int seed, int patience):
-        """The contig, where the seed read starts on it, and the rows, starts and ends of its reads.
+        """The contig, where the seed read starts on it, and a row of (row, start, end) for each of its reads.
 
         Growth ends `patience` bases after the last unusual read, or when no read goes on.
         """
-        cdef int i, row, grown
+        cdef int i, row, grown, start, end, count = 0
         self.size = self.lengths[seed]
         for i in range(self.size):
             self.contig[i], self.confidence[i] = self.bases[2 * seed, i], self.qualities[2 * seed, i]
@@ -122,9 +127,15 @@ cdef class Assembler:
         cdef uint8_t[::1] out = contig
         for i in range(self.size):
             out[i] = self.contig[i] if self.confidence[i] >= MIN_MARGIN else UNKNOWN
-        rows = np.flatnonzero(self.best_fit)
-        starts = np.asarray(self.placements)[1, rows]
-        return contig, grown - self.trimmed[seed], rows, starts, starts + np.asarray(self.lengths)[rows]
+        reads = np.empty((self.best_fit.shape[0], 3), np.int32)
+        cdef int32_t[:, ::1] placed = reads
+        for row in range(self.best_fit.shape[0]):
+            if self.best_fit[row]:
+                start, end = self.placements[1, row], self.placements[1, row] + self.lengths[row]
+                placed[count, 0], placed[count, 1], placed[count, 2], count = row, start, end, count + 1
+                self.contained[row] |= start >= -STRAY_BASES and end <= self.size + STRAY_BASES
+        self.contained[seed] = True
+        return contig, grown - self.trimmed[seed], reads[:count]
 
     cdef inline int mismatches(self, int read, int start) noexcept:
         """Sure bases on which a read and the contig disagree, or -1 if they do not belong together."""

@@ -20,6 +20,7 @@ cdef enum:
     OPEN = 15 * MATCH  # a match must be longer than chance gives in some 50 kb
     ELSEWHERE = 3 * MATCH
     MARGIN = 40  # a match is followed this far beyond its outermost seeds
+    LONG_RUN = 12  # matching bases, which are passed in one step
     MAX_DIAGONALS = 96  # only tandem repeats have more; those with most seeds are kept
 
 cdef struct Seeded:
@@ -53,7 +54,7 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
     The text position is that of the match's first contig base. Of equal matches, one in the local
     stretch of the text wins, and then the one nearest to the diagonal that starts at `home`.
     """
-    cdef int size = contig.shape[0], i, j, d, best = 0, before, mismatches, live = 0, change = 0
+    cdef int size = contig.shape[0], i, j, d, best = 0, before, mismatches, leader, run_end, live = 0, change = 0
     cdef int[MAX_DIAGONALS + 1] alive  # the diagonals that may match here, until the next change
     cdef bint reopened
     cdef const int *scores
@@ -68,21 +69,36 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
         if not local_start <= on.origin + on.step * (on.first + on.last) // 2 < local_end:
             on.cost += ELSEWHERE
         on.score, on.opened = -on.cost, on.first
-    for i in range(size):
-        if i == change:
+    i = run_end = 0
+    while i < size:
+        if i >= change:
             change, live = size, 0
             for d in range(count):
                 on, alive[live] = &diagonals[d], d
                 live += (on.first <= i) & (i < on.last)
                 change = min(change, on.first if i < on.first else on.last if i < on.last else size)
-        before, scores = best, SCORES[contig[i]]
+        before, scores, leader = best, SCORES[contig[i]], -1
         for d in range(live):
             on = &diagonals[alive[d]]
             reopened = before - on.cost > on.score
             on.opened = i if reopened else on.opened
             on.score = max(on.score, before - on.cost) + scores[base_on(on, &text[0], i)]
             if on.score > best:
-                best, last_match[i + 1, 0], last_match[i + 1, 1] = on.score, alive[d], on.opened
+                best, leader = on.score, alive[d]
+        i += 1
+        if leader < 0:
+            continue
+        on, j = &diagonals[leader], i
+        if i > run_end:
+            run_end = i
+            while run_end < on.last and SCORES[contig[run_end]][base_on(on, &text[0], run_end)] > 0:
+                run_end += 1
+            if run_end - i >= LONG_RUN:
+                for d in range(count):
+                    fall_behind(&diagonals[d], &contig[0], &text[0], i, run_end, best)
+                best, i = on.score, run_end
+        for j in range(j, i + 1):
+            last_match[j, 0], last_match[j, 1] = leader, on.opened
     chain, i = [], size
     while i > 0:
         if last_match[i, 0] < 0:
@@ -95,6 +111,28 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
         chain.append((j, i, on.origin + on.step * j, on.step < 0, mismatches))
         i = j
     return chain[::-1]
+
+
+cdef inline void fall_behind(
+    Diagonal *on, const uint8_t *contig, const uint8_t *text, int start, int end, int best
+) noexcept:
+    """Takes a diagonal through a stretch in which the best chain gains every base.
+
+    It cannot overtake that chain there. Each mismatch puts it further behind, until it does better
+    to open anew, as it then does after every later one. So few of its bases need be looked at.
+    """
+    if on.first >= end or on.last < end:
+        return
+    cdef int i, behind = best - on.score, latest = -1
+    if on.first > start or behind > on.cost:
+        behind, on.opened = on.cost, max(on.first, start)
+    for i in range(end - 1, max(on.first, start) - 1, -1):
+        if contig[i] != base_on(on, text, i):
+            behind, latest = behind + MATCH - MISMATCH, max(latest, i)
+            if behind > on.cost:
+                behind, on.opened = on.cost, latest + 1
+                break
+    on.score = best + (end - start) * MATCH - behind
 
 
 cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diagonal *diagonals) except -1:

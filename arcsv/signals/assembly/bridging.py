@@ -48,7 +48,7 @@ def bridged_insertions(
     in_repeat = realigner.in_repeat(site)
 
     def closed(mates: Sequence[Reads]) -> list[Candidate]:
-        contigs = assemble(tile.reads, tile.breaks, site, reach, in_repeat, mates)
+        contigs = assemble(tile.breaks, site, reach, in_repeat, mates)
         spelled = (realigner.insertion_at(contig, site) for contig in islice(contigs, MAX_TRIES))
         return list(filter(None, spelled))
 

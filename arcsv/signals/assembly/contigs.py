@@ -1,16 +1,18 @@
 """Assembles the clipped, gapped and unmapped reads of a site, with their plain neighbours."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from itertools import count, filterfalse, islice
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Codes, Ints, Mask
-from arcsv.reads.columns import Flag, Reads, Sequences
+from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
 from arcsv.signals.assembly._assembler import Assembler
+from arcsv.signals.assembly._pool import fragments_over, pooled_rows
 from arcsv.signals.breaks import Breaks
 
 # How far a contig follows plain reads: far enough to be anchored, or to get out of a repeat.
@@ -21,14 +23,16 @@ CLEAR_OVERHANG = 12
 MIN_OVERHANG = 4  # on both sides of a junction, for a read to count as crossing it
 
 
-@dataclass(frozen=True)
-class Contig:
+class Contig(NamedTuple):
     bases: Codes
     origin: int  # the reference position of its first base, going by the seed read
-    keys: NDArray[np.uint64]  # of its reads
-    starts: Ints
-    ends: Ints
-    unusual: Mask  # clipped, gapped or unmapped
+    placed: Ints  # for each of its reads: its number in the site's pool, its start and its end
+    keys: NDArray[np.uint64]  # of the pool
+    unusual: Mask  # of the pool: clipped, gapped or unmapped
+
+    def unusual_fragments(self) -> frozenset[int]:
+        size = len(self.bases)
+        return fragments_over(self.placed, self.keys, self.unusual, 0, size, 0, MAX_READ_LENGTH)
 
     def crossing(
         self, start: int, end: int, homology: int = 0, in_repeat: bool = False
@@ -39,13 +43,10 @@ class Contig:
         """
         near = homology + REPEAT_ANCHOR if in_repeat else -MIN_OVERHANG
         clear = homology + CLEAR_OVERHANG
-        touching = (self.starts < end + near) & (self.ends > start - near)
-        clearing = (self.starts < start - clear) & (self.ends > end + clear)
-        return frozenset(self.keys[touching & self.unusual | clearing].tolist())
+        return fragments_over(self.placed, self.keys, self.unusual, start, end, near, clear)
 
 
 def assemble(
-    reads: Reads,
     breaks: Breaks,
     site: Region,
     longest_fragment: int,
@@ -56,52 +57,42 @@ def assemble(
 
     `mates` are further reads that belong here, though they are aligned elsewhere.
     """
-    anchor = REPEAT_ANCHOR if in_repeat else ANCHOR
-    pool = _pool(reads, site.padded(2 * anchor), site.padded(max(longest_fragment, POOL_MARGIN)))
-    if not len(pool):
+    reads, anchor = breaks.source, REPEAT_ANCHOR if in_repeat else ANCHOR
+    rows, keys = _pool(reads, site, 2 * anchor, max(longest_fragment, POOL_MARGIN))
+    if not (seeds := _seeds(rows, breaks.within(site))):
         return
-    keys = pool.name_keys()
-    # The order of equal starts depends on how the files were sorted, and must not matter.
-    order = np.lexsort((pool.flag & int(Flag.SECOND), keys))
-    pool, keys = pool[order], keys[order]
-    unusual, seeds = _seeds(pool, breaks.within(site.padded(2 * POOL_MARGIN)), site)
+    unusual, sequences = breaks.unusual[rows], reads.sequences(rows)
     if mates:
         keys = np.concatenate([keys, *(mate.name_keys() for mate in mates)])
-        unusual = np.pad(unusual, (0, len(keys) - len(pool)), constant_values=True)
-    sequences = Sequences.joined([own.sequences() for own in (pool, *mates)])
-    assembler = Assembler(*sequences, unusual.view(np.uint8))
-    placed = np.zeros(len(keys), bool)
-    for seed in islice((seed for seed in seeds if not placed[seed]), MAX_CONTIGS):
-        bases, seed_start, rows, starts, ends = assembler.grow(seed, anchor)
-        contained = (starts >= -MIN_OVERHANG) & (ends <= len(bases) + MIN_OVERHANG)
-        placed[rows[contained]] = placed[seed] = True
-        origin = int(pool.start[seed] - pool.clip_left[seed]) - seed_start
-        if len(rows):
-            yield Contig(bases, origin, keys[rows], starts, ends, unusual[rows])
+        unusual = np.concatenate([unusual, np.ones(len(keys) - len(rows), bool)])
+        sequences = Sequences.joined([sequences, *(mate.sequences() for mate in mates)])
+    assembler = Assembler(*sequences, unusual)
+    for seed in islice(filterfalse(assembler.is_spelled, seeds), MAX_CONTIGS):
+        bases, seed_start, placed = assembler.grow(seed, anchor)
+        origin = reads.start.item(rows[seed]) - reads.clip_left.item(rows[seed]) - seed_start
+        if len(placed):
+            yield Contig(bases, origin, placed, keys, unusual)
 
 
-def _seeds(pool: Reads, breaks: Breaks, site: Region) -> tuple[Mask, list[int]]:
-    """Which reads are unusual, and the rows of those that break in the site.
+def _pool(reads: Reads, site: Region, close: int, far: int) -> tuple[Ints, NDArray[np.uint64]]:
+    """The rows and names of the reads close by, and of unmapped ones as far as a mate anchors them."""
+    window = reads.starting_in(site.start - far, site.end + far)
+    rows = pooled_rows(reads.table, window.start, window.stop, site.start - close, site.end + close)
+    keys = reads.name_keys(rows)
+    # The order of equal starts depends on how the files were sorted, and must not matter.
+    order = (keys + (reads.flag[rows] & int(Flag.SECOND)).astype(np.uint64)).argsort()
+    return rows[order], keys[order]
+
+
+def _seeds(pool: Ints, breaks: Breaks) -> list[int]:
+    """The numbers in the pool of the reads that have the breaks.
 
     Reads that agree with many others come first, and of those the ones with the longest break.
     """
-    by_offset = pool.offset.argsort()
-    rows = by_offset.take(
-        pool.offset.searchsorted(breaks.reads.offset, sorter=by_offset), mode="clip"
-    )
-    pooled = pool.offset[rows] == breaks.reads.offset
-    unusual = pool.has(Flag.UNMAPPED)
-    unusual[rows[pooled]] = True
-    inside = pooled & (breaks.position >= site.start) & (breaks.position < site.end)
-    places = 3 * (breaks.position[inside] - site.start) + breaks.side[inside] + 1
-    agreeing = np.bincount(places)[places]
-    return unusual, rows[inside][
-        np.lexsort((rows[inside], -breaks.length[inside], -agreeing))
-    ].tolist()
-
-
-def _pool(reads: Reads, close: Region, anchored: Region) -> Reads:
-    """The reads close by, and unmapped ones as far away as a mate can anchor them."""
-    reads = reads[reads.starting_in(anchored.start, anchored.end)]
-    wanted = (reads.end > close.start) & (reads.start < close.end) | reads.has(Flag.UNMAPPED)
-    return reads[wanted & ~reads.has(Flag.SUPPLEMENTARY) & (reads.length > 0)]
+    numbers = dict(zip(pool.tolist(), count()))
+    places = zip(breaks.position.tolist(), breaks.side.tolist(), strict=True)
+    each = zip(breaks.row.tolist(), places, breaks.length.tolist(), strict=True)
+    pooled = [(place, length, numbers[row]) for row, place, length in each if row in numbers]
+    agreeing = Counter([place for place, _, _ in pooled])
+    ranked = sorted([(-agreeing[place], -length, number) for place, length, number in pooled])
+    return [number for _, _, number in ranked]

@@ -151,5 +151,9 @@ def _one_motif(bases: str) -> bool:
     """Such as the poly-A tail of a mobile element, which matches in every few kilobases."""
     if len(bases) > SELF_EVIDENT:
         return False
-    hexamers = {bases[at : at + 6] for at in range(len(bases) - 5)}
-    return len(hexamers) < min(len(bases) // 2, MIN_DISTINCT_HEXAMERS)
+    hexamers, enough = set(), min(len(bases) // 2, MIN_DISTINCT_HEXAMERS)
+    for at in range(len(bases) - 5):
+        hexamers.add(bases[at : at + 6])
+        if len(hexamers) == enough:
+            return False
+    return True

@@ -1,6 +1,5 @@
 """Turns the reads at one site into candidate junctions and single breakends."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -62,13 +61,13 @@ def join_sites(regions: Iterable[Region]) -> list[Region]:
 def examine(tile: Tile, site: Region, pointers: Sequence[Region]) -> SiteEvidence:
     """`pointers` are further places that the site may be joined to, the likeliest first."""
     evidence, sample = SiteEvidence(site), tile.sample
-    broken = tile.breaks.within(site).reads
-    broken = broken[~broken.has(Flag.SUPPLEMENTARY)]
+    broken = tile.breaks.within(site).row
+    broken = broken[tile.reads.flag[broken] & int(Flag.SUPPLEMENTARY) == 0]
     if not len(broken):
         return evidence
-    keys = broken.name_keys()
+    keys = tile.reads.name_keys(broken)
     rows = keys.argsort(kind="stable")[:MAX_SPLIT_READS]
-    chosen, chosen_keys = broken[rows], keys[rows].tolist()
+    chosen, chosen_keys = tile.reads[broken[rows]], keys[rows].tolist()
     parts = [
         (row, part)
         for row, part in other_parts(chosen, sample.lengths)
@@ -101,8 +100,8 @@ def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
     """False if the site is given up."""
     site, barren = evidence.region, 0
     in_repeat = realigner.in_repeat(site)
-    for contig in assemble(tile.reads, tile.breaks, site, tile.model.longest_fragment, in_repeat):
-        unusual = set(contig.keys[contig.unusual].tolist())
+    for contig in assemble(tile.breaks, site, tile.model.longest_fragment, in_repeat):
+        unusual = contig.unusual_fragments()
         fresh, barren = len(unusual - evidence.assembled), barren + 1
         evidence.assembled |= unusual
         # With one new read, it is an earlier contig again, but for that read's errors.
@@ -125,9 +124,10 @@ def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
 
 
 def _part_targets(parts: Sequence[tuple[int, Part]]) -> list[Region]:
-    places = merge_regions(part.region.padded(PART_MARGIN) for _, part in parts)
-    votes = Counter(place for place in places for _, part in parts if place.overlaps(part.region))
-    return [place for place, _ in votes.most_common()]
+    regions = [part.region for _, part in parts]
+    places = merge_regions(regions, 2 * PART_MARGIN)
+    places.sort(key=lambda place: -sum(map(place.overlaps, regions)))
+    return [place.padded(PART_MARGIN) for place in places]
 
 
 def _as_aligned(

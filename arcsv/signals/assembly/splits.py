@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
@@ -33,14 +34,19 @@ def other_parts(reads: Reads, lengths: Mapping[str, int]) -> Iterator[tuple[int,
         fields = _SA_ENTRY.match(entry)
         if fields is None or (contig := match_contig(fields[1], lengths)) is None:
             continue
-        operations = [(int(count), kind) for count, kind in _OPERATION.findall(fields[4])]
-        clips = [count if kind in "SH" else 0 for count, kind in (operations[0], operations[-1])]
-        start = int(fields[2]) - 1
-        end = start + sum(count for count, kind in operations if kind in "MDN=X")
+        *clips, span = _clips_and_span(fields[4])
+        start, end = int(fields[2]) - 1, int(fields[2]) - 1 + span
         inverted = (fields[3] == "-") != reverse[row]
         if 0 <= start < end <= lengths[contig]:
             before, after = clips[::-1] if inverted else clips
             yield row, Part(Region(contig, start, end), inverted, before, after, int(fields[5]))
+
+
+@lru_cache(1024)  # nearly all are one clip and one match
+def _clips_and_span(cigar: str) -> tuple[int, int, int]:
+    operations = [(int(count), kind) for count, kind in _OPERATION.findall(cigar)]
+    left, right = (count if kind in "SH" else 0 for count, kind in (operations[0], operations[-1]))
+    return left, right, sum(count for count, kind in operations if kind in "MDN=X")
 
 
 def split_junction(reads: Reads, row: int, part: Part) -> Junction | None:
@@ -87,5 +93,5 @@ def gap_junctions(reads: Reads, row: int) -> Iterator[Junction]:
 
 
 def _bases(reads: Reads, row: int) -> str:
-    sequences = reads[row : row + 1].sequences()
+    sequences = reads.sequences(slice(row, row + 1))
     return spell(sequences.bases[0, : sequences.lengths[0]])

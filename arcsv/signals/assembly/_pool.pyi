@@ -1,0 +1,15 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from arcsv.reads.arrays import Ints, Mask
+
+def pooled_rows(table: Ints, first: int, last: int, start: int, end: int) -> Ints: ...
+def fragments_over(
+    placed: Ints,
+    keys: NDArray[np.uint64],
+    unusual: Mask,
+    start: int,
+    end: int,
+    near: int,
+    clear: int,
+) -> frozenset[int]: ...

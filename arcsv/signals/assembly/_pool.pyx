@@ -1,0 +1,36 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The loops over the reads of a site, behind `arcsv.signals.assembly.contigs`."""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+
+from arcsv.reads._table cimport *
+
+
+def pooled_rows(const int32_t[:, :] table, Py_ssize_t first, Py_ssize_t last, int64_t start, int64_t end):
+    """Of the rows [first, last), the primary records with bases that overlap [start, end) or are unmapped."""
+    rows = np.empty(last - first + 1, np.int64)
+    cdef int64_t[::1] pooled = rows
+    cdef Py_ssize_t row, count = 0
+    cdef bint close
+    for row in range(first, last):
+        close = (table[END, row] > start) & (table[START, row] < end) | (table[FLAG, row] & UNMAPPED != 0)
+        pooled[count] = row
+        count += close & (table[FLAG, row] & SUPPLEMENTARY == 0) & (table[LENGTH, row] > 0)
+    return rows[:count]
+
+
+def fragments_over(
+    const int32_t[:, ::1] placed, const uint64_t[::1] keys, const uint8_t[::1] unusual,
+    int start, int end, int near, int clear,
+):
+    """The names of a contig's reads that clear a stretch by so many bases, or are unusual and come so near it."""
+    cdef Py_ssize_t read
+    cdef int row, first, last
+    names = []
+    for read in range(placed.shape[0]):
+        row, first, last = placed[read, 0], placed[read, 1], placed[read, 2]
+        if first < start - clear and last > end + clear or unusual[row] and first < end + near and last > start - near:
+            names.append(keys[row])
+    return frozenset(names)
