@@ -3,7 +3,6 @@
 The reference's own adjacencies are implicit: a path follows them until it takes a junction.
 """
 
-from collections import Counter
 from collections.abc import Container, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ Path = tuple[Walk, ...]  # one walk for each contig, unless it has loose ends
 class _Edge(NamedTuple):
     number: int
     junction: Junction  # in one of its two readings
-    group: Hashable
+    group: int
 
 
 def _readings(junction: Junction) -> tuple[Junction, ...]:
@@ -40,8 +39,10 @@ class AdjacencyGraph:
         """A path takes at most one junction of each group: they are rival alleles of one repeat."""
         self.junctions = junctions
         self.reference: Path = tuple(map(Walk.through, regions))
+        firsts: dict[Hashable, int] = {}  # a group goes by its first junction's number
+        numbers = [firsts.setdefault(group, n) if group else n for n, group in enumerate(groups)]
         self._edges = [
-            _Edge(number, reading, groups[number] if groups and groups[number] else number)
+            _Edge(number, reading, numbers[number] if groups else number)
             for number, junction in enumerate(junctions)
             for reading in _readings(junction)
         ]
@@ -65,46 +66,57 @@ class AdjacencyGraph:
 
         Each edge of a region starts or ends exactly one walk, as each telomere ends one chromosome.
         """
-        taken: Counter[int] = Counter()
-        group_users: dict[Hashable, int] = {}
-        steps = 0
         usable = [e for e in self._edges if among is None or e[0] in among or e[0] in required]
-
-        def start(done: Path, free: tuple[Breakend, ...], spare: int) -> Iterator[Path]:
-            if free:
-                yield from go_on(done, free[0], (), free[1:], spare)
-            elif all(taken[number] for number in required):
-                yield done
-
-        def go_on(
-            done: Path,
-            origin: Breakend,
-            junctions: tuple[Junction, ...],
-            free: tuple[Breakend, ...],
-            spare: int,
-        ) -> Iterator[Path]:
-            nonlocal steps
-            contig, position, heading, _ = junctions[-1].entry if junctions else origin
-            for edge in free:
-                if edge.contig == contig and edge.side is not heading:
-                    left = tuple(other for other in free if other != edge)
-                    yield from start((*done, Walk(origin, junctions, edge)), left, spare)
-            for number, junction, group in usable:
-                exit_ = junction.exit
-                ahead = exit_.side is not heading and exit_.contig == contig
-                if not ahead or (exit_.position - position) * heading < bool(junctions):
-                    continue
-                if taken[number] >= uses or group_users.get(group, number) != number:
-                    continue
-                cost = not taken[number] and number not in required
-                steps += 1
-                if cost <= spare and steps <= MAX_STEPS:
-                    taken[number] += 1
-                    group_users[group] = number
-                    yield from go_on(done, origin, (*junctions, junction), free, spare - cost)
-                    taken[number] -= 1
-                    if not taken[number]:
-                        del group_users[group]
-
         edges = [walk.origin for walk in self.reference] + [w.terminus for w in self.reference]
-        return start((), tuple(edges), len(self.junctions) if extra is None else extra)
+        spare = len(self.junctions) if extra is None else extra
+        return _Enumeration(usable, uses, required).start((), tuple(edges), spare)
+
+
+class _Enumeration:
+    """A depth-first search. Its steps take the walks that are done, the regions' edges that are
+    still free, and how many junctions there are to spare besides the required ones.
+    """
+
+    def __init__(self, edges: Sequence[_Edge], uses: int, required: frozenset[int]) -> None:
+        self.uses, self.required, self.steps = uses, required, 0
+        self.taken = dict.fromkeys([*required, *(edge.number for edge in edges)], 0)
+        self.group_users: dict[int, int] = {}
+        self.met_heading: dict[tuple[str, int], list[_Edge]] = {}
+        for edge in edges:
+            exit_ = edge.junction.exit
+            self.met_heading.setdefault((exit_.contig, -exit_.side), []).append(edge)
+
+    def start(self, done: Path, free: tuple[Breakend, ...], spare: int) -> Iterator[Path]:
+        if free:
+            yield from self.go_on(done, free[0], (), free[1:], spare)
+        elif all(map(self.taken.get, self.required)):
+            yield done
+
+    def go_on(
+        self,
+        done: Path,
+        origin: Breakend,
+        junctions: tuple[Junction, ...],
+        free: tuple[Breakend, ...],
+        spare: int,
+    ) -> Iterator[Path]:
+        taken, group_users = self.taken, self.group_users
+        contig, position, heading, _ = junctions[-1].entry if junctions else origin
+        for at, edge in enumerate(free):
+            if edge.contig == contig and edge.side is not heading:
+                walk = Walk(origin, junctions, edge)
+                yield from self.start((*done, walk), free[:at] + free[at + 1 :], spare)
+        for number, junction, group in self.met_heading.get((contig, heading), ()):
+            if (junction.exit.position - position) * heading < bool(junctions):
+                continue
+            if taken[number] >= self.uses or group_users.get(group, number) != number:
+                continue
+            cost = not taken[number] and number not in self.required
+            self.steps += 1
+            if cost <= spare and self.steps <= MAX_STEPS:
+                taken[number] += 1
+                group_users[group] = number
+                yield from self.go_on(done, origin, (*junctions, junction), free, spare - cost)
+                taken[number] -= 1
+                if not taken[number]:
+                    del group_users[group]

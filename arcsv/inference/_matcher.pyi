@@ -1,7 +1,9 @@
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
-from arcsv.reads.arrays import Codes, Floats, Ints
+from arcsv.reads.arrays import Codes, Floats, Ints, Mask
 
 SCORE_UNIT: int
 
@@ -12,18 +14,19 @@ class Matcher:
         bases: Codes,
         qualities: NDArray[np.uint8],
         lengths: NDArray[np.int32],
-        faces_right: NDArray[np.uint8],
+        faces_right: Mask,
         scores: NDArray[np.int32],
         unplaced_share: float,
     ) -> None: ...
-    def fit(
+    def pair(
         self,
-        pieces: Ints,
-        inserted: Ints,
         fragments: Ints,
+        related: Floats,
         density: Floats,
         cumulative: Floats,
         first_size: int,
         hanging: Floats,
-        related: Floats,
+    ) -> None: ...
+    def fit(
+        self, pieces: Sequence[tuple[int, int, bool]], inserted: Sequence[tuple[int, int]]
     ) -> tuple[Floats, Floats, Ints, Ints]: ...

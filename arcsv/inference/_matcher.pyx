@@ -8,6 +8,7 @@ only the reads that hang over the end of a piece need aligning again.
 import cython
 import numpy as np
 
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
@@ -49,13 +50,15 @@ cdef struct Hit:
 cdef struct Piece:  # of the reference
     int64_t start
     int64_t end
-    int64_t inverted
+    bint inverted
 
 cdef struct Target:
     const uint8_t *bases
     int length
     const Piece *pieces
     int piece_count
+    const Piece *inserted  # these are stretches of the target itself
+    int inserted_count
 
 cdef struct Strand:  # of a read
     const uint8_t *bases
@@ -73,6 +76,10 @@ cdef class Matcher:
     cdef int32_t[:, ::1] perfect
     cdef int32_t[:, ::1] hits  # rows of Hit, those of each read together
     cdef int32_t[::1] first_hit, unplaced, seeds
+    cdef const int64_t[:, ::1] fragments
+    cdef const double[:, ::1] density, cumulative  # of each library's sizes, from the first on
+    cdef const double[::1] hanging, related
+    cdef int first_size
 
     def __init__(
         self, const uint8_t[::1] reference, const uint8_t[:, ::1] bases, const uint8_t[:, ::1] qualities,
@@ -139,7 +146,7 @@ cdef class Matcher:
         cdef Entry *entry
         cdef Strand read
         cdef Hit hit
-        cdef Target reference = Target(&self.reference[0], self.reference.shape[0], NULL, 0)
+        cdef Target reference = Target(&self.reference[0], self.reference.shape[0], NULL, 0, NULL, 0)
         for strand in range(2):
             read = self.strand(row, strand)
             for offset in range(0, read.length - K + 1, STRIDE):
@@ -208,21 +215,30 @@ cdef class Matcher:
                 p += 1
         return p
 
-    def fit(
-        self, const int64_t[:, ::1] pieces, const int64_t[:, ::1] inserted, const int64_t[:, ::1] fragments,
-        const double[:, ::1] density, const double[:, ::1] cumulative, int first_size, const double[::1] hanging,
-        const double[::1] related,
+    def pair(
+        self, const int64_t[:, ::1] fragments, const double[::1] related, const double[:, ::1] density,
+        const double[:, ::1] cumulative, int first_size, const double[::1] hanging,
     ):
-        """For each fragment (read, mate or -1, library): its log density, its reads' best scores
-        and mismatches, and the starts of its reads in the likeliest placement (-1 for a read that has none).
+        """Says which reads are fragments, as rows of (read, mate or -1, library), and what each library is like.
 
-        `pieces` are (start, end, inverted) on the reference; `inserted` are stretches of the haplotype.
         `related` is, for each fragment, the weight of a read that lies in inserted sequence and only
         resembles the place that it matches best.
         """
-        cdef int count = fragments.shape[0], f, side, i, j, size, row, library
-        cdef uint8_t[::1] spelled = self.spell(pieces)
-        cdef Target haplotype = Target(&spelled[0], spelled.shape[0], <const Piece *>&pieces[0, 0], pieces.shape[0])
+        self.fragments, self.related, self.hanging = fragments, related, hanging
+        self.density, self.cumulative, self.first_size = density, cumulative, first_size
+
+    def fit(self, pieces, inserted):
+        """For each fragment: its log density, its reads' best scores and mismatches, and the starts
+        of its reads in the likeliest placement (-1 for a read that has none).
+
+        `pieces` are (start, end, inverted) on the reference; `inserted` are stretches of the haplotype.
+        """
+        cdef const int64_t[:, ::1] fragments = self.fragments
+        cdef const double[:, ::1] density = self.density, cumulative = self.cumulative
+        cdef const double[::1] hanging = self.hanging, related = self.related
+        cdef int count = fragments.shape[0], first_size = self.first_size, f, side, i, j, size, row, library
+        cdef Target haplotype
+        memory = self.spell(pieces, inserted, &haplotype)
         logs, best_scores = np.empty(count), np.zeros((count, 2))
         wrong, best_starts = np.zeros((count, 2), np.int32), np.empty((count, 3), np.int32)
         cdef int32_t[:, ::1] mismatches = wrong
@@ -265,7 +281,7 @@ cdef class Matcher:
             for side in range(2):
                 for i in range(found[side] if lost[1 - side] or related[f] else 0):
                     a = &places[side][i]
-                    term = mate_inserted(a, lengths[side], inserted, &cumulative[library, 0], cumulative.shape[1] - 1, first_size)
+                    term = mate_inserted(a, lengths[side], haplotype, &cumulative[library, 0], cumulative.shape[1] - 1, first_size)
                     term = weights[side][i] * (hanging[library] * lost[1 - side] + term * max(lost[1 - side], related[f]))
                     total += term
                     if term > largest:
@@ -273,20 +289,24 @@ cdef class Matcher:
             log_density[f] = log(total + 1e-300) + read_scores[f, 0] + read_scores[f, 1]
         return logs, best_scores, wrong, best_starts
 
-    cdef spell(self, const int64_t[:, ::1] pieces):
-        cdef int p, at = 0, total = 0
-        for p in range(pieces.shape[0]):
-            total += pieces[p, 1] - pieces[p, 0]
-        spelled = np.empty(total + 1, np.uint8)
-        cdef uint8_t[::1] out = spelled
-        for p in range(pieces.shape[0]):
-            if pieces[p, 2]:
-                reverse_into(&out[at], &self.reference[pieces[p, 0]], pieces[p, 1] - pieces[p, 0], True)
+    cdef bytes spell(self, pieces, inserted, Target *haplotype):
+        """Fills in the haplotype, and returns the memory that it points to."""
+        cdef Py_ssize_t p, at = 0, total = sum([piece[1] - piece[0] for piece in pieces])
+        cdef bytes memory = PyBytes_FromStringAndSize(NULL, (len(pieces) + len(inserted)) * sizeof(Piece) + total + 1)
+        cdef Piece *own = <Piece *><char *>memory
+        cdef uint8_t *out = <uint8_t *>(own + len(pieces) + len(inserted))
+        haplotype[0] = Target(out, total + 1, own, len(pieces), own + len(pieces), len(inserted))
+        for p in range(len(inserted)):
+            own[len(pieces) + p].start, own[len(pieces) + p].end = inserted[p]
+        for p in range(len(pieces)):
+            own[p].start, own[p].end, own[p].inverted = pieces[p]
+            if own[p].inverted:
+                reverse_into(out + at, &self.reference[own[p].start], own[p].end - own[p].start, True)
             else:
-                memcpy(&out[at], &self.reference[pieces[p, 0]], pieces[p, 1] - pieces[p, 0])
-            at += pieces[p, 1] - pieces[p, 0]
+                memcpy(out + at, &self.reference[own[p].start], own[p].end - own[p].start)
+            at += own[p].end - own[p].start
         out[at] = UNKNOWN
-        return spelled
+        return memory
 
 
 cdef inline Hit align(Strand read, int strand, int start, Target target, const int32_t *scores, int wanted) noexcept:
@@ -375,14 +395,16 @@ cdef inline int add_place(Hit *places, int count, Hit place) noexcept:
 
 
 cdef inline double mate_inserted(
-    Hit *read, int length, const int64_t[:, ::1] inserted, const double *cumulative, int last, int first_size
+    Hit *read, int length, Target haplotype, const double *cumulative, int last, int first_size
 ) noexcept:
     """The chance that the middle of the read's mate is in inserted sequence."""
     cdef double chance = 0
     cdef int i, nearest, furthest
-    for i in range(inserted.shape[0]):
-        nearest = read.start + length - inserted[i, 1] if read.strand else inserted[i, 0] - read.start
+    cdef Piece zone
+    for i in range(haplotype.inserted_count):
+        zone = haplotype.inserted[i]
+        nearest = read.start + length - zone.end if read.strand else zone.start - read.start
         nearest += length // 2 - first_size
-        furthest = nearest + inserted[i, 1] - inserted[i, 0]
+        furthest = nearest + zone.end - zone.start
         chance += cumulative[min(max(furthest, 0), last)] - cumulative[min(max(nearest, 0), last)]
     return chance

@@ -3,8 +3,8 @@
 
 import numpy as np
 
-from libc.math cimport log
-from libc.stdint cimport int32_t, int64_t
+from libc.math cimport fabs, log
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 cdef enum:
     FACTORS = 16  # densities that are multiplied before a logarithm is taken; more might underflow
@@ -30,6 +30,35 @@ def best_of_reads(const double[:, :, ::1] scores, const int32_t[:, :, ::1] misma
                 worst, most = min(worst, score), max(most, mismatches[haplotype, f, side] * (score == best))
             total[f], loss[f], at_best[side, f] = total[f] + best, max(loss[f], best - worst), most
     return totals, losses, wrong
+
+
+def sort_fragments(
+    const double[:, ::1] density, const double[:, ::1] copies, const double[::1] outlier, const int64_t[::1] home,
+    const uint8_t[::1] counted, const uint8_t[::1] crossing, double same_fit,
+):
+    """The fragments that tell more than how many copies their `home` has, the `crossing` ones first.
+
+    Also gives the number of those, and for each block how many of the `counted` ones it loses.
+    """
+    cdef Py_ssize_t count = density.shape[1], haplotype, f, ahead = 0, behind = 0
+    rows, moved = np.empty((2, count), np.int64), np.zeros(copies.shape[1])
+    cdef int64_t[:, ::1] row = rows
+    cdef double[::1] lost = moved
+    cdef double by_copies
+    for f in range(count):
+        if home[f] >= 0:
+            for haplotype in range(density.shape[0]):
+                by_copies = copies[haplotype, home[f]] * density[0, f]
+                if fabs(density[haplotype, f] - by_copies) > same_fit * by_copies + outlier[f]:
+                    break
+            else:
+                continue
+            lost[home[f]] += counted[f]
+        row[0, ahead] = row[1, behind] = f
+        ahead, behind = ahead + crossing[f], behind + (not crossing[f])
+    for f in range(behind):
+        row[0, ahead + f] = row[1, f]
+    return rows[0, : ahead + behind], ahead, moved
 
 
 def summed_logs(

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcsv.inference._mixture import best_of_reads, summed_logs
+from arcsv.inference._mixture import best_of_reads, sort_fragments, summed_logs
 from arcsv.inference.haplotypes import Haplotype
-from arcsv.inference.layout import NO_BLOCK
 from arcsv.inference.likelihood import Likelihood
 from arcsv.reads.arrays import Floats, Ints, clamped
 from arcsv.reads.mismatches import PARALOG_DIVERGENCE
@@ -54,19 +53,17 @@ class Comparison:
         ]
 
         # A fragment that only tells how many copies its block has is left to the depth term.
-        by_copies = self.copies[:, fragments.home] * self.density[0]
-        differs = np.abs(self.density - by_copies) > SAME_FIT * by_copies + self.outlier
-        telling = (fragments.home == NO_BLOCK) | differs.any(axis=0)
-        moved = fragments.home[telling & fragments.counted & (fragments.home != NO_BLOCK)]
+        homes = fragments.home, fragments.counted
+        rows, crossing, moved = sort_fragments(
+            self.density, self.copies, self.outlier, *homes, loss > CROSSING_SCORE, SAME_FIT
+        )
         self._depth_counts, moved_room = self._without(moved)
         normalisers = np.array([fit.crossing for fit in fits]) + self.copies @ moved_room.T
         normalisers += inexact * (normalisers[0] - normalisers)
 
-        crossing = (telling & (loss > CROSSING_SCORE)).nonzero()[0]
-        rows = np.concatenate([crossing, (telling & (loss <= CROSSING_SCORE)).nonzero()[0]])
         library = fragments.library[rows]
         outlier = self.outlier[rows] / normalisers[0].take(library)
-        self._telling = self.density.take(rows, 1), normalisers, outlier, library, len(crossing)
+        self._telling = self.density.take(rows, 1), normalisers, outlier, library, crossing
 
     def terms(self, members: Ints, shares: Floats) -> Terms:
         """Each row is a genotype: the numbers of some haplotypes, and their shares."""
@@ -87,10 +84,9 @@ class Comparison:
         """For rows of each block's copies, where 1 is normal."""
         return self._likelihood.depths.log_likelihood(self._depth_counts, copies)
 
-    def _without(self, homes: Ints) -> tuple[Floats, Floats]:
-        """Each block's depth count less these fragments, and the G that they take with them."""
+    def _without(self, moved: Floats) -> tuple[Floats, Floats]:
+        """Each block's depth count less so many fragments, and the G that they take with them."""
         depths = self._likelihood.depths
-        moved = np.bincount(homes, minlength=len(depths.seen))
         room = np.minimum(self._likelihood.within_blocks, depths.room)
         return np.maximum(depths.well_placed - moved, 0), room * moved / np.maximum(depths.seen, 1)
 

@@ -117,12 +117,8 @@ class BlockDepths:
         blocks, model = layout.blocks, models[layout.blocks[0].contig]
         gaps = (gap for region in windows.regions for gap in _gaps(region, genome))
         stretches = subtract_regions(windows.regions, [*windows.high_depth, *gaps])
-        overlaps = [[_overlap(stretch, block) for block in blocks] for stretch in stretches]
-        lengths = np.array(overlaps, int).reshape(-1, len(blocks))
-        room = np.zeros(len(blocks))
-        for library in model.libraries:
-            share = library.fragments_per_base / model.fragments_per_base
-            room += share * library.fragments_within(lengths).sum(axis=0)
+        lengths = [[_overlap(stretch, block) for stretch in stretches] for block in blocks]
+        covered, room = np.array([list(map(sum, lengths)), [_room(own, model) for own in lengths]])
         seen, well_placed, reads = _tally(layout, windows, min_mapq)
         backgrounds = dict(long.backgrounds)
         rates, usual_rates = np.empty((2, len(blocks)))
@@ -140,7 +136,6 @@ class BlockDepths:
             for number, block in enumerate(blocks)
             if 2 * _overlap(block, interior.stretch) > interior.stretch.length
         )
-        covered = lengths.sum(axis=0, dtype=float)
         counted = tuple(
             RepeatReads.of(
                 repeat, pairs, region, genome, models[repeat.contig], ploidies[repeat.contig]
@@ -171,8 +166,8 @@ class BlockDepths:
 
     def ratio(self, blocks: Sequence[int]) -> Estimate | None:
         """Of the blocks' depth to the normal one, if they are long enough to tell."""
-        expected = float(2 * self.rates[blocks] @ self.covered[blocks])
-        observed, floor = float(self.reads[blocks].sum()), 1 / DISPERSION
+        expected = sum(2 * self.rates.item(block) * self.covered.item(block) for block in blocks)
+        observed, floor = sum(map(self.reads.item, blocks)), 1 / DISPERSION
         for block, (stretch, ratio, error) in self.interiors:
             if block in blocks:
                 reads = 2 * float(self.rates[block]) * stretch.length
@@ -181,6 +176,14 @@ class BlockDepths:
         if expected < PSEUDO_FRAGMENTS:
             return None
         return Estimate(observed / expected, (2 / expected + floor) ** 0.5)
+
+
+def _room(lengths: Sequence[int], model: SampleModel) -> float:
+    """ARC-SV's G of some stretches, for the libraries as they are mixed."""
+    return sum(
+        own.fragments_per_base / model.fragments_per_base * sum(map(own.fragments_within, lengths))
+        for own in model.libraries
+    )
 
 
 def _sides(region: Region) -> tuple[Region, Region]:

@@ -1,7 +1,8 @@
 """How well each fragment of a locus fits each haplotype."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,13 +55,8 @@ class LibraryTables:
         self.outliers = np.array([library.outlier_density for library in libraries])
         self.foldbacks = np.array([own.foldback_rate / FOLDBACK_SPREAD for own in libraries])
 
-    def fragments_within(self, lengths: Ints) -> Floats:
-        """ARC-SV's G, with a row for each library."""
-        return np.array([library.fragments_within(lengths) for library in self.libraries])
 
-
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     """One haplotype against every fragment."""
 
     sequence: HaplotypeSequence
@@ -68,7 +64,7 @@ class Fit:
     read_scores: Floats  # two for each fragment, as are the mismatches
     mismatches: Ints
     places: Ints  # rows of (the read's start or -1, its mate's, whether the read faces left)
-    crossing: Floats  # for each library: G of the fragments that cross a block's end
+    crossing: list[float]  # for each library: G of the fragments that cross a block's end
     repeat_changes: list[float]  # the bases that each counted repeat gains
     inexact: bool  # it has an imprecise junction, or an assembled allele of a tandem repeat
 
@@ -83,13 +79,13 @@ class Likelihood:
     ) -> None:
         self.reference, self.fragments = reference, fragments
         self.depths, self.tables = depths, tables
-        lengths = np.subtract(reference.block_ends, reference.block_starts)
-        self.within_blocks = tables.fragments_within(lengths)
-        facing = fragments.faces_right.view(np.uint8)
-        self._matcher = Matcher(
-            reference.codes, *fragments.sequences, facing, tables.base_scores, UNPLACED_SHARE
-        )
-        self._related = fragments.apart * tables.relatives[fragments.library]
+        lengths = [b - a for a, b in zip(reference.block_starts, reference.block_ends, strict=True)]
+        self.within_blocks = [list(map(own.fragments_within, lengths)) for own in tables.libraries]
+        reads = *fragments.sequences, fragments.faces_right
+        self._matcher = Matcher(reference.codes, *reads, tables.base_scores, UNPLACED_SHARE)
+        related = fragments.apart * tables.relatives[fragments.library]
+        sizes = tables.density, tables.cumulative, tables.first_size
+        self._matcher.pair(fragments.table, related, *sizes, tables.hanging)
         blocks = reference.layout.blocks
         self._repeats = [(own, _blocks_beside(own.repeat, blocks)) for own in depths.repeats]
         self._fits: dict[tuple[Walk, ...], Fit] = {}
@@ -102,31 +98,23 @@ class Likelihood:
 
     def log_density(self, walks: Sequence[Walk]) -> Floats:
         """Of each fragment. These walks may leave the reference between the locus's cuts."""
-        return self._matched(self.reference.spell(walks))[0]
-
-    def _matched(self, sequence: HaplotypeSequence) -> tuple[Floats, Floats, Ints, Ints]:
-        tables = self.tables
-        library = tables.density, tables.cumulative, tables.first_size, tables.hanging
-        return self._matcher.fit(
-            sequence.pieces, sequence.inserted, self.fragments.table, *library, self._related
-        )
+        sequence = self.reference.spell(walks)
+        return self._matcher.fit(sequence.pieces, sequence.inserted)[0]
 
     def _fit(self, sequence: HaplotypeSequence) -> Fit:
-        tables, fitted = self.tables, self._matched(sequence)
         # Fragments within new sequence are never seen here, unless it repeats the locus's own.
-        novel = [
-            p
-            for p in sequence.junctions
-            if p.junction.canonical() not in self.reference.repeat_alleles
-        ]
+        alleles = self.reference.repeat_alleles
+        novel = [p for p in sequence.junctions if p.junction.canonical() not in alleles]
         unseen = [end - start + 2 * SHORTEST_ANCHOR for _, start, end in novel if end > start]
-        within = tables.fragments_within(np.array([*sequence.lengths, *unseen]))
-        crossing = within @ np.array([1.0] * len(sequence.lengths) + [-1.0] * len(unseen))
-        crossing -= self.within_blocks @ sequence.copies
-        imprecise = not all(placed.junction.precise for placed in sequence.junctions)
-        inexact = imprecise or len(novel) < len(sequence.junctions)
+        crossing = []
+        for library, in_blocks in zip(self.tables.libraries, self.within_blocks, strict=True):
+            within = library.fragments_within
+            seen = sum(map(within, sequence.lengths)) - sum(map(within, unseen))
+            crossing.append(max(seen - sum(map(mul, in_blocks, sequence.copies)), 1.0))
+        inexact = len(novel) < len(sequence.junctions) or not all(p.junction.precise for p in novel)
         changes = [_change(*own, sequence) for own in self._repeats]
-        return Fit(sequence, *fitted, np.maximum(crossing, 1.0), changes, inexact)
+        fitted = self._matcher.fit(sequence.pieces, sequence.inserted)
+        return Fit(sequence, *fitted, crossing, changes, inexact)
 
 
 def _blocks_beside(repeat: Region, blocks: Sequence[Region]) -> tuple[int, int]:
@@ -139,5 +127,5 @@ def _change(counted: RepeatReads, beside: tuple[int, int], sequence: HaplotypeSe
     """The bases that a repeat gains by its own alleles, or with a longer stretch that is copied."""
     own = (placed.junction for placed in sequence.junctions)
     alleles = sum(j.net_length for j in own if repeat_changed([counted.repeat], j))
-    copies = sum(map(sequence.copies.item, beside)) / 2
+    copies = (sequence.copies[beside[0]] + sequence.copies[beside[1]]) / 2
     return float(alleles + (copies - 1) * counted.width)

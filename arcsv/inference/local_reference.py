@@ -2,19 +2,16 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import accumulate, chain
+from itertools import accumulate
 from types import MappingProxyType
 from typing import NamedTuple
-
-import numpy as np
 
 from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
 from arcsv.inference.layout import Layout
-from arcsv.reads.arrays import Ints, encode
+from arcsv.reads.arrays import encode
 
 
 class Piece(NamedTuple):
@@ -33,20 +30,18 @@ class Placed(NamedTuple):
     end: int
 
 
-@dataclass(frozen=True)
-class HaplotypeSequence:
+class HaplotypeSequence(NamedTuple):
     """A haplotype as pieces of the local reference."""
 
-    pieces: Ints  # rows of Piece
-    junctions: tuple[Placed, ...]
-    lengths: tuple[int, ...]  # of the walks
-    copies: Ints  # of each block
+    pieces: list[Piece]
+    junctions: list[Placed]
+    lengths: list[int]  # of the walks
+    copies: list[int]  # of each block
 
     @property
-    def inserted(self) -> Ints:
-        """Rows of (start, end) on the haplotype."""
-        zones = [(start, end) for _, start, end in self.junctions if end > start]
-        return np.array(zones, np.int64).reshape(-1, 2)
+    def inserted(self) -> list[tuple[int, int]]:
+        """The stretches of the haplotype that are."""
+        return [(start, end) for _, start, end in self.junctions if end > start]
 
 
 class LocalReference:
@@ -80,9 +75,10 @@ class LocalReference:
         self._spacer = Piece(len(self.codes) - longest_fragment, len(self.codes))
         self._insertions = {NOTHING: Piece(0, 0)}
         for insertion, piece in zip(insertions, pieces[len(windows) :], strict=True):
-            self._insertions[insertion.flipped()] = piece._replace(inverted=True)
+            self._insertions[insertion.flipped()] = Piece(piece.start, piece.end, inverted=True)
             self._insertions[insertion] = piece
         self._offsets: dict[tuple[str, int], int] = {}
+        self._segments: dict[tuple[Breakend, Breakend], Piece] = {}
         self.block_starts = [self.offset(b.contig, b.start) for b in layout.blocks]
         self.block_ends = [self.offset(b.contig, b.end) for b in layout.blocks]
 
@@ -118,14 +114,14 @@ class LocalReference:
             first, last = bisect_left(self.block_starts, start), bisect_right(self.block_ends, end)
             for block in range(first, last):
                 copies[block] += 1
-        rows = np.array([*chain.from_iterable(p for p in pieces if p.end > p.start)], np.int64)
-        return HaplotypeSequence(
-            rows.reshape(-1, 3), tuple(placed), tuple(lengths), np.array(copies)
-        )
+        return HaplotypeSequence([p for p in pieces if p.end > p.start], placed, lengths, copies)
 
     def _segment(self, entry: Breakend, exit_: Breakend) -> Piece:
-        a, b = self.offset(entry.contig, entry.position), self.offset(exit_.contig, exit_.position)
-        return Piece(min(a, b), max(a, b), entry.side is Side.LEFT)
+        if (segment := self._segments.get((entry, exit_))) is None:
+            a, b = (self.offset(end.contig, end.position) for end in (entry, exit_))
+            segment = Piece(min(a, b), max(a, b), entry.side is Side.LEFT)
+            self._segments[entry, exit_] = segment
+        return segment
 
 
 def _shortened(insertion: Insertion, longest_fragment: int) -> str:

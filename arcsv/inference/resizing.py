@@ -5,6 +5,7 @@ wrong. A rival with more or fewer of them fits the same reads, and the pairs can
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,31 +22,52 @@ STEP = 20  # between the places there at which the pairs are asked
 MIN_Z = 2.0  # a rival costs only time, so weak doubt is enough
 
 
+class Allele(NamedTuple):
+    """The part of a repeat around a junction, as the haplotype has it."""
+
+    stretch: Region
+    bases: str
+    origin: int  # where the junction's inserted bases start among them
+
+    @classmethod
+    def of(cls, junction: Junction, repeat: Region, genome: Genome) -> "Allele":
+        near, (exit_, entry) = junction.span.padded(LOOK), junction.ends
+        first = min(max(repeat.start, near.start), exit_.position)
+        last = max(min(repeat.end, near.end), entry.position)
+        before = genome.fetch(repeat.contig, first, exit_.position)
+        after = genome.fetch(repeat.contig, entry.position, last)
+        bases = before + junction.inserted.bases + after
+        return cls(Region(repeat.contig, first, last), bases, len(before))
+
+    def shortened(self, excess: float, error: float, genome: Genome) -> Iterator[Junction]:
+        """With about so many bases fewer, or more, if it has like copies at that distance."""
+        contig, first, last = self.stretch.contig, self.stretch.start, self.stretch.end
+        if overlap := self_overlap(encode(self.bases), abs(excess), error):
+            start, end = overlap if excess > 0 else overlap[::-1]
+            bases = self.bases[:start] + self.bases[end:]
+            if bases != genome.fetch(contig, first, last):
+                ends = Breakend(contig, first, Side.LEFT), Breakend(contig, last, Side.RIGHT)
+                yield normalize(Junction(*ends, Insertion(bases)), genome)
+
+
+def at_reference_length(junction: Junction, repeat: Region, genome: Genome) -> Iterator[Junction]:
+    """A SNP or a small indel may look like another copy, and would else pass for an SV."""
+    allele = Allele.of(junction, repeat, genome)
+    return allele.shortened(junction.net_length, MIN_CHANGE / 2, genome)
+
+
 def resized_alleles(
     caller: Caller, event: int, repeat: Region, genome: Genome
 ) -> Iterator[Junction]:
-    """The allele at the length that the pairs suggest, and at that of the reference.
-
-    The second keeps a SNP or a small indel that looks like another copy from passing for an SV.
-    """
+    """The allele at the length of the reference, and at those that the pairs suggest."""
     junction = caller.ranking.events[event].junctions[0]
-    near = junction.span.padded(LOOK)
-    first = min(max(repeat.start, near.start), junction.exit.position)
-    last = max(min(repeat.end, near.end), junction.entry.position)
-    before = genome.fetch(repeat.contig, first, junction.exit.position)
-    after = genome.fetch(repeat.contig, junction.entry.position, last)
-    allele = before + junction.inserted.bases + after
-    ends = Breakend(repeat.contig, first, Side.LEFT), Breakend(repeat.contig, last, Side.RIGHT)
-    errors: list[tuple[float, float]] = [(junction.net_length, MIN_CHANGE / 2)]
-    if by_pairs := _excess(caller, event, np.arange(0, len(allele) + 1, STEP) - len(before)):
+    yield from at_reference_length(junction, repeat, genome)
+    allele = Allele.of(junction, repeat, genome)
+    offsets = np.arange(0, len(allele.bases) + 1, STEP) - allele.origin
+    if by_pairs := _excess(caller, event, offsets):
         # Reads within the repeat settle where their sizes fit, and so hide a part of the error.
-        errors += [(times * by_pairs[0], by_pairs[1]) for times in (1, 2)]
-    for excess, error in errors:
-        if overlap := self_overlap(encode(allele), abs(excess), error):
-            start, end = overlap if excess > 0 else overlap[::-1]
-            bases = allele[:start] + allele[end:]
-            if bases != genome.fetch(repeat.contig, first, last):
-                yield normalize(Junction(*ends, Insertion(bases)), genome)
+        for times in 1, 2:
+            yield from allele.shortened(times * by_pairs[0], by_pairs[1], genome)
 
 
 def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | None:

@@ -7,12 +7,12 @@ import numpy as np
 
 from arcsv.genome.call import Support
 from arcsv.genome.junction import Junction
+from arcsv.inference._votes import count_over_breaks, count_over_junction
 from arcsv.inference.comparison import Comparison
-from arcsv.inference.likelihood import Fit, Likelihood
-from arcsv.reads.arrays import Ints, Mask
+from arcsv.inference.likelihood import Likelihood
+from arcsv.reads.arrays import Mask
 
 DECISIVE = 10.0  # how many times better a fragment must fit to count as support
-OVERHANG = 3  # bases beyond a junction, for a read to cross it
 
 
 @dataclass(frozen=True)
@@ -32,55 +32,32 @@ class Votes:
 def count_votes(
     likelihood: Likelihood, comparison: Comparison, haplotype: int, junctions: Sequence[Junction]
 ) -> Votes:
-    density, fit = comparison.density[haplotype], comparison.fits[haplotype]
-    favours = density > DECISIVE * (comparison.density[0] + comparison.outlier)
-    starts, ends = _read_extents(likelihood, fit)
-    placed = fit.places[:, :2] >= 0
-    support, anchored, variant = [], [], np.zeros(len(density), bool)
-    for junction in junctions:
-        split, spanning, before, after = np.zeros((4, len(density)), bool)
-        for used, start, end in fit.sequence.junctions:
-            if used.canonical() == junction.canonical():
-                spanning |= favours & (starts.min(axis=1) < end) & (ends.max(axis=1) > start)
-                before |= (placed & (starts + ends < 2 * start)).any(axis=1)
-                after |= (placed & (starts + ends > 2 * end)).any(axis=1)
-                for edge in {start, end}:
-                    split |= favours & (
-                        placed & (starts < edge - OVERHANG) & (ends > edge + OVERHANG)
-                    ).any(axis=1)
-        variant |= spanning
-        support.append(Support(int(split.sum()), int(np.sum(spanning & ~split))))
-        anchored.append((int(np.sum(spanning & before)), int(np.sum(spanning & after))))
-    unbroken = _reference_votes(likelihood, comparison, haplotype, junctions)
-    per_breakpoint = round(float(unbroken.sum(axis=1).mean()))
-    return Votes(tuple(support), tuple(anchored), variant, unbroken.sum(axis=0) > 0, per_breakpoint)
+    fragments, libraries = likelihood.fragments, likelihood.tables.libraries
+    distances = np.array([library.median - library.read_length for library in libraries])
+    shapes = fragments.read_lengths, distances[fragments.library]
+    plain, density, fit = (
+        comparison.density[0],
+        comparison.density[haplotype],
+        comparison.fits[haplotype],
+    )
+    variant, reference = np.zeros((2, len(fragments)), bool)
 
+    favours = density > DECISIVE * (plain + comparison.outlier)
+    uses = [(used.canonical(), (start, end)) for used, start, end in fit.sequence.junctions]
+    support, anchored = [], []
+    for junction in map(Junction.canonical, junctions):
+        own = [stretch for used, stretch in uses if used == junction]
+        split, pairs, before, after = count_over_junction(
+            fit.places, *shapes, favours, own, variant
+        )
+        support.append(Support(split, pairs))
+        anchored.append((before, after))
 
-def _reference_votes(
-    likelihood: Likelihood, comparison: Comparison, haplotype: int, junctions: Sequence[Junction]
-) -> Mask:
-    """For each breakpoint, the fragments that cross it on the reference."""
-    plain, density = comparison.density[0], comparison.density[haplotype]
     # Pairs around a small indel fit either allele and are no vote. But a duplication keeps the
     # reference's adjacencies, so there they need only fit as well.
     margin = DECISIVE if all(junction.kind in ("DEL", "INS") for junction in junctions) else 0.5
     favours = plain > np.maximum(margin * density, DECISIVE * comparison.outlier)
-    starts, ends = _read_extents(likelihood, comparison.fits[0])
-    breaks = {(end.contig, end.position) for junction in junctions for end in junction.ends}
-    offsets = np.array([[likelihood.reference.offset(*place)] for place in breaks])
-    crosses: Mask = (
-        favours
-        & (starts.min(axis=1) < offsets - OVERHANG)
-        & (ends.max(axis=1) > offsets + OVERHANG)
-    )
-    return crosses
-
-
-def _read_extents(likelihood: Likelihood, fit: Fit) -> tuple[Ints, Ints]:
-    """On the haplotype. A read without a place is put where its mate expects it."""
-    fragments, libraries = likelihood.fragments, likelihood.tables.libraries
-    starts, lengths = fit.places[:, :2], fragments.read_lengths
-    usual = np.array([library.median - library.read_length for library in libraries])
-    towards = np.where(fit.places[:, 2] == 0, 1, -1) * usual[fragments.library]
-    starts = np.where(starts >= 0, starts, starts[:, ::-1] + towards[:, None] * [-1, 1])
-    return starts, starts + lengths
+    places = {(end.contig, end.position) for junction in junctions for end in junction.ends}
+    breaks = [likelihood.reference.offset(*place) for place in places]
+    unbroken = count_over_breaks(comparison.fits[0].places, *shapes, favours, breaks, reference)
+    return Votes(tuple(support), tuple(anchored), variant, reference, round(unbroken / len(breaks)))

@@ -10,13 +10,15 @@ from arcsv.genome.call import Call, Filter
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_BREAK
+from arcsv.genome.region import Region
+from arcsv.genome.sequence import Genome
 from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.components import linked_groups
 from arcsv.graph.partition import claims
 from arcsv.inference.calling import Caller
 from arcsv.inference.placing import placed
 from arcsv.inference.prior import is_small_variant
-from arcsv.inference.resizing import resized_alleles
+from arcsv.inference.resizing import at_reference_length, resized_alleles
 from arcsv.inference.twins import with_twins_joined
 from arcsv.pipeline.locus import Locus, LocusReads
 from arcsv.signals.proposals import Candidate, Source, is_far, is_small_indel
@@ -53,6 +55,7 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
 
 def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
     """The search is run again if its answer suggests better junctions, or fewer."""
+    locus = _with_plain_rivals(locus, workspace.sample.reference)
     reads = LocusReads(workspace, locus)
     caller = reads.decide(reads.haplotypes())
     candidates = with_placed_ends(reads, caller)
@@ -111,17 +114,40 @@ def _resized_rivals(reads: LocusReads, caller: Caller) -> list[Candidate]:
     for event in np.flatnonzero(ranking.carries[contenders].any(axis=0)).tolist():
         junction, *others = ranking.events[event].junctions
         allele = known.get(junction)
-        if not allele or others or not allele.spelled:
-            continue
-        # An insertion may be a repeat of its own.
-        site = junction.span.padded(junction.homology)
-        repeat = allele.repeat or (site if junction.inserted.length >= MIN_HIDING_REPEAT else None)
-        spanned = repeat and repeat.length + max(junction.net_length, 0) < MIN_HIDING_REPEAT
-        if repeat and not spanned and not is_small_indel(junction):
+        if allele and not others and (repeat := _miscountable(allele)):
             for resized in resized_alleles(caller, event, repeat, genome):
-                rival = replace(allele, junction=resized, signal=Source.SPANNING, core=None)
-                rivals.setdefault(resized, rival)
+                rivals.setdefault(resized, _rival(allele, resized))
     return [rival for junction, rival in rivals.items() if junction not in known]
+
+
+def _with_plain_rivals(locus: Locus, genome: Genome) -> Locus:
+    """Rivals that need no reads to suggest them. With few alleles, they save a second search."""
+    alleles = [(c, repeat) for c in locus.candidates if (repeat := _miscountable(c))]
+    if not 0 < len(alleles) <= MAX_RESIZED:
+        return locus
+    known = {candidate.junction: candidate for candidate in locus.candidates}
+    rivals = {
+        resized: _rival(allele, resized)
+        for allele, repeat in alleles
+        for resized in at_reference_length(allele.junction, repeat, genome)
+        if resized not in known
+    }
+    return replace(locus, candidates=(*locus.candidates, *rivals.values()))
+
+
+def _miscountable(allele: Candidate) -> Region | None:
+    """The repeat of an allele that reads spell but do not span. An insertion may be its own."""
+    junction = allele.junction
+    if not allele.spelled or not junction.colinear or is_small_indel(junction):
+        return None
+    site = junction.span.padded(junction.homology)
+    repeat = allele.repeat or (site if junction.inserted.length >= MIN_HIDING_REPEAT else None)
+    spanned = repeat and repeat.length + max(junction.net_length, 0) < MIN_HIDING_REPEAT
+    return None if spanned else repeat
+
+
+def _rival(allele: Candidate, resized: Junction) -> Candidate:
+    return replace(allele, junction=resized, signal=Source.SPANNING, core=None)
 
 
 def _without_spurious(reads: LocusReads, caller: Caller) -> Caller:

@@ -78,11 +78,10 @@ class Library:
         usual = self.sizes[inward * math.exp(deviations**2 / 2) >= inward.max()]
         return int(usual[0]), int(usual[-1])
 
-    def fragments_within(self, lengths: Ints) -> Floats:
-        """ARC-SV's G: the summed density of all fragments that fit into each length."""
+    def fragments_within(self, length: int) -> float:
+        """ARC-SV's G: the summed density of all fragments that fit into a length."""
         table = self._double_cumulative
-        within: Floats = table.take(lengths, mode="clip") + np.maximum(lengths - len(table) + 1, 0)
-        return within
+        return table[length] if length < len(table) else table[-1] + (length - len(table) + 1)
 
     def fragments_covering(self, lengths: Ints) -> Floats:
         """The summed density of all inward-facing fragments that cover each length."""
@@ -93,9 +92,9 @@ class Library:
         return np.append(self.density[::-1].cumsum().cumsum()[::-1], 0)
 
     @cached_property
-    def _double_cumulative(self) -> Floats:
+    def _double_cumulative(self) -> list[float]:
         extents = np.where(self.sizes > 0, self.sizes, 2 * self.read_length - self.sizes)
-        return np.bincount(extents, self.density).cumsum().cumsum()
+        return list(map(float, np.bincount(extents, self.density).cumsum().cumsum()))
 
     @cached_property
     def _padded_density(self) -> Floats:

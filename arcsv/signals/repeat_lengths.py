@@ -1,11 +1,14 @@
 """The signal of a tandem repeat's length: alleles that no read or contig spells."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from arcsv.genome.region import Region
+from arcsv.reads.arrays import Floats, Ints
 from arcsv.settings import Settings
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeat_alleles import resized
@@ -17,7 +20,7 @@ MIN_MEASURED = 100  # a read spans a shorter repeat, or shows by its clips that 
 MIN_SCORE = 5.0  # nats. An allele with less could not pay its prior
 MAX_DISSENT = 0.5  # nats, by which the pairs alone may prefer the reference
 # The changes that are tried lie a fifth apart, since no estimate is much better than that.
-_STEPS = np.geomspace(30, 10_000, 33).round().astype(int)
+_STEPS = np.geomspace(30, 10_000, 33).round().astype(int).tolist()
 STEP_ERROR = 0.15
 
 
@@ -28,18 +31,29 @@ class RepeatLength(NamedTuple):
     candidate: Candidate
 
 
+@cache
+def _genotypes(losses: int) -> tuple[Ints, Ints, Ints, Floats]:
+    """The changes to try, with so many of the steps as losses, the reference's length first.
+
+    Then each one's genotypes, heterozygous and then homozygous: as two changes, and their mean.
+    """
+    changes = np.array([0, *_STEPS, *(-step for step in _STEPS[:losses])])
+    first, second = np.tile(changes, 2), np.append(0 * changes, changes)
+    return changes, first, second, (first + second) / 2
+
+
 def _observe(tile: Tile) -> Iterator[RepeatLength]:
     genome = tile.sample.reference
     for repeat in tile.repeats if tile.settings.use_spanning_pairs else ():
         if repeat.length < MIN_MEASURED or not tile.region.holds(repeat.contig, repeat.start):
             continue
         counted = RepeatReads.of(repeat, tile.pairs, tile.window, genome, tile.model)
-        changes = np.concatenate([[0], _STEPS, -_STEPS[repeat.length > _STEPS]])
-        # Heterozygous, and then homozygous.
-        first, second = np.tile(changes, 2), np.append(0 * changes, changes)
-        scores = counted.log_likelihood(first, second)
+        changes, first, second, mean = _genotypes(bisect_left(_STEPS, repeat.length))
+        by_pairs = counted.pair_term(first, second)
+        scores = by_pairs + counted.count_term(mean)
+        if scores.max() - scores[0] < MIN_SCORE:
+            continue
         # Reads within it may come from any repeat of the same unit, but the spanning pairs cannot.
-        by_pairs = scores - counted.count_term((first + second) / 2)
         scores[by_pairs < by_pairs[0] - MAX_DISSENT] = -np.inf
         names: frozenset[int] = frozenset()  # one set for both, since a genome's take much memory
         for own in (scores - scores[0]).reshape(2, -1):

@@ -99,10 +99,13 @@ class RepeatReads:
 
     def log_likelihood(self, first: Ints, second: Ints) -> Floats:
         """Of genotypes, each given by the bases that its two haplotypes gain."""
-        total = self.count_term((first + second) / 2)
+        return self.count_term((first + second) / 2) + self.pair_term(first, second)
+
+    def pair_term(self, first: Ints, second: Ints) -> Floats:
+        """The part of that which the spanning pairs give, by their number and their sizes."""
+        total = (self.spanning_pairs(first) + self.spanning_pairs(second)) / -2
         for sizes, own in zip(self.sizes, self.model.libraries, strict=True):
             add_size_terms(total, sizes, first, second, own.density, own.first, own.outlier_density)
-        total -= (self.spanning_pairs(first) + self.spanning_pairs(second)) / 2
         return total
 
     def spanning_pairs(self, changes: Ints) -> Floats:

@@ -25,7 +25,7 @@ def test_the_normaliser_equals_the_sum_over_all_fragments(length):
     library = normal_library(250, 30)
     starts, ends = np.triu_indices(length + 1, 1)
     summed = library.density_at(ends - starts).sum()
-    assert library.fragments_within(np.array([length]))[0] == pytest.approx(summed, abs=1e-9)
+    assert library.fragments_within(length) == pytest.approx(summed, abs=1e-9)
 
 
 @pytest.mark.parametrize("length", [120, 250, 333, 900])

@@ -51,8 +51,8 @@ cdef inline int tolerated(int overlap) noexcept:
 @cython.final
 cdef class Assembler:
     cdef uint8_t[:, ::1] bases, qualities  # trimmed, each read followed by its reverse complement
-    cdef int32_t[::1] lengths, trimmed, best_fit
-    cdef uint64_t[:, ::1] followed  # for each strand, a bit for each start at which it was taken up
+    cdef int32_t[::1] lengths, trimmed, best_fit, followed_from
+    cdef uint64_t[:, ::1] followed  # for each strand, a bit for each start at which it is active
     cdef int32_t[:, ::1] placements
     cdef uint8_t[::1] spent, contained
     cdef const uint8_t[::1] unusual
@@ -72,6 +72,7 @@ cdef class Assembler:
         self.qualities = np.empty((2 * count, self.width + BATCH), np.uint8)
         self.lengths, self.trimmed, self.best_fit = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
         self.placements = np.empty((2, count), np.int32)
+        self.followed_from = np.empty(2 * count, np.int32)  # the start at which each strand was last taken up
         self.followed = np.empty((2 * count, 4), np.uint64)  # starts 256 apart share one
         self.spent, self.contained = np.empty(count, np.uint8), np.zeros(count, np.uint8)
         create_index(&self.index, 2 * count * (FIRST_SEEDS + 1))
@@ -204,6 +205,7 @@ cdef class Assembler:
         """Add bases on the right, and return how many."""
         cdef int i, original = self.size
         self.active_count, self.last_unusual = 0, self.size
+        self.followed_from[:] = -LONGEST
         memset(&self.followed[0, 0], 0, 4 * sizeof(uint64_t) * self.followed.shape[0])
         for i in range(max(0, self.size - self.width), self.size - K + 1):
             self.recruit(i)
@@ -222,14 +224,14 @@ cdef class Assembler:
             start, end = position - offset, position - offset + self.lengths[read >> 1]
             entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
             followed = &self.followed[read, start >> 6 & 3]
-            if self.spent[read >> 1] | (end <= self.size) | followed[0] >> (start & 63) & 1:
+            if self.spent[read >> 1] | (end <= self.size) | (self.followed_from[read] == start) | followed[0] >> (start & 63) & 1:
                 continue
             wrong = self.mismatches(read, start)
             if wrong >= 0:
                 self.active[self.active_count] = Overlap(
                     read, start, end, wrong, &self.bases[read, 0] - start, &self.qualities[read, 0] - start
                 )
-                self.active_count += 1
+                self.active_count, self.followed_from[read] = self.active_count + 1, start
                 followed[0] |= 1ULL << (start & 63)
 
     cdef bint append_base(self) noexcept:
@@ -256,6 +258,7 @@ cdef class Assembler:
             if overlap.bases[at] != base and min(overlap.qualities[at], quality) >= SURE:
                 overlap.mismatches += 1
                 if overlap.mismatches > tolerated(at - overlap.start):
+                    self.followed[overlap.read, overlap.start >> 6 & 3] &= ~(1ULL << (overlap.start & 63))
                     continue
             if at + 1 == overlap.end:
                 self.spent[overlap.read >> 1] = True  # so that a repeat is not circled for ever

@@ -75,7 +75,7 @@ def assemble(
 
 
 def _pool(reads: Reads, site: Region, close: int, far: int) -> tuple[Ints, NDArray[np.uint64]]:
-    """The rows and names of the reads close by, and of unmapped ones as far as a mate anchors them."""
+    """The rows and names of the reads close by, and of unmapped ones that a mate anchors."""
     window = reads.starting_in(site.start - far, site.end + far)
     rows = pooled_rows(reads.table, window.start, window.stop, site.start - close, site.end + close)
     keys = reads.name_keys(rows)

@@ -1,0 +1,77 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The loops over fragments behind `arcsv.inference.support`.
+
+Each takes the `places` of a Fit, the `lengths` of the reads, and the usual `distances` between their starts.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+cdef enum:
+    OVERHANG = 3  # bases beyond a junction, for a read to cross it
+
+cdef struct Fragment:
+    int64_t starts[2]
+    int64_t ends[2]
+    int64_t start
+    int64_t end
+
+
+cdef inline Fragment laid_out(const int32_t *place, const int32_t *lengths, int64_t distance) noexcept:
+    """On the haplotype. A read without a place is put where its mate expects it."""
+    cdef Fragment own
+    distance = distance if place[2] == 0 else -distance
+    own.starts[0] = place[0] if place[0] >= 0 else place[1] - distance
+    own.starts[1] = place[1] if place[1] >= 0 else place[0] + distance
+    own.ends[0], own.ends[1] = own.starts[0] + lengths[0], own.starts[1] + lengths[1]
+    own.start, own.end = min(own.starts[0], own.starts[1]), max(own.ends[0], own.ends[1])
+    return own
+
+
+def count_over_junction(
+    const int32_t[:, ::1] places, const int32_t[:, ::1] lengths, const int64_t[::1] distances,
+    const uint8_t[::1] favours, list uses, uint8_t[::1] marks,
+):
+    """Marks the fragments that favour a haplotype and span one of a junction's `uses`, each a stretch of it.
+
+    Counts those with a read across an edge, the others, and those with a read before it and after it.
+    """
+    cdef int splits = 0, pairs = 0, befores = 0, afters = 0, side
+    cdef bint split, spanning, before, after
+    cdef int64_t start, end
+    cdef Fragment own
+    cdef Py_ssize_t f
+    for f in range(favours.shape[0]):
+        if not favours[f]:
+            continue
+        own = laid_out(&places[f, 0], &lengths[f, 0], distances[f])
+        split = spanning = before = after = False
+        for start, end in uses:
+            spanning |= own.start < end and own.end > start
+            for side in range(2):
+                if places[f, side] >= 0:
+                    before |= own.starts[side] + own.ends[side] < 2 * start
+                    after |= own.starts[side] + own.ends[side] > 2 * end
+                    split |= own.starts[side] + OVERHANG < start < own.ends[side] - OVERHANG
+                    split |= own.starts[side] + OVERHANG < end < own.ends[side] - OVERHANG
+        if spanning:
+            splits, pairs, befores, afters = splits + split, pairs + (not split), befores + before, afters + after
+            marks[f] = True
+    return splits, pairs, befores, afters
+
+
+def count_over_breaks(
+    const int32_t[:, ::1] places, const int32_t[:, ::1] lengths, const int64_t[::1] distances,
+    const uint8_t[::1] favours, list breaks, uint8_t[::1] marks,
+):
+    """Marks the fragments that favour the reference and cross one of its `breaks`. Counts the crossings."""
+    cdef int count = 0
+    cdef int64_t at
+    cdef Fragment own
+    cdef Py_ssize_t f
+    for f in range(favours.shape[0]):
+        if favours[f]:
+            own = laid_out(&places[f, 0], &lengths[f, 0], distances[f])
+            for at in breaks:
+                if own.start + OVERHANG < at < own.end - OVERHANG:
+                    count, marks[f] = count + 1, True
+    return count
