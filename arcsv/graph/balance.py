@@ -22,6 +22,7 @@ MAX_COPIES = 30  # of a block or a junction. Beyond it, one more changes neither
 # Costs in nats. They need only be about right, since the likelihood scores what is proposed here.
 JUNCTION_COPY, UNMEASURED_COPY = 0.01, 0.03
 MAX_NODES = 300  # of the solver's search. A limit on time would make results depend on the machine
+ROUNDING = 1e-5  # the solver's own tolerance is a tenth of this
 _SOLVER_OPTIONS: dict[str, bool | int] = {
     "output_flag": False,
     "threads": 1,
@@ -73,8 +74,14 @@ def balance(
         return whole
 
     def aim(block: highspy.highs_var, target: float, cost: float) -> list[highspy.highs_var]:
+        """Only whole copies count, so the cost may run straight between the two nearest.
+
+        The program then mostly has a whole solution even where fractions are allowed.
+        """
+        whole, part = divmod(target, 1)
         over, under = program.addVariable(obj=cost), program.addVariable(obj=cost)
-        program.addConstr(block - over + under == target)
+        between = program.addVariable(ub=1, obj=cost * (1 - 2 * part)) if part else 0
+        program.addConstr(block - between - over + under == whole)
         return [over, under]
 
     loose: list[highspy.highs_var] = []
@@ -97,14 +104,23 @@ def balance(
                 program.addConstr(program.qsum(joined[end]) == block)
             else:
                 loose += aim(block, 1, loose_cost)
-    if program.run() == highspy.HighsStatus.kError:  # our caller runs HiGHS with other threads
-        program.setOptionValue("threads", 0)
-        program.run()
-    if not (solution := program.getSolution()).value_valid:
+    if not (values := _solved(program, [*blocks, *taken, *loose])):
         return None
-    values = solution.col_value
     *counts, ends = (tuple(round(values[v.index]) for v in own) for own in (blocks, taken, loose))
     return Solution(Balance(*counts), any(ends))
+
+
+def _solved(program: highspy.Highs, whole: Sequence[highspy.highs_var]) -> list[float]:
+    """The value of each variable, or none. With fractions is much quicker, so it is first."""
+    for relaxed in True, False:
+        program.setOptionValue("solve_relaxation", relaxed)
+        if program.run() == highspy.HighsStatus.kError:  # our caller runs HiGHS with other threads
+            program.setOptionValue("threads", 0)
+            program.run()
+        values = list(solution.col_value) if (solution := program.getSolution()).value_valid else []
+        if values and all(abs(values[v.index] - round(values[v.index])) < ROUNDING for v in whole):
+            return values
+    return values
 
 
 def with_loose_ends(cuts: Cuts, junctions: Sequence[Junction]) -> list[Balance]:

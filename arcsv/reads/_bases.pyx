@@ -12,11 +12,11 @@ def plain_bases(str text):
     cdef const uint8_t *given = <const uint8_t *>PyUnicode_AsUTF8AndSize(text, &size)
     cdef bytes plain = PyBytes_FromStringAndSize(NULL, size)
     cdef uint8_t *out = plain
-    cdef uint8_t base, known
+    cdef uint8_t base, a, c, g, t
     for i in range(size):
         base = given[i] & 0xDF
-        known = (base == ord("A")) | (base == ord("C")) | (base == ord("G")) | (base == ord("T"))
-        out[i] = base if known else <uint8_t>ord("N")
+        a, c, g, t = base == ord("A"), base == ord("C"), base == ord("G"), base == ord("T")
+        out[i] = ord("N") + <uint8_t>(a + c + g + t) * (base - ord("N"))
     return plain.decode("ascii")
 
 

@@ -197,7 +197,7 @@ cdef class Scanner:
             self._skipped = self.skipped = np.hstack([self.skipped, self.skipped])
 
     cdef inline int keep(self, const uint8_t *source, Record *record, int32_t flag, int group) except -1:
-        cdef Py_ssize_t row = self.count, size = record.end - source, line
+        cdef Py_ssize_t row = self.count, size = record.end - source, line, column
         cdef int32_t mate_contig = int32_at(source + 24)
         cdef uint8_t *copy
         if self.size + size > self._data.shape[0] or row == self._table.shape[1]:
@@ -225,7 +225,14 @@ cdef class Scanner:
         self._table[LENGTH, row] = record.length
         if flag & UNMAPPED:
             record.operations = 0
-        self.read_cigar(record, row)
+        if record.operations == 1 and int32_at(record.cigar) == record.length << 4 and (
+            self.previous + record.length <= INT32_MAX
+        ):  # one match, as nearly all are
+            self._table[END, row] = self.previous + record.length
+            for column in range(CLIP_LEFT, COLUMNS):
+                self._table[column, row] = 0
+        else:
+            self.read_cigar(record, row)
         self.size += size
         self.count += 1
         return 0
@@ -241,7 +248,7 @@ cdef class Scanner:
                     return self.group_ids[index]
         return self.default_group
 
-    cdef inline int read_cigar(self, Record *record, Py_ssize_t row) except -1:
+    cdef int read_cigar(self, Record *record, Py_ssize_t row) except -1:
         cdef int64_t index, count, position = self.previous, gap = 0, longest = 0, gap_start = 0
         cdef int64_t[2] soft = [0, 0]
         cdef int64_t[2] hard = [0, 0]

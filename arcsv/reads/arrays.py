@@ -1,6 +1,7 @@
 """Names for the kinds of array that the stages pass around, and the operations that they share."""
 
 from bisect import bisect_left
+from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -38,6 +39,7 @@ def clamped(values: Values, low: float, high: float) -> Values:
 
 def chains(values: Ints, gap: int, at_least: int = 1) -> list[slice]:
     """The runs of sorted values in which neighbours are at most `gap` apart."""
-    edges = np.concatenate([[0], (values[1:] - values[:-1] > gap).nonzero()[0] + 1, [len(values)]])
-    long_enough = (edges[1:] - edges[:-1] >= at_least).nonzero()[0]
-    return list(map(slice, edges[long_enough].tolist(), edges[long_enough + 1].tolist()))
+    if len(values) < max(at_least, 1):
+        return []
+    edges = [0, *((values[1:] - values[:-1] > gap).nonzero()[0] + 1).tolist(), len(values)]
+    return [slice(start, end) for start, end in pairwise(edges) if end - start >= at_least]

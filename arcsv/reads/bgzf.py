@@ -17,6 +17,7 @@ _READ_AHEAD = 2 * MAX_BLOCK
 _USUAL_PLACE = slice(10, 16)
 _USUAL_HEADER = END_OF_FILE[_USUAL_PLACE]
 _USUAL_FIELDS = struct.Struct("<4s6x6sH")
+_CONTENT_SIZE = struct.Struct("<I")
 _STORED_HEADER, _TRAILER = 23, 8  # around the content of a block that htslib does not compress
 
 Chunk = bytes | bytearray | memoryview
@@ -28,22 +29,22 @@ def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[Chunk]:
     file.seek(virtual_offset >> 16)
     buffer, at = memoryview(b""), 0
     while True:
-        if not _holds_block(buffer, at):
+        end = at + _usual_size(buffer, at)
+        if not at < end <= len(buffer):
             file.seek(at - len(buffer), 1)
             buffer, at = memoryview(file.read(_READ_AHEAD)), 0
-        if not buffer:
-            return
-        try:
-            end = at + _block_size(buffer, at)
-            if end > len(buffer):
+            if not buffer:
+                return
+            if (end := _block_size(buffer, at)) > len(buffer):
                 raise ValueError("the file ends within a compressed block")
-            (size,) = struct.unpack_from("<I", buffer, end - 4)
+        try:
+            (size,) = _CONTENT_SIZE.unpack_from(buffer, end - 4)
             if size > MAX_BLOCK:
                 raise ValueError("a compressed block states an impossible size")
             block = buffer[at:end]
             # Both verify the checksum and the size, but `deflate` takes a size of 0 on trust.
             content = deflate.gzip_decompress(block, size) if size else zlib.decompress(block, 31)
-        except (deflate.DeflateError, zlib.error, struct.error) as error:
+        except (deflate.DeflateError, zlib.error) as error:
             raise ValueError("a compressed block is damaged") from error
         if skip > len(content):
             raise ValueError("an offset lies beyond its block")
@@ -81,25 +82,26 @@ def unwrap(blocks: memoryview) -> Iterator[Chunk]:
         at += len(block)
 
 
-def _holds_block(buffer: memoryview, at: int) -> bool:
-    left = len(buffer) - at
-    return left >= MAX_BLOCK or (left > _USUAL_FIELDS.size and 0 < _usual_size(buffer, at) <= left)
-
-
 def _usual_size(buffer: memoryview, at: int) -> int:
     """Of a block with the header that all writers give it. Else 0."""
+    if len(buffer) - at < _USUAL_FIELDS.size:
+        return 0
     magic, field, size = _USUAL_FIELDS.unpack_from(buffer, at)
-    return int(size) + 1 if magic == _MAGIC and field == _USUAL_HEADER else 0
+    usual = magic == _MAGIC and field == _USUAL_HEADER and size >= len(END_OF_FILE) - 1
+    return int(size) + 1 if usual else 0
 
 
 def _block_size(buffer: memoryview, at: int) -> int:
-    if (usual := _usual_size(buffer, at)) >= len(END_OF_FILE):
+    if usual := _usual_size(buffer, at):
         return usual
-    magic, extra = struct.unpack_from("<4s6xH", buffer, at)
-    field, end = at + _FIXED_HEADER, at + _FIXED_HEADER + extra
-    while magic == _MAGIC and field < end:
-        name, length, size = struct.unpack_from("<2sHH", buffer, field)
-        if name == b"BC" and size >= len(END_OF_FILE) - 1:
-            return int(size) + 1
-        field += 4 + length
+    try:
+        magic, extra = struct.unpack_from("<4s6xH", buffer, at)
+        field, end = at + _FIXED_HEADER, at + _FIXED_HEADER + extra
+        while magic == _MAGIC and field < end:
+            name, length, size = struct.unpack_from("<2sHH", buffer, field)
+            if name == b"BC" and size >= len(END_OF_FILE) - 1:
+                return int(size) + 1
+            field += 4 + length
+    except struct.error as error:
+        raise ValueError("a compressed block is damaged") from error
     raise ValueError("no compressed block starts where one should")

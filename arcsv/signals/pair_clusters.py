@@ -69,17 +69,17 @@ class DiscordantPairs:
         order = np.lexsort((pairs.faces_right[odd], keys))
         odd, keys = odd[order], keys[order]
         reads, size, inward = pairs.reads[odd], pairs.size[odd], pairs.inward[odd]
-        kind = np.select(
-            [inward & (size > size_range[1]), inward, reads.mate_contig_id == reads.contig_id],
-            [PairKind.LONG, PairKind.SHORT, PairKind.INVERTED],
-            PairKind.DISTANT,
+        kind = np.where(
+            inward,
+            np.where(size > size_range[1], PairKind.LONG, PairKind.SHORT),
+            np.where(reads.mate_contig_id == reads.contig_id, PairKind.INVERTED, PairKind.DISTANT),
         )
-        right = np.stack([pairs.faces_right[odd], pairs.mate_faces_right[odd]])
+        right = np.array([pairs.faces_right[odd], pairs.mate_faces_right[odd]])
         mate = reads.mate_start.astype(np.int64)
-        lefts = np.stack([reads.start - reads.clip_left, mate])
-        rights = np.stack([reads.end + reads.clip_right, mate + model.library.read_length])
+        lefts = np.array([reads.start - reads.clip_left, mate])
+        rights = np.array([reads.end + reads.clip_right, mate + model.library.read_length])
         # A mate may be clipped, so only a little of it is taken to be aligned.
-        aligned_rights = np.stack([reads.end, mate + model.anchor // 2])
+        aligned_rights = np.array([reads.end, mate + model.anchor // 2])
         return cls(
             contig=reads.contig,
             model=model,
@@ -89,7 +89,7 @@ class DiscordantPairs:
             mate_contig=reads.mate_contig_id,
             directions=2 * right - 1,
             outer=np.where(right, lefts, -rights),
-            inner=np.where(right, aligned_rights, -np.stack([reads.start, mate])),
+            inner=np.where(right, aligned_rights, -np.array([reads.start, mate])),
             density=inward * model.library.density_at(size) + model.library.outlier_density,
         )
 
@@ -148,7 +148,7 @@ def uniform_margin(count: int, extent: float) -> float:
 
 def _connected(pairs: DiscordantPairs, least: int) -> Iterator[Ints]:
     """Groups of one kind, on the same strands (SVDetect's strand filter), close at both ends."""
-    if not len(pairs.keys):
+    if len(pairs.keys) < least:
         return
     gap = pairs.size_range[1] // 2 + pairs.model.anchor
     strands = 2 * (pairs.directions[0] > 0) + (pairs.directions[1] > 0)
@@ -156,9 +156,9 @@ def _connected(pairs: DiscordantPairs, least: int) -> Iterator[Ints]:
     order = np.arange(len(group))
     for positions in pairs.outer:  # split the groups by the reads' positions, then by the mates'
         values = (group << 34) + positions[order]
-        ranks = np.argsort(values, kind="stable")
+        ranks = values.argsort(kind="stable")
         order, values = order[ranks], values[ranks]
-        group = np.cumsum(np.diff(values, prepend=values[0]) > gap)
+        group[0], group[1:] = 0, (values[1:] - values[:-1] > gap).cumsum()
     surprise = np.log(pairs.model.library.density.max() / pairs.density[order]) - SURPRISE_ALLOWANCE
     promising = np.bincount(group, surprise)[group] >= MIN_SURPRISE
     order, group = order[promising], group[promising]

@@ -9,11 +9,12 @@ import numpy as np
 
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Floats, Ints, Mask, chains, clamped
+from arcsv.reads.arrays import Floats, Ints, Mask, chains
 from arcsv.reads.columns import Reads
 from arcsv.reads.pairs import Pairs
 from arcsv.settings import Settings
 from arcsv.signals._cliques import MAX_NODES, maximal_cliques
+from arcsv.signals._screen import usable_pairs, z_over_positions
 from arcsv.signals.observed_length import SpanningModel, estimate_length
 from arcsv.signals.proposals import MIN_RIVAL_SIZE, Candidate, Source
 from arcsv.signals.signal import Evidence, Listing, Row, Signal, Site, Tile, candidate_cells
@@ -52,29 +53,17 @@ class SpanningPairs:
     @classmethod
     def of(cls, pairs: Pairs, library: int, model: SpanningModel) -> "SpanningPairs":
         mean, sd = model.null
-        usable = (
-            pairs.inward & ~pairs.faces_right & (pairs.library == library) & (pairs.reads.mapq > 0)
+        columns, longest = (
+            (pairs.reads.table, pairs.numbers, pairs.masks),
+            mean + MAX_DEVIATIONS * sd,
         )
-        rows = np.flatnonzero(
-            usable & (pairs.size > 2 * model.anchor) & (pairs.size < mean + MAX_DEVIATIONS * sd)
-        )
-        sizes, starts = pairs.size.take(rows), pairs.reads.mate_start.take(rows) + model.anchor
-        return cls(model, pairs.reads, rows, sizes, starts, starts + sizes - 2 * model.anchor)
+        return cls(model, pairs.reads, *usable_pairs(*columns, library, model.anchor, longest))
 
     def z_scores(self, region: Region) -> Floats:
         """How far the mean size over each screened position is from the null."""
-        mean, sd = self.model.null
-        cells = region.length // SCREEN_STEP + 1
-        first = clamped(-((region.start - self.starts) // SCREEN_STEP), 0, cells).astype(int)
-        last = clamped(-((region.start - self.ends) // SCREEN_STEP), 0, cells).astype(int)
-
-        def over_each_cell(weights: Floats | None) -> Floats:
-            changes = np.bincount(first, weights, cells + 1) - np.bincount(last, weights, cells + 1)
-            return changes[:-1].cumsum(dtype=float)
-
-        total = over_each_cell(((self.sizes - mean) / sd).clip(-SCREEN_CLAMP, SCREEN_CLAMP))
-        scores: Floats = total / np.sqrt(np.maximum(over_each_cell(None), 1))
-        return scores
+        screened = region.start, SCREEN_STEP, region.length // SCREEN_STEP + 1
+        spans = self.starts, self.ends, self.sizes
+        return z_over_positions(*spans, *self.model.null, SCREEN_CLAMP, *screened)
 
 
 def find_cliques(pairs: SpanningPairs, region: Region) -> Iterator[SpanningClique]:
@@ -111,15 +100,13 @@ def clique_p_value(deviation: float, weights: Floats) -> float:
 def best_clique(pairs: SpanningPairs, position: int, sign: int) -> SpanningClique | None:
     """For a deletion (sign 1) or an insertion (-1) here, if any could be significant."""
     near = (pairs.starts < position + SWEEP_MARGIN) & (pairs.ends > position - SWEEP_MARGIN)
-    if not near.any():
+    if not len(numbers := near.nonzero()[0]):
         return None
-    reads = pairs.reads[pairs.rows[near]]
-    keys = reads.name_keys()
-    chosen = np.argsort(keys)[:MAX_NODES]  # a fair subsample, in an order of the data's own
-    starts, ends, sizes = (
-        values[near][chosen] for values in (pairs.starts, pairs.ends, pairs.sizes)
-    )
-    weights = (1 - 10 ** (reads.mapq[chosen] / -10)).round(3)
+    reads, keys = pairs.reads, pairs.reads.name_keys(pairs.rows[numbers])
+    order = keys.argsort()[:MAX_NODES]  # a fair subsample, in an order of the data's own
+    chosen = numbers[order]
+    starts, ends, sizes = pairs.starts[chosen], pairs.ends[chosen], pairs.sizes[chosen]
+    weights = (1 - 10 ** (reads.mapq[pairs.rows[chosen]] / -10)).round(3)
     mean, sd = pairs.model.null
     edges = compatible(starts, ends, mean - 2 * pairs.model.anchor, sd)
     cliques = maximal_cliques(starts, ends, edges.view(np.uint8))
@@ -136,7 +123,7 @@ def best_clique(pairs: SpanningPairs, position: int, sign: int) -> SpanningCliqu
     p_value = clique_p_value(float(deviation[best]), weights[members]) * subsets
     if p_value > MAX_P_VALUE or not (junction := _indel(pairs.model, spanning, common, sign)):
         return None
-    names = frozenset(keys[chosen][members].tolist())
+    names = frozenset(keys[order][members].tolist())
     return SpanningClique(Candidate(junction, Source.SPANNING, pairs=names), p_value)
 
 
