@@ -78,7 +78,7 @@ def _spelling(junction: Junction) -> object:
 
 def _best_haplotypes(solved: Solved) -> list[Carried]:
     ranking = solved.caller.ranking
-    best = [ranking.haplotypes[n].events for n in ranking.best_haplotypes()[:OUR_HAPLOTYPES]]
+    best = [ranking.haplotypes[n].events for n in ranking.best_haplotypes[:OUR_HAPLOTYPES]]
     linear = [
         tuple(Variant.flanked(event.junctions) for event in events if event.linear)
         for events in best

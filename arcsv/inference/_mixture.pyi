@@ -10,6 +10,7 @@ def sort_fragments(
     crossing: Mask,
     same_fit: float,
 ) -> tuple[Ints, int, Floats]: ...
+def mixed_rows(members: Ints, shares: Floats, values: Floats) -> Floats: ...
 def summed_logs(
     members: Ints,
     shares: Floats,

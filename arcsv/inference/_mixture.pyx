@@ -61,6 +61,18 @@ def sort_fragments(
     return rows[0, : ahead + behind], ahead, moved
 
 
+def mixed_rows(const int64_t[:, :] members, const double[:, :] shares, const double[:, ::1] values):
+    """For each genotype, the rows of its members, weighted by their shares and summed."""
+    sums = np.zeros((members.shape[0], values.shape[1]))
+    cdef double[:, ::1] out = sums
+    cdef Py_ssize_t genotype, member, column
+    for genotype in range(members.shape[0]):
+        for member in range(members.shape[1]):
+            for column in range(values.shape[1]):
+                out[genotype, column] += shares[genotype, member] * values[members[genotype, member], column]
+    return sums
+
+
 def summed_logs(
     const int64_t[:, :] members, const double[:, :] shares, const double[:, ::1] density,
     const double[:, ::1] normalisers, const double[::1] outlier, const int64_t[::1] library, Py_ssize_t split,

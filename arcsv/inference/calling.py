@@ -93,7 +93,7 @@ class Caller:
     def _carrier(self, event: int) -> int:
         """The best haplotype that has it."""
         ranking, variant = self.ranking, self.ranking.events[event]
-        return next(h for h in ranking.best_haplotypes() if variant in ranking.haplotypes[h].events)
+        return next(h for h in ranking.best_haplotypes if variant in ranking.haplotypes[h].events)
 
     def _expected(self, event: int) -> Expectation:
         depths, fraction = self.likelihood.depths, float(self.ranking.fractions([event])[0])

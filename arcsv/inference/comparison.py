@@ -1,11 +1,12 @@
 """The robust likelihood of a locus's fragments under a mixture of two haplotypes."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from arcsv.inference._mixture import best_of_reads, sort_fragments, summed_logs
+from arcsv.inference._mixture import best_of_reads, mixed_rows, sort_fragments, summed_logs
 from arcsv.inference.haplotypes import Haplotype
 from arcsv.inference.likelihood import Likelihood
 from arcsv.reads.arrays import Floats, Ints, clamped
@@ -23,6 +24,10 @@ class Terms(NamedTuple):
     junction: Floats  # from fragments with a read that fits the haplotypes differently
     insert_size: Floats  # from those whose reads fit alike, but at other distances or strands
     depth: Floats
+
+    @property
+    def total(self) -> Floats:
+        return self.junction + self.insert_size + self.depth
 
 
 class Comparison:
@@ -47,10 +52,10 @@ class Comparison:
         self.outlier = _outlier_densities(likelihood, mismatches)
         self.copies = np.array([fit.sequence.copies for fit in fits], float)
         self.repeat_changes = np.array([fit.repeat_changes for fit in fits], float)
-        self._spanning_pairs = [
-            repeat.spanning_pairs(self.repeat_changes[:, column].astype(int))
-            for column, repeat in enumerate(likelihood.depths.repeats)
-        ]
+        self._spanning_pairs = np.empty_like(self.repeat_changes)
+        for column, repeat in enumerate(likelihood.depths.repeats):
+            changes = self.repeat_changes[:, column].astype(int)
+            self._spanning_pairs[:, column] = repeat.spanning_pairs(changes)
 
         # A fragment that only tells how many copies its block has is left to the depth term.
         homes = fragments.home, fragments.counted
@@ -67,16 +72,14 @@ class Comparison:
 
     def terms(self, members: Ints, shares: Floats) -> Terms:
         """Each row is a genotype: the numbers of some haplotypes, and their shares."""
-
-        def mixed(values: Floats) -> Floats:
-            # Not a matrix product, whose last bits would depend on the BLAS and its threads.
-            mixture: Floats = (values.T.take(members.T, -1) * shares.T).sum(axis=-2).T
-            return mixture
-
+        # Not a matrix product, whose last bits would depend on the BLAS and its threads.
+        mixed = partial(mixed_rows, members, shares)
         depth = self.depth_term(mixed(self.copies))
-        for column, repeat in enumerate(self._likelihood.depths.repeats):
-            depth += repeat.count_term(mixed(self.repeat_changes[:, column]))
-            depth += repeat.spanning_term(mixed(self._spanning_pairs[column]))
+        if repeats := self._likelihood.depths.repeats:
+            columns = mixed(self.repeat_changes).T, mixed(self._spanning_pairs).T
+            for repeat, changes, spanning in zip(repeats, *columns, strict=True):
+                depth += repeat.count_term(changes)
+                depth += repeat.spanning_term(spanning)
         junction, insert_size = summed_logs(members, shares, *self._telling)
         return Terms(junction, insert_size, depth)
 

@@ -40,8 +40,7 @@ class Ranking:
 
     @cached_property
     def likelihood(self) -> Floats:
-        total: Floats = self.terms.junction + self.terms.insert_size + self.terms.depth
-        return total
+        return self.terms.total
 
     @cached_property
     def score(self) -> Floats:
@@ -65,9 +64,14 @@ class Ranking:
         """The two haplotypes of the best genotype."""
         return [int(self.first[0]), int(self.second[0])]
 
-    def best_haplotypes(self, above: float = -math.inf) -> list[int]:
-        """In the order of their best genotypes, as far as those score `above` the reference."""
-        members = np.array([self.second, self.first]).T.compress(self.score >= above, 0)
+    @cached_property
+    def best_haplotypes(self) -> list[int]:
+        """In the order of their best genotypes."""
+        return self.haplotypes_above(-math.inf)
+
+    def haplotypes_above(self, score: float) -> list[int]:
+        """The same, as far as those genotypes have this score against the reference."""
+        members = np.array([self.second, self.first]).T.compress(self.score >= score, 0)
         return list(dict.fromkeys(members.ravel().tolist()))
 
     @cached_property
@@ -110,7 +114,7 @@ def rank_genotypes(
         if fractions:
             priors -= prior.UNUSUAL_FRACTION * ~np.isin(share, [*usual, 1])
         # Rounded, so that the last bits of a logarithm cannot decide a tie.
-        order = np.argsort(-np.rint(100 * (terms.sum(axis=0) + priors)), kind="stable")
+        order = np.rint(-100 * (terms.sum(axis=0) + priors)).argsort(kind="stable")
         first, second, share, priors = (own[order] for own in (first, second, share, priors))
         ordered = first, second, share, Terms(*terms.take(order, 1)), priors
         return Ranking(haplotypes, comparison, events, carries, ploidy, *ordered)
@@ -120,7 +124,7 @@ def rank_genotypes(
     genotypes = [(number, number, 1.0) for number in range(len(haplotypes))]
     genotypes += [(0, number, share) for share in shares for number in altered]
     if usual and len(altered) > MAX_PAIRED:
-        altered = _worth_pairing([n for n in ranked(genotypes).best_haplotypes() if n], carries)
+        altered = _worth_pairing([n for n in ranked(genotypes).best_haplotypes if n], carries)
     return ranked(
         genotypes + [(a, b, share) for share in usual for a, b in combinations(altered, 2)]
     )

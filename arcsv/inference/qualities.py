@@ -44,10 +44,10 @@ class Standing:
     def copies(self) -> int:
         return int(self._copies[0])
 
-    @property
+    @cached_property
     def absent(self) -> int:
         """The best genotype with neither the event nor a rival."""
-        return int(np.argmax((self._own == 0) & (self._contested == 0)))
+        return int(((self._own == 0) & (self._contested == 0)).argmax())
 
     def quality(self, artefact_cost: float) -> int:
         """Against there being no variant: the reads are then the reference's, or an artefact's."""
@@ -64,10 +64,11 @@ class Standing:
         """
         ranking, shares = self.ranking, np.array([*TRUE_SHARES, *ARTEFACT_SHARES])[:, None]
         mixtures = shares * ranking.mixture(0) + (1 - shares) * ranking.mixture(self.absent)
-        used = np.flatnonzero(mixtures.any(axis=0))
-        terms = ranking.comparison.terms(np.tile(used, (len(shares), 1)), mixtures[:, used])
-        called, thinned = np.split(np.sum(terms, axis=0), [len(TRUE_SHARES)])
-        return float(called.max() - thinned.max())
+        members = mixtures.any(axis=0).nonzero()[0][None].repeat(len(shares), 0)
+        totals: list[float] = ranking.comparison.terms(
+            members, mixtures[:, members[0]]
+        ).total.tolist()
+        return max(totals[: len(TRUE_SHARES)]) - max(totals[len(TRUE_SHARES) :])
 
     @property
     def structure_quality(self) -> int | None:
@@ -93,7 +94,7 @@ class Standing:
     @property
     def runner_up(self) -> int:
         """The best genotype that says something else about this event."""
-        return int(np.argmax((self._own != self._own[0]) | (self._contested != self._contested[0])))
+        return int(((self._own != self._own[0]) | (self._contested != self._contested[0])).argmax())
 
     @cached_property
     def _copies(self) -> Floats:

@@ -25,18 +25,22 @@ def with_twins_joined(
         for number, event in enumerate(ranking.events)
         if event.linear and len(event.junctions) == 1 and event.junctions[0] in sites
     }
-    if len(indels) < 2:
+
+    def are_twins(one: int, other: int) -> bool:
+        a, b = indels[one], indels[other]
+        return _alike(cores.get(a, a), cores.get(b, b), one_site=sites[a] == sites[b])
+
+    called = [number for number in ranking.best_events if number in indels]
+    twins = {n: [other for other in indels if other != n and are_twins(n, other)] for n in called}
+    if not any(twins.values()):
         return ranking
     carries, best = ranking.carries.copy(), ranking.best_pair
-    called = [number for number in indels if carries[best, number].any()]
     # Of two called twins, the one that does better by itself is reported.
     for number in sorted(called, key=lambda n: np.argmax(ranking.fractions([n]) == 1)):
         if not carries[:, number].any():  # its twin stands for it
             continue
-        for other, junction in indels.items():
-            together = (carries[best, number] & carries[best, other]).any()  # as it is with itself
-            a, b = (cores.get(own, own) for own in (indels[number], junction))
-            if not together and _alike(a, b, one_site=sites[indels[number]] == sites[junction]):
+        for other in twins[number]:
+            if not (carries[best, number] & carries[best, other]).any():  # on one haplotype
                 carries[:, number] |= carries[:, other]
                 carries[:, other] = False
     return replace(ranking, carries=carries)

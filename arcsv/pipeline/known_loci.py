@@ -161,7 +161,7 @@ def _best_form(reads: LocusReads, locus: Locus, forms: Sequence[Variant]) -> Var
     ranking = reads.decide(haplotypes, known_cost).ranking
     if ranking.fractions([ranking.events.index(given)])[0]:
         return forms[0]  # the assembled one may be the other haplotype's
-    best = next(number for number in ranking.best_haplotypes() if number)
+    best = next(number for number in ranking.best_haplotypes if number)
     return forms[events.index(haplotypes[best].events[0])]
 
 

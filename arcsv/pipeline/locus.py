@@ -148,7 +148,7 @@ class LocusReads:
 
         def rank(paths: Sequence[Path]) -> list[Path]:
             ranking = self.decide(list(map(haplotype, paths))).ranking
-            return [paths[number] for number in ranking.best_haplotypes(above=-FAVOURED_WITHIN)]
+            return [paths[number] for number in ranking.haplotypes_above(-FAVOURED_WITHIN)]
 
         paths = [graph.reference]
         if len(offered) <= 2 * MAX_JUNCTIONS:

@@ -89,7 +89,7 @@ def _without_losers(
 ) -> tuple[Candidate, ...]:
     """Indels that none of the best haplotypes has would only lose a second time."""
     ranking = caller.ranking
-    best = [ranking.haplotypes[n] for n in ranking.best_haplotypes()[:MAX_CONTENDERS]]
+    best = [ranking.haplotypes[n] for n in ranking.best_haplotypes[:MAX_CONTENDERS]]
     taken = {junction for haplotype in best for junction in haplotype.junctions}
     used = {candidate for junction, candidate in reads.offered.items() if junction in taken}
     losers = {c for c in reads.locus.candidates if stands_alone(c)} - used
@@ -109,7 +109,7 @@ def _worth_solving(locus: Locus, min_size: int) -> bool:
 def _resized_rivals(reads: LocusReads, caller: Caller) -> list[Candidate]:
     ranking, genome = caller.ranking, reads.workspace.sample.reference
     known = {candidate.junction: candidate for candidate in reads.locus.candidates}
-    contenders = [number for number in ranking.best_haplotypes() if number][:MAX_RESIZED]
+    contenders = [number for number in ranking.best_haplotypes if number][:MAX_RESIZED]
     rivals: dict[Junction, Candidate] = {}
     for event in np.flatnonzero(ranking.carries[contenders].any(axis=0)).tolist():
         junction, *others = ranking.events[event].junctions

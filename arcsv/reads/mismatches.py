@@ -30,12 +30,12 @@ def count_mismatches(reads: Reads, genome: Genome, *, with_clips: bool) -> Ints:
     return compare(reads.data, reads.offset, reference, starts - first, ignored, SURE_QUALITY)
 
 
-def mismatch_rates(reads: Reads, genome: Genome) -> Floats:
+def mismatch_rates(reads: Reads, genome: Genome, min_mapq: int = 0) -> Floats:
     """For a fair sample of the ungapped reads, the share of their sure bases that differ.
 
     Clipped bases do not count. Reads over unknown reference are left out.
     """
-    plain = reads.ungapped & (reads.length > 0)
+    plain = reads.ungapped & (reads.length > 0) & (reads.mapq >= min_mapq)
     rows = np.flatnonzero(plain & ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY))
     if not len(rows):
         return np.empty(0)

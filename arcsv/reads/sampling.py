@@ -56,9 +56,9 @@ def learn_model(sample: Sample, settings: Settings) -> SampleModel | None:
     pairs = total = 0
     for reads in _sampled_reads(sample):
         windows.append(_Window(reads.without_records(), mate_rows(reads.name_keys())))
-        sequences = reads[np.arange(0, len(reads), max(1, len(reads) // SPOT_CHECKS))].sequences()
+        sequences = reads.sequences(np.arange(0, len(reads), max(1, len(reads) // SPOT_CHECKS)))
         qualities.append(sequences.qualities[sequences.bases < 4])
-        rates.append(mismatch_rates(reads[reads.mapq >= settings.min_mapq], sample.reference))
+        rates.append(mismatch_rates(reads, sample.reference, settings.min_mapq))
         unknown.append(_over_unknown(sample, reads))
         cells.append(_gc_cells(sample, reads))
         pairs += int(np.count_nonzero(windows[-1].mates >= 0)) // 2

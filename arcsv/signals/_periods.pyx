@@ -30,7 +30,7 @@ def recurring_kmers(const uint8_t[::1] codes, int k, int max_period):
     memset(last_seen, 0, sizeof(last_seen))
     for i in range(codes.shape[0] - k + 1):
         hashed = (word_at(text + i) + 4 * word_at(text + i + k - 8)) * 0x9E3779B97F4A7C15ULL
-        stamp = (hashed >> 24) + i
+        stamp = hashed + i
         period, last_seen[hashed >> (64 - BITS)] = stamp - last_seen[hashed >> (64 - BITS)], stamp
         if period <= <uint32_t>max_period and 0 < period <= i and kmer_at(text + i, k, &kmer):
             if kmer_at(text + i - period, k, &earlier) and earlier == kmer:

@@ -36,7 +36,8 @@ class Breaks:
 
     def with_misfits(self, rows: Ints) -> "Breaks":
         """Also reads that only fit badly. Each counts as the shortest gap, in its middle."""
-        middles, none = self.source.start[rows] // 2 + self.source.end[rows] // 2, 0 * rows
+        middles = self.source.start[rows] // 2 + self.source.end[rows] // 2
+        none = np.zeros_like(middles)
         columns = (self.row, rows), (self.position, middles), (self.side, none), (self.length, none)
         joined = Breaks(self.source, *map(np.concatenate, columns))
         return joined[joined.position.argsort(kind="stable")]

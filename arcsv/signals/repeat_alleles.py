@@ -32,13 +32,14 @@ def resized(repeat: Region, change: int, error: float, genome: Genome) -> Juncti
 def self_overlap(codes: Codes, distance: float, error: float) -> tuple[int, int] | None:
     """Two places, about `distance` apart, from which the sequence goes on alike."""
     nearest, furthest = round(distance - 2 * error), round(distance + 2 * error)
-    shifts = np.arange(max(nearest, MIN_CHANGE), min(furthest, len(codes) - MIN_OVERLAP))
-    if not len(shifts):
+    nearest, furthest = max(nearest, MIN_CHANGE), min(furthest, len(codes) - MIN_OVERLAP)
+    longest, starts = longest_self_matches(codes, nearest, furthest, MIN_OVERLAP)
+    if not len(found := longest.nonzero()[0]):
         return None
-    longest, starts = longest_self_matches(codes, shifts[0], shifts[-1] + 1, MIN_OVERLAP)
+    shifts, longest = nearest + found, longest[found]
     scores = (
         OVERLAP_SCORE * np.minimum(longest, FULL_OVERLAP) - ((shifts - distance) / error) ** 2 / 2
     )
-    best = int(np.argmax(np.where(longest >= MIN_OVERLAP, scores, -np.inf)))
-    start = int(starts[best])
-    return (start, start + int(shifts[best])) if longest[best] >= MIN_OVERLAP else None
+    best = scores.argmax()
+    start = int(starts[found[best]])
+    return start, start + int(shifts[best])

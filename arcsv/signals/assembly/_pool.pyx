@@ -21,6 +21,30 @@ def pooled_rows(const int32_t[:, :] table, Py_ssize_t first, Py_ssize_t last, in
     return rows[:count]
 
 
+def ranked_seeds(
+    const int64_t[::1] pool, const int64_t[::1] rows, const int32_t[::1] positions, const int64_t[::1] sides,
+    const int32_t[::1] lengths,
+):
+    """For some breaks and the `rows` of their reads, the numbers of those reads in the pool.
+
+    Reads that agree with many others come first, and of those the ones with the longest break.
+    """
+    if not pool.shape[0] or not rows.shape[0]:
+        return []
+    cdef Py_ssize_t own, lowest = pool[0], highest = pool[0]
+    for own in range(pool.shape[0]):
+        lowest, highest = min(lowest, pool[own]), max(highest, pool[own])
+    cdef int32_t[::1] number_of = np.zeros(highest - lowest + 1, np.int32)  # each row's, plus one
+    for own in range(pool.shape[0]):
+        number_of[pool[own] - lowest] = own + 1
+    pooled = [own for own in range(rows.shape[0]) if lowest <= rows[own] <= highest and number_of[rows[own] - lowest]]
+    agreeing = {}
+    for own in pooled:
+        agreeing[positions[own], sides[own]] = agreeing.get((positions[own], sides[own]), 0) + 1
+    seeds = [(-agreeing[positions[own], sides[own]], -lengths[own], number_of[rows[own] - lowest] - 1) for own in pooled]
+    return [seed[2] for seed in sorted(seeds)]
+
+
 def fragments_over(
     const int32_t[:, ::1] placed, const uint64_t[::1] keys, const uint8_t[::1] unusual,
     int start, int end, int near, int clear,

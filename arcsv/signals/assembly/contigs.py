@@ -1,8 +1,7 @@
 """Assembles the clipped, gapped and unmapped reads of a site, with their plain neighbours."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import count, filterfalse, islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from arcsv.genome.region import Region
 from arcsv.reads.arrays import Codes, Ints, Mask
 from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
 from arcsv.signals.assembly._assembler import Assembler
-from arcsv.signals.assembly._pool import fragments_over, pooled_rows
+from arcsv.signals.assembly._pool import fragments_over, pooled_rows, ranked_seeds
 from arcsv.signals.breaks import Breaks
 
 # How far a contig follows plain reads: far enough to be anchored, or to get out of a repeat.
@@ -59,7 +58,8 @@ def assemble(
     """
     reads, anchor = breaks.source, REPEAT_ANCHOR if in_repeat else ANCHOR
     rows, keys = _pool(reads, site, 2 * anchor, max(longest_fragment, POOL_MARGIN))
-    if not (seeds := _seeds(rows, breaks.within(site))):
+    inside = breaks.within(site)
+    if not (seeds := ranked_seeds(rows, inside.row, inside.position, inside.side, inside.length)):
         return
     unusual, sequences = breaks.unusual[rows], reads.sequences(rows)
     if mates:
@@ -82,17 +82,3 @@ def _pool(reads: Reads, site: Region, close: int, far: int) -> tuple[Ints, NDArr
     # The order of equal starts depends on how the files were sorted, and must not matter.
     order = (keys + (reads.flag[rows] & int(Flag.SECOND)).astype(np.uint64)).argsort()
     return rows[order], keys[order]
-
-
-def _seeds(pool: Ints, breaks: Breaks) -> list[int]:
-    """The numbers in the pool of the reads that have the breaks.
-
-    Reads that agree with many others come first, and of those the ones with the longest break.
-    """
-    numbers = dict(zip(pool.tolist(), count()))
-    places = zip(breaks.position.tolist(), breaks.side.tolist(), strict=True)
-    each = zip(breaks.row.tolist(), places, breaks.length.tolist(), strict=True)
-    pooled = [(place, length, numbers[row]) for row, place, length in each if row in numbers]
-    agreeing = Counter([place for place, _, _ in pooled])
-    ranked = sorted([(-agreeing[place], -length, number) for place, length, number in pooled])
-    return [number for _, _, number in ranked]
