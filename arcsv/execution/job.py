@@ -52,7 +52,7 @@ class Workspace:
         level = self.level(region.contig)
         limits = self.model_of(region.contig).limits
         fetched = self.sample.fetch(region, limits, self._kept(level) / level)
-        return replace(fetched, level=level)
+        return fetched if level == 1 else replace(fetched, level=level)
 
     def model_of(self, contig: str) -> SampleModel:
         """The sample's model at the depth of the reads that `fetch` gives."""

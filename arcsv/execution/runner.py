@@ -45,7 +45,7 @@ class Runner:
         resources, store = self.resources, self.resources.store
         ready: dict[int, Result] = store.begin_round(len(items)) if store else {}
         size, done = resources.shard_size * per_tile, len(ready)
-        waiting = deque(_cut(len(items), ready, size))
+        waiting = deque(_cut(len(items), ready, size, resources.jobs))
         running: dict[int, range] = {}
 
         def hand_out(first: int) -> None:
@@ -75,13 +75,17 @@ class Runner:
         resources.stopwatch.lap(name)
 
 
-def _cut(items: int, finished: Container[int], size: int) -> list[range]:
-    """Runs of at most `size` places that are still to do."""
+def _cut(items: int, finished: Container[int], size: int, jobs: int) -> list[range]:
+    """Runs of at most `size` places that are still to do.
+
+    For several workers the last ones grow ever shorter, so that none waits long for another.
+    """
     shards: list[range] = []
     for place in range(items):
         if place in finished:
             continue
-        if shards and shards[-1].stop == place and len(shards[-1]) < size:
+        most = size if jobs == 1 else min(size, (items - place) // (2 * jobs))
+        if shards and shards[-1].stop == place and len(shards[-1]) < most:
             shards[-1] = range(shards[-1].start, place + 1)
         else:
             shards.append(range(place, place + 1))

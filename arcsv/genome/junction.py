@@ -89,7 +89,7 @@ class Insertion(NamedTuple):
         if self.complete:
             head, tail = head + tail, ""
         inverted = self.source is not None and not self.source_inverted
-        return self._replace(head=head, tail=tail, source_inverted=inverted)
+        return Insertion(head, self.gap, tail, self.open_ended, self.source, inverted)
 
 
 NOTHING = Insertion()

@@ -161,7 +161,7 @@ class Variant:
     @property
     def span(self) -> Region:
         """From the first breakpoint to the last, on the contig under which it is filed."""
-        if not self.regions:
+        if not self.regions or len(self.walks) == len(self.junctions) == len(self.regions) == 1:
             return self.junctions[0].span
         contig = self.region.contig
         positions = [end.position for end in self.ends if end.contig == contig]

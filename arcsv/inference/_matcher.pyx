@@ -198,6 +198,7 @@ cdef class Matcher:
                 place.start = offset - end + hit.start
                 if haplotype.pieces[p].inverted:
                     place.start, place.strand = offset + start - hit.start - length, 1 - hit.strand
+                    place.first, place.last = length - hit.last, length - hit.first
                 overhang = max(start - hit.start, 0) + max(hit.start + length - end, 0)
                 if hit.score + overhang * self.scores[255, 0] < best - NEGLIGIBLE:
                     continue

@@ -58,8 +58,13 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, o
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(map(as_cell, columns))
         for row in rows:
-            cells = (row.get(column) for column in columns)
-            writer.writerow(MISSING if c in (None, "") else as_cell(str(c)) for c in cells)
+            writer.writerow(map(_cell, map(row.get, columns)))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, int):
+        return str(value)
+    return MISSING if value in (None, "") else as_cell(str(value))
 
 
 def read_table(path: Path) -> CallSet:
