@@ -83,11 +83,11 @@ def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | 
     if not origins:  # it lies on an inverted stretch
         return None
     share = density[carrier] / (density[haplotypes].sum(axis=0) + ranking.comparison.outlier)
-    first = fit.places[:, :2].min(axis=1)
-    last = (fit.places[:, :2] + fragments.read_lengths).max(axis=1)
+    starts = fit.places.T[:2]
+    first, last = np.minimum(*starts), np.maximum(*(starts + fragments.read_lengths.T))
     models = caller.likelihood.tables.spanning
     nulls = np.array([(*model.null, model.anchor) for model in models])
-    mean, sd, anchor = nulls[fragments.library].T
+    mean, sd, anchor = nulls.T.take(fragments.library, 1)
 
     positions, weights = origins[0] + offsets, (first >= 0) * share / sd**2
     entered = positions.searchsorted(first + anchor)

@@ -58,9 +58,9 @@ class Fetched:
         counts = Counter(used=len(reads), unmapped=int(np.count_nonzero(reads.has(Flag.UNMAPPED))))
         counts["used"] -= counts["unmapped"]
         # These are used, but as single reads.
-        mated = reads.has(Flag.PAIRED) & ~reads.has(Flag.UNMAPPED | Flag.MATE_UNMAPPED)
-        lost = np.minimum(reads.mate_contig_id, reads.mate_start) < 0
-        counts["mate_unplaced"] = int(np.count_nonzero(mated & lost))
+        lost = reads[np.minimum(reads.mate_contig_id, reads.mate_start) < 0]
+        mated = lost.has(Flag.PAIRED) & ~lost.has(Flag.UNMAPPED | Flag.MATE_UNMAPPED)
+        counts["mate_unplaced"] = int(np.count_nonzero(mated))
         starts, flags = self.skipped
         flags = flags[(starts >= region.start) & (starts < region.end)]
         for reason, flag in SKIPPED_FLAGS.items():

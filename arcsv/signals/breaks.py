@@ -47,6 +47,11 @@ class Breaks:
         """A read stands here once for each of its breaks."""
         return self.source[self.row]
 
+    @property
+    def primary(self) -> Mask:
+        primary: Mask = self.source.flag[self.row] & int(Flag.SUPPLEMENTARY) == 0
+        return primary
+
     @cached_property
     def unusual(self) -> Mask:
         """For each read of the source, whether it has a break or is unmapped."""

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from arcsv.genome.junction import Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import chains
-from arcsv.reads.columns import Flag
+from arcsv.reads.arrays import Ints, chains
 from arcsv.reads.pairs import LONG_CLIP
 from arcsv.settings import Settings
 from arcsv.signals.breaks import LONG_GAP, Breaks
@@ -61,21 +60,24 @@ def cluster_breaks(
         for side in Side
     }
     chosen[_Rule(Source.GAP, None, SAME_REPEAT, least, LONG_GAP)] = breaks.side == 0
-    chosen[_Rule(Source.CLIP, None, SAME_REPEAT, scattered, 0)] = breaks.long & ~breaks.reads.has(
-        Flag.SUPPLEMENTARY
-    )
-    clusters = (c for rule, rows in chosen.items() for c in _clusters(breaks[rows], rule, failures))
-    return [cluster for cluster in clusters if failures or cluster.passed]
+    chosen[_Rule(Source.CLIP, None, SAME_REPEAT, scattered, 0)] = breaks.long & breaks.primary
+    return [
+        cluster
+        for rule, own in chosen.items()
+        for cluster in _clusters(breaks, own.nonzero()[0], rule, failures)
+        if failures or cluster.passed
+    ]
 
 
-def _clusters(breaks: Breaks, rule: _Rule, failures: bool) -> Iterator[BreakCluster]:
-    positions, lengths = breaks.position.tolist(), breaks.length.tolist()
-    keys = breaks.source.name_keys(breaks.row).tolist()
+def _clusters(breaks: Breaks, chosen: Ints, rule: _Rule, failures: bool) -> Iterator[BreakCluster]:
     # A lone break is listed as a failure of its own kind, and not again as too small a cluster.
-    for run in chains(breaks.position, rule.width, 1 if failures and rule.length else rule.reads):
-        if (longest := max(lengths[run])) >= rule.length or failures:
-            region = Region(breaks.source.contig, positions[run.start], positions[run.stop - 1] + 1)
-            found = frozenset(keys[run]), longest
+    least, source = 1 if failures and rule.length else rule.reads, breaks.source
+    for run in chains(breaks.position[chosen], rule.width, least):
+        own = chosen[run]
+        if (longest := max(breaks.length[own].tolist())) >= rule.length or failures:
+            first, last = breaks.position.item(own[0]), breaks.position.item(own[-1])
+            found = frozenset(source.name_keys(breaks.row[own]).tolist()), longest
+            region = Region(source.contig, first, last + 1)
             yield BreakCluster(rule.signal, region, rule.side, *found, rule.reads, rule.length)
 
 

@@ -159,6 +159,8 @@ def _connected(pairs: DiscordantPairs, least: int) -> Iterator[Ints]:
         ranks = values.argsort(kind="stable")
         order, values = order[ranks], values[ranks]
         group[0], group[1:] = 0, (values[1:] - values[:-1] > gap).cumsum()
+        if not np.count_nonzero(group[least - 1 :] == group[: len(group) - least + 1]):
+            return  # none is large enough, as in most tiles
     surprise = np.log(pairs.model.library.density.max() / pairs.density[order]) - SURPRISE_ALLOWANCE
     promising = np.bincount(group, surprise)[group] >= MIN_SURPRISE
     order, group = order[promising], group[promising]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, merge_regions
-from arcsv.reads.columns import Flag, Reads
+from arcsv.reads.columns import Reads
 from arcsv.settings import Settings
 from arcsv.signals.assembly.bridging import bridged_insertions
 from arcsv.signals.assembly.contigs import assemble
@@ -61,8 +61,8 @@ def join_sites(regions: Iterable[Region]) -> list[Region]:
 def examine(tile: Tile, site: Region, pointers: Sequence[Region]) -> SiteEvidence:
     """`pointers` are further places that the site may be joined to, the likeliest first."""
     evidence, sample = SiteEvidence(site), tile.sample
-    broken = tile.breaks.within(site).row
-    broken = broken[tile.reads.flag[broken] & int(Flag.SUPPLEMENTARY) == 0]
+    breaks = tile.breaks.within(site)
+    broken = breaks.row[breaks.primary]
     if not len(broken):
         return evidence
     keys = tile.reads.name_keys(broken)
