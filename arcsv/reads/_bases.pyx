@@ -6,7 +6,7 @@ from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.stdint cimport uint8_t
 
 
-def plain_bases(str text):
+def plain_bases(text):
     """In upper case, and with N for all that is not A, C, G or T."""
     cdef Py_ssize_t size, i
     cdef const uint8_t *given = <const uint8_t *>PyUnicode_AsUTF8AndSize(text, &size)
@@ -20,7 +20,7 @@ def plain_bases(str text):
     return plain.decode("ascii")
 
 
-def base_codes(str text):
+def base_codes(text):
     """A byte for each base: 0 to 3 for ACGT, and 4 for any other."""
     cdef Py_ssize_t size, i
     cdef const uint8_t *given = <const uint8_t *>PyUnicode_AsUTF8AndSize(text, &size)
@@ -33,7 +33,7 @@ def base_codes(str text):
     return codes
 
 
-def count_bases(str text):
+def count_bases(text):
     """How many are G or C, and how many are N."""
     cdef Py_ssize_t size, i
     cdef const uint8_t *given = <const uint8_t *>PyUnicode_AsUTF8AndSize(text, &size)

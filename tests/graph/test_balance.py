@@ -1,7 +1,7 @@
 """Junction balance, its walks, and paths over several contigs, each against a plain search."""
 
 from collections import Counter
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import highspy
 import numpy as np
@@ -16,6 +16,7 @@ from arcsv.genome.variant import Walk
 from arcsv.graph.balance import JUNCTION_COPY, Balance, balance, with_loose_ends
 from arcsv.graph.decomposition import decompositions
 from arcsv.graph.paths import AdjacencyGraph
+from arcsv.graph.program import Program
 from arcsv.inference.balancing import loose_paths
 from arcsv.inference.layout import Layout
 
@@ -175,3 +176,11 @@ def test_a_program_that_already_runs_the_solver_with_more_threads_gets_the_same_
     solved, loose = balance(cuts, [LOOP], [30], targets, np.full(3, 10), LOOSE)
     highspy.Highs.resetGlobalScheduler(True)
     assert (solved, loose) == (Balance((1, 3, 1), (2,)), False)
+
+
+def test_a_program_that_does_best_with_halves_still_gets_whole_numbers():
+    program = Program()
+    corners = [program.variable(-1, most=1, whole=True) for _ in range(3)]
+    for edge in combinations(corners, 2):
+        program.require(edge, [], 0, 1)
+    assert sorted(program.solve()) == pytest.approx([0, 0, 1])

@@ -159,6 +159,19 @@ def test_a_small_indel_costs_a_read_little_and_a_paralogs_read_is_an_outlier():
     assert (comparison.density[0] > comparison.outlier).tolist() == [True, True, False]
 
 
+def test_a_read_passes_a_small_indel_also_in_an_inverted_block():
+    """The read fits a deleted copy better, so only this haplotype asks what lies beyond its gap."""
+    plain, bounds = random_bases(2000, seed=3), [0, 600, 900, 1300, 2000]
+    gapped = plain[1000:1055] + plain[1058:1083]
+    plain = plain[:700] + gapped + plain[780:]
+    forward, inverted = (parse_blocks("c", bounds, "ABCD", s).junctions for s in ("ACD", "AC'D"))
+    layout = Layout.of([*forward, *inverted], MODEL.longest_fragment)
+    likelihood = likelihood_of(plain, layout, [(gapped, reverse_complement(plain[1140:1220]))])
+    for junctions in forward, inverted:
+        fit = likelihood.fit(through(layout, junctions).walks)
+        assert fit.read_scores[0, 0] == pytest.approx(READ * MATCH - 9, abs=0.1)
+
+
 def test_a_gapped_read_across_a_junction_is_not_drawn_to_another_copy_of_its_block():
     plain, bounds = random_bases(2600, seed=2), [0, 600, 900, 2000, 2600]
     once, twice = (parse_blocks("c", bounds, "ABCD", s).junctions for s in ("ACD", "ACBCD"))

@@ -81,6 +81,12 @@ def test_a_slow_shard_holds_back_only_so_many_results(monkeypatch):
     assert done[-1] == 99
 
 
+def test_the_last_shards_are_short_so_that_workers_end_together():
+    shards = runner_module._cut(100, {50}, size=8, jobs=2)
+    assert [place for shard in shards for place in shard] == [*range(50), *range(51, 100)]
+    assert [len(shards[0]), len(shards[-2]), len(shards[-1])] == [8, 1, 1]
+
+
 @pytest.mark.parametrize(
     ("number", "status", "message"),
     [

@@ -10,8 +10,9 @@ from reads.raw_records import raw_records, scan
 from simulation import random_bases
 
 from arcsv.depth._tally import tally_bases, tally_reads
+from arcsv.reads._bases import count_bases, plain_bases
 from arcsv.reads._pairs import mate_rows
-from arcsv.reads.arrays import spell
+from arcsv.reads.arrays import encode, spell
 from arcsv.reads.columns import Flag, Reads
 from arcsv.reads.mismatches import count_mismatches
 from arcsv.reads.pairs import PairReader
@@ -85,6 +86,14 @@ def test_reads_and_their_mates_are_counted_into_bins(reads, size):
             expected[kind, at // size - start // size] += int(change) * (start <= at < end)
     counts = tally_reads(reads.table, 0, start, end, size, 100, margin)
     assert all(count == expected[cell] for cell, count in np.ndenumerate(counts))
+
+
+@given(st.text("ACGTNacgtnRy*!\0", max_size=70))
+def test_any_letters_become_plain_bases_and_their_codes(text):
+    plain = "".join(base if base in "ACGT" else "N" for base in text.upper())
+    assert plain_bases(text) == plain
+    assert encode(text).tolist() == ["ACGT".find(base) % 5 for base in text]
+    assert count_bases(plain) == (plain.count("G") + plain.count("C"), plain.count("N"))
 
 
 def test_bases_are_counted_into_bins_of_which_the_first_is_cut():

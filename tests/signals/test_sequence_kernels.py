@@ -83,6 +83,23 @@ def test_the_chain_scores_as_well_as_a_search_of_every_diagonal(pieces):
     assert score == plain_chain_score(contig, TEXT)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_chain_is_as_good_among_the_diverged_copies_of_a_repeat(seed):
+    random = np.random.default_rng(seed)
+
+    def copy():
+        bases = list(TEXT[:45])
+        bases[random.integers(45)] = "ACGT"[random.integers(4)]
+        return "".join(bases)
+
+    copies = [copy() for _ in range(8)]
+    text = "".join(copies)
+    contig = "".join(random.choice([*copies, copy(), copy()], 7))
+    chain = best_chain(encode(contig), encode(text), 0, 0, len(text))
+    score = sum(end - start - 5 * mismatches - 15 for start, end, _, _, mismatches in chain)
+    assert score == plain_chain_score(contig, text)
+
+
 @pytest.mark.parametrize("home", [100, 400])
 def test_of_two_equal_copies_the_chain_takes_the_nearer(home):
     text = TEXT[:300] + TEXT[:300]
