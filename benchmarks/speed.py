@@ -34,12 +34,13 @@ class Extra(NamedTuple):
 
 
 class Bench:
-    """Runs each measurement once, however many tables need it."""
+    """Makes each measurement `tries` times, however many tables need it, and gives the best."""
 
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
         self.results: Path = options.results or options.suite / "results" / "speed"
-        self._measured: dict[Path, Usage] = {}
+        self.tries: int = options.repeats
+        self._measured: dict[Path, list[Usage]] = {}
 
     def sample(self, name: str, *flags: str) -> Sample:
         script = Path(__file__).with_name("tile.py")
@@ -77,11 +78,11 @@ class Bench:
         return self.results / name / f"{run_name}{reads.suffix.replace('.', '-')}"
 
     def measure(self, folder: Path, start: Callable[[Path], Usage]) -> Usage:
-        if folder not in self._measured:
+        usages = self._measured.setdefault(folder, [])
+        while len(usages) < self.tries:
             note(f"timing {folder.name} on {folder.parent.name}")
-            usages = [start(folder) for _ in range(self.options.repeats)]
-            self._measured[folder] = Usage(*map(min, zip(*usages, strict=True)))
-        return self._measured[folder]
+            usages.append(start(folder))
+        return Usage(*map(min, zip(*usages, strict=True)))
 
 
 def _costs(usage: Usage, floor: Usage) -> list[str]:
@@ -103,8 +104,12 @@ def headline(bench: Bench) -> None:
     extra = [Extra(bam.stem, bam, reference) for bam, reference in bench.options.extra]
     has_delly, costs, workers = installed("delly"), [], []
     for sample in [*map(bench.sample, bench.options.headline), *extra]:
-        one, two = (bench.call(sample, sample.bam, jobs) for jobs in (1, 2))
-        floor, delly = bench.count(sample, sample.bam), has_delly and _peer(bench, sample, "delly")
+        # The programs take turns, since a shared machine's speed drifts within minutes.
+        for tries in range(1, bench.options.repeats + 1):
+            bench.tries = tries
+            one, two = (bench.call(sample, sample.bam, jobs) for jobs in (1, 2))
+            floor = bench.count(sample, sample.bam)
+            delly = has_delly and _peer(bench, sample, "delly")
         rival = [f"{delly.cpu:.1f}", f"{one.cpu / delly.cpu:.2f}x"] if delly else [None, None]
         costs.append([sample.name, f"{floor.cpu:.2f}", *_costs(one, floor), *rival])
         main, *others = [f"{peak:,.0f}" for peak in two.each] or [None]
@@ -141,7 +146,9 @@ def dense(bench: Bench) -> None:
 def stages(bench: Bench) -> None:
     sample = bench.sample(bench.options.sample)
     total, floor = bench.call(sample, sample.bam).cpu, bench.count(sample, sample.bam).cpu
-    laps = {stage: cpu for stage, (_, cpu, _) in bench.laps(sample, 1).items()}
+    # Only the last try's log is kept, so its stages are scaled to the best try's total.
+    last = {stage: cpu for stage, (_, cpu, _) in bench.laps(sample, 1).items()}
+    laps = {stage: cpu * total / sum(last.values()) for stage, cpu in last.items()}
     print_table(
         f"Stages, on `{sample.name}`",
         ["Stage", "CPU seconds", "Share", _COSTS[1]],

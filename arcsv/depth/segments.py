@@ -103,13 +103,14 @@ def _level_pieces(sums: _Sums, count: int) -> list[tuple[int, int]]:
 
 def _most_unlike(sums: _Sums, whole: tuple[int, int]) -> tuple[int, int]:
     low, high = whole
-    lengths = [1]
-    while (longer := max(lengths[-1] + 1, int(lengths[-1] * LENGTH_STEP))) < high - low:
-        lengths.append(longer)
-    grids = [np.arange(low, high - length + 1, max(1, length // 8)) for length in lengths]
-    starts = np.concatenate(grids)
-    ends = starts + np.repeat(lengths, list(map(len, grids)))
-    end = int(ends[sums.contrast(starts, ends, whole).argmax()])
+    best, length = (0.0, low, low + 1), 1
+    while length < high - low:
+        starts = np.arange(low, high - length + 1, max(1, length // 8))
+        scores = sums.contrast(starts, starts + length, whole)
+        start = int(starts[scores.argmax()])
+        best = max(best, (float(scores.max()), start, start + length))
+        length = max(length + 1, int(length * LENGTH_STEP))
+    _, start, end = best
     start = low + int(sums.contrast(np.arange(low, end), end, whole).argmax())
     return start, start + 1 + int(sums.contrast(start, np.arange(start, high) + 1, whole).argmax())
 

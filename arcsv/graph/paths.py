@@ -73,14 +73,17 @@ class AdjacencyGraph:
 
 
 class _Enumeration:
-    """A depth-first search. Its steps take the walks that are done, the regions' edges that are
-    still free, and how many junctions there are to spare besides the required ones.
+    """A depth-first search for paths.
+
+    Each step is given the walks that are `done`, the regions' edges that are still `free`, and how
+    many junctions it has to `spare` besides the required ones.
     """
 
     def __init__(self, edges: Sequence[_Edge], uses: int, required: frozenset[int]) -> None:
         self.uses, self.required, self.steps = uses, required, 0
         self.taken = dict.fromkeys([*required, *(edge.number for edge in edges)], 0)
         self.group_users: dict[int, int] = {}
+        # By contig and direction, the edges that a walk can meet.
         self.met_heading: dict[tuple[str, int], list[_Edge]] = {}
         for edge in edges:
             exit_ = edge.junction.exit

@@ -40,7 +40,7 @@ class HaplotypeSequence(NamedTuple):
 
     @property
     def inserted(self) -> list[tuple[int, int]]:
-        """The stretches of the haplotype that are."""
+        """Where on the haplotype each insertion starts and ends."""
         return [(start, end) for _, start, end in self.junctions if end > start]
 
 
@@ -78,7 +78,6 @@ class LocalReference:
             self._insertions[insertion.flipped()] = Piece(piece.start, piece.end, inverted=True)
             self._insertions[insertion] = piece
         self._offsets: dict[tuple[str, int], int] = {}
-        self._segments: dict[tuple[Breakend, Breakend], Piece] = {}
         self.block_starts = [self.offset(b.contig, b.start) for b in layout.blocks]
         self.block_ends = [self.offset(b.contig, b.end) for b in layout.blocks]
 
@@ -117,11 +116,8 @@ class LocalReference:
         return HaplotypeSequence([p for p in pieces if p.end > p.start], placed, lengths, copies)
 
     def _segment(self, entry: Breakend, exit_: Breakend) -> Piece:
-        if (segment := self._segments.get((entry, exit_))) is None:
-            a, b = (self.offset(end.contig, end.position) for end in (entry, exit_))
-            segment = Piece(min(a, b), max(a, b), entry.side is Side.LEFT)
-            self._segments[entry, exit_] = segment
-        return segment
+        a, b = self.offset(entry.contig, entry.position), self.offset(exit_.contig, exit_.position)
+        return Piece(min(a, b), max(a, b), entry.side is Side.LEFT)
 
 
 def _shortened(insertion: Insertion, longest_fragment: int) -> str:

@@ -64,11 +64,9 @@ class Standing:
         """
         ranking, shares = self.ranking, np.array([*TRUE_SHARES, *ARTEFACT_SHARES])[:, None]
         mixtures = shares * ranking.mixture(0) + (1 - shares) * ranking.mixture(self.absent)
-        members = mixtures.any(axis=0).nonzero()[0][None].repeat(len(shares), 0)
-        totals: list[float] = ranking.comparison.terms(
-            members, mixtures[:, members[0]]
-        ).total.tolist()
-        return max(totals[: len(TRUE_SHARES)]) - max(totals[len(TRUE_SHARES) :])
+        used = mixtures.any(axis=0).nonzero()[0]
+        totals = ranking.comparison.terms(np.array([used] * len(shares)), mixtures[:, used]).total
+        return float(max(totals[: len(TRUE_SHARES)]) - max(totals[len(TRUE_SHARES) :]))
 
     @property
     def structure_quality(self) -> int | None:

@@ -35,11 +35,8 @@ def count_votes(
     fragments, libraries = likelihood.fragments, likelihood.tables.libraries
     distances = np.array([library.median - library.read_length for library in libraries])
     shapes = fragments.read_lengths, distances[fragments.library]
-    plain, density, fit = (
-        comparison.density[0],
-        comparison.density[haplotype],
-        comparison.fits[haplotype],
-    )
+    plain, density = comparison.density[0], comparison.density[haplotype]
+    fit = comparison.fits[haplotype]
     variant, reference = np.zeros((2, len(fragments)), bool)
 
     favours = density > DECISIVE * (plain + comparison.outlier)
@@ -47,11 +44,9 @@ def count_votes(
     support, anchored = [], []
     for junction in map(Junction.canonical, junctions):
         own = [stretch for used, stretch in uses if used == junction]
-        split, pairs, before, after = count_over_junction(
-            fit.places, *shapes, favours, own, variant
-        )
-        support.append(Support(split, pairs))
-        anchored.append((before, after))
+        counts = count_over_junction(fit.places, *shapes, favours, own, variant)
+        support.append(Support(*counts[:2]))
+        anchored.append(counts[2:])
 
     # Pairs around a small indel fit either allele and are no vote. But a duplication keeps the
     # reference's adjacencies, so there they need only fit as well.

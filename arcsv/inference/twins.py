@@ -40,7 +40,8 @@ def with_twins_joined(
         if not carries[:, number].any():  # its twin stands for it
             continue
         for other in twins[number]:
-            if not (carries[best, number] & carries[best, other]).any():  # on one haplotype
+            on_one_haplotype = (carries[best, number] & carries[best, other]).any()
+            if not on_one_haplotype:
                 carries[:, number] |= carries[:, other]
                 carries[:, other] = False
     return replace(ranking, carries=carries)

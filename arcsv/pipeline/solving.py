@@ -121,14 +121,14 @@ def _resized_rivals(reads: LocusReads, caller: Caller) -> list[Candidate]:
 
 
 def _with_plain_rivals(locus: Locus, genome: Genome) -> Locus:
-    """Rivals that need no reads to suggest them. With few alleles, they save a second search."""
-    alleles = [(c, repeat) for c in locus.candidates if (repeat := _miscountable(c))]
-    if not 0 < len(alleles) <= MAX_RESIZED:
+    """Rivals that need no reads to suggest them. In a small locus they save a second search."""
+    if len(locus.candidates) > MAX_RESIZED:
         return locus
     known = {candidate.junction: candidate for candidate in locus.candidates}
     rivals = {
         resized: _rival(allele, resized)
-        for allele, repeat in alleles
+        for allele in locus.candidates
+        if (repeat := _miscountable(allele))
         for resized in at_reference_length(allele.junction, repeat, genome)
         if resized not in known
     }

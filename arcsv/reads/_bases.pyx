@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Translates bases by arithmetic, which compilers vectorise. A table takes ten times as long."""
+"""Translates bases by arithmetic, which compilers vectorise, as they cannot a table."""
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize

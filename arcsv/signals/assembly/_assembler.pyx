@@ -32,7 +32,7 @@ cdef enum:
     OFFSET_BITS = 10  # reads are cut to 1,000 bases
     LONGEST = 1000 + 2 * MAX_GROWTH + BATCH
 
-cdef uint8_t[2 * BATCH] ONES_THEN_ZEROS
+cdef uint8_t[2 * BATCH] ONES_THEN_ZEROS  # a part of it marks the bases of a batch that count
 ONES_THEN_ZEROS[:] = [1] * BATCH + [0] * BATCH
 
 cdef struct Overlap:
@@ -219,12 +219,14 @@ cdef class Assembler:
         cdef Entry *entry = find_kmer(&self.index, kmer, NULL) if kmer_at(self.contig + position, K, &kmer) else NULL
         cdef int read, offset, start, end, wrong, hits = 0
         cdef uint64_t *followed
+        cdef bint known
         while entry != NULL and self.active_count < MAX_ACTIVE and hits < MAX_SEED_HITS:
             read, offset = entry.value >> OFFSET_BITS, entry.value & (1 << OFFSET_BITS) - 1
             start, end = position - offset, position - offset + self.lengths[read >> 1]
             entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
             followed = &self.followed[read, start >> 6 & 3]
-            if self.spent[read >> 1] | (end <= self.size) | (self.followed_from[read] == start) | followed[0] >> (start & 63) & 1:
+            known = (self.followed_from[read] == start) | followed[0] >> (start & 63) & 1
+            if self.spent[read >> 1] | (end <= self.size) | known:
                 continue
             wrong = self.mismatches(read, start)
             if wrong >= 0:

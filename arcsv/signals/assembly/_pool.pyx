@@ -37,11 +37,13 @@ def ranked_seeds(
     cdef int32_t[::1] number_of = np.zeros(highest - lowest + 1, np.int32)  # each row's, plus one
     for own in range(pool.shape[0]):
         number_of[pool[own] - lowest] = own + 1
-    pooled = [own for own in range(rows.shape[0]) if lowest <= rows[own] <= highest and number_of[rows[own] - lowest]]
-    agreeing = {}
-    for own in pooled:
-        agreeing[positions[own], sides[own]] = agreeing.get((positions[own], sides[own]), 0) + 1
-    seeds = [(-agreeing[positions[own], sides[own]], -lengths[own], number_of[rows[own] - lowest] - 1) for own in pooled]
+    pooled, agreeing = [], {}
+    for own in range(rows.shape[0]):
+        if lowest <= rows[own] <= highest and number_of[rows[own] - lowest]:
+            place = positions[own], sides[own]
+            agreeing[place] = agreeing.get(place, 0) + 1
+            pooled.append((place, lengths[own], number_of[rows[own] - lowest] - 1))
+    seeds = [(-agreeing[place], -length, number) for place, length, number in pooled]
     return [seed[2] for seed in sorted(seeds)]
 
 
