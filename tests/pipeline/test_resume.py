@@ -51,7 +51,7 @@ def test_only_the_rest_is_computed_whatever_the_shard_size(tmp_path, capsys):
 @pytest.mark.parametrize(("command", "shards"), [("call", len(STRUCTURES) + 1), ("genotype", 1)])
 def test_solved_loci_are_taken_up_with_other_workers(tmp_path, capsys, command, shards):
     arguments = stopped(tmp_path, command, shards)
-    assert [places.start for places in resumed(arguments, "-j", "2")] == [8]
+    assert sorted(place for places in resumed(arguments, "-j", "2") for place in places) == [8, 9]
     assert contents(tmp_path) == contents(clean_run(command)[1])
     assert "warning" not in capsys.readouterr().err
 
