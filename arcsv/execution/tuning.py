@@ -14,13 +14,12 @@ ONE_THREAD = {
 }
 # glibc's numbers for two options of `mallopt`, with a size that holds the reads of a tile.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, KEPT_BYTES = -1, -3, 1 << 26
-OBJECTS_BETWEEN_COLLECTIONS = 1_000_000  # we make many small objects, and hardly any cycles
+OBJECTS_BETWEEN_COLLECTIONS = 50_000  # we make many small objects, and hardly any cycles
 
 
 def tune_process() -> None:
     """Spares a run the costs that have nothing to do with its reads."""
     _import_igraph_without_plotting()
-    gc.freeze()  # what the imports have made stays to the end
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     # Else each tile's memory goes back to the system, and the next tile faults it in again.
     with suppress(OSError, AttributeError):
