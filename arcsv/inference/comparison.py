@@ -9,7 +9,7 @@ import numpy as np
 from arcsv.inference._mixture import best_of_reads, mixed_rows, sort_fragments, summed_logs
 from arcsv.inference.haplotypes import Haplotype
 from arcsv.inference.likelihood import Likelihood
-from arcsv.reads.arrays import Floats, Ints, clamped
+from arcsv.reads.arrays import Floats, Ints
 from arcsv.reads.mismatches import PARALOG_DIVERGENCE
 
 MAX_PARALOG_ODDS = 10.0  # nats for one read, by which it is then an outlier under any haplotype
@@ -102,5 +102,5 @@ def _outlier_densities(likelihood: Likelihood, mismatches: Ints) -> Floats:
     # The log odds that a read is a paralog's, and not one of a haplotype as diverged as the locus.
     per_mismatch = np.log1p(PARALOG_DIVERGENCE / likelihood.divergence)
     as_paralog = per_mismatch * mismatches - PARALOG_DIVERGENCE * fragments.read_lengths.T
-    densities: Floats = usual * np.exp(clamped(as_paralog, 0, MAX_PARALOG_ODDS).sum(axis=0))
+    densities: Floats = usual * np.exp(as_paralog.clip(0, MAX_PARALOG_ODDS).sum(axis=0))
     return densities

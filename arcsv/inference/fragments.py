@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.scales import NEARBY
 from arcsv.inference._windows import join_mates, near_reads
+from arcsv.inference.layout import Layout
 from arcsv.inference.local_reference import LocalReference
 from arcsv.reads.arrays import Ints, Mask
 from arcsv.reads.columns import MAX_READ_LENGTH, Reads, Sequences
@@ -50,7 +51,8 @@ def gather_fragments(
     windows: Sequence[Pairs], reference: LocalReference, model: SampleModel, min_mapq: int
 ) -> Fragments:
     """Those near a breakpoint that have a well placed read, and may lie in more than one way."""
-    near = [_near_reads(pairs, reference, model) for pairs in windows]
+    doubtful = _doubtful_places(reference)
+    near = [_near_reads(pairs, reference.layout, doubtful, model) for pairs in windows]
     reads = [pairs.reads[rows[:, 0]] for pairs, rows in zip(windows, near, strict=True)]
     keys = np.concatenate([own.name_keys() for own in reads])
     long = np.array([block.length > model.longest_fragment for block in reference.layout.blocks])
@@ -70,8 +72,8 @@ def gather_fragments(
     )
 
 
-def _near_reads(pairs: Pairs, reference: LocalReference, model: SampleModel) -> Ints:
-    layout, reads, length = reference.layout, pairs.reads, model.libraries[0].read_length
+def _near_reads(pairs: Pairs, layout: Layout, doubtful: list[Region], model: SampleModel) -> Ints:
+    reads, length = pairs.reads, model.libraries[0].read_length
     near = [region for region in layout.near if region.contig == reads.contig]
     return near_reads(
         reads.table,
@@ -82,7 +84,7 @@ def _near_reads(pairs: Pairs, reference: LocalReference, model: SampleModel) -> 
             reads.starting_in(region.start, max(region.end - length, region.start))
             for region in near
         ],
-        [place for place in _doubtful_places(reference) if place.contig == reads.contig],
+        [place for place in doubtful if place.contig == reads.contig],
         [int(own.median + 2 * own.sd) for own in model.libraries],
         NEARBY,
         *layout.limits[reads.contig],

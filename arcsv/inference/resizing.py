@@ -49,11 +49,9 @@ class Allele(NamedTuple):
                 ends = Breakend(contig, first, Side.LEFT), Breakend(contig, last, Side.RIGHT)
                 yield normalize(Junction(*ends, Insertion(bases)), genome)
 
-
-def at_reference_length(junction: Junction, repeat: Region, genome: Genome) -> Iterator[Junction]:
-    """A SNP or a small indel may look like another copy, and would else pass for an SV."""
-    allele = Allele.of(junction, repeat, genome)
-    return allele.shortened(junction.net_length, MIN_CHANGE / 2, genome)
+    def at_reference_length(self, genome: Genome) -> Iterator[Junction]:
+        """A SNP or a small indel may look like another copy, and would else pass for an SV."""
+        return self.shortened(len(self.bases) - self.stretch.length, MIN_CHANGE / 2, genome)
 
 
 def resized_alleles(
@@ -61,8 +59,8 @@ def resized_alleles(
 ) -> Iterator[Junction]:
     """The allele at the length of the reference, and at those that the pairs suggest."""
     junction = caller.ranking.events[event].junctions[0]
-    yield from at_reference_length(junction, repeat, genome)
     allele = Allele.of(junction, repeat, genome)
+    yield from allele.at_reference_length(genome)
     offsets = np.arange(0, len(allele.bases) + 1, STEP) - allele.origin
     if by_pairs := _excess(caller, event, offsets):
         # Reads within the repeat settle where their sizes fit, and so hide a part of the error.

@@ -18,7 +18,7 @@ from arcsv.graph.partition import claims
 from arcsv.inference.calling import Caller
 from arcsv.inference.placing import placed
 from arcsv.inference.prior import is_small_variant
-from arcsv.inference.resizing import at_reference_length, resized_alleles
+from arcsv.inference.resizing import Allele, resized_alleles
 from arcsv.inference.twins import with_twins_joined
 from arcsv.pipeline.locus import Locus, LocusReads
 from arcsv.signals.proposals import Candidate, Source, is_far, is_small_indel
@@ -129,7 +129,7 @@ def _with_plain_rivals(locus: Locus, genome: Genome) -> Locus:
         resized: _rival(allele, resized)
         for allele in locus.candidates
         if (repeat := _miscountable(allele))
-        for resized in at_reference_length(allele.junction, repeat, genome)
+        for resized in Allele.of(allele.junction, repeat, genome).at_reference_length(genome)
         if resized not in known
     }
     return replace(locus, candidates=(*locus.candidates, *rivals.values()))

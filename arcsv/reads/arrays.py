@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from itertools import pairwise
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,6 @@ Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.uint8]  # bases: 0 to 3 for ACGT, and UNKNOWN
-Values = TypeVar("Values", Ints, Floats)
 
 UNKNOWN = 4
 _TO_TEXT = b"ACGT".ljust(256, b"N")
@@ -30,11 +29,6 @@ def spell(codes: Codes) -> str:
 def between(values: Ints, start: int, end: int) -> slice:
     """Those of the sorted values that lie in [start, end)."""
     return slice(bisect_left(values.data, start), bisect_left(values.data, end))
-
-
-def clamped(values: Values, low: float, high: float) -> Values:
-    """`clip`, without the checks that take it longer than a small array does."""
-    return cast(Values, np.minimum(np.maximum(values, low), high))
 
 
 def chains(values: Ints, gap: int, at_least: int = 1) -> list[slice]:

@@ -53,10 +53,8 @@ class SpanningPairs:
     @classmethod
     def of(cls, pairs: Pairs, library: int, model: SpanningModel) -> "SpanningPairs":
         mean, sd = model.null
-        columns, longest = (
-            (pairs.reads.table, pairs.numbers, pairs.masks),
-            mean + MAX_DEVIATIONS * sd,
-        )
+        columns = pairs.reads.table, pairs.numbers, pairs.masks
+        longest = mean + MAX_DEVIATIONS * sd
         return cls(model, pairs.reads, *usable_pairs(*columns, library, model.anchor, longest))
 
     def z_scores(self, region: Region) -> Floats:
