@@ -18,7 +18,6 @@ _USUAL_PLACE = slice(10, 16)
 _USUAL_HEADER = END_OF_FILE[_USUAL_PLACE]
 _USUAL_FIELDS = struct.Struct("<4s6x6sH")
 _CONTENT_SIZE = struct.Struct("<I")
-_STORED_HEADER, _TRAILER = 23, 8  # around the content of a block that htslib does not compress
 
 Chunk = bytes | bytearray | memoryview
 
@@ -67,19 +66,6 @@ def read_at(file: BinaryIO, virtual_offset: int, count: int) -> bytes:
         if len(content) >= count:
             break
     return bytes(content[:count])
-
-
-def unwrap(blocks: memoryview) -> Iterator[Chunk]:
-    """The content of blocks that we have just had written uncompressed: no copy, no checksum."""
-    at = 0
-    while at < len(blocks):
-        block = blocks[at : at + _block_size(blocks, at)]
-        content = block[_STORED_HEADER:-_TRAILER]
-        stored = block[_STORED_HEADER - 5 : _STORED_HEADER - 2] == struct.pack(
-            "<BH", 1, len(content)
-        )
-        yield content if stored else zlib.decompress(block, 31)
-        at += len(block)
 
 
 def _usual_size(buffer: memoryview, at: int) -> int:

@@ -40,6 +40,7 @@ class _Container(NamedTuple):
     contig: int
     start: int  # 1-based
     end_offset: int
+    records: int
 
 
 def is_complete(cram: BinaryIO) -> bool:
@@ -48,6 +49,11 @@ def is_complete(cram: BinaryIO) -> bool:
         return _container_at(cram, _end_mark_offset(cram))[:2] == (-1, _END_MARK)
     except (ValueError, OSError):
         return False
+
+
+def records_in(cram: BinaryIO, offset: int) -> int:
+    """How many the container at an offset holds."""
+    return _container_at(cram, offset).records
 
 
 def read_cram_index(data: bytes, cram: BinaryIO, contigs: int) -> CramIndex:
@@ -122,11 +128,11 @@ def _container_at(cram: BinaryIO, offset: int) -> _Container:
 
     try:
         (length,) = struct.unpack_from("<i", data)
-        contig, start = number(), number()
-        for long in False, False, True, True, False:  # span, records, counter, bases, blocks
+        contig, start, _, records = number(), number(), number(), number()
+        for long in True, True, False:  # counter, bases, blocks
             number(long)
         for _ in range(number()):  # landmarks
             number()
     except (IndexError, struct.error) as error:
         raise ValueError("it points at no container") from error
-    return _Container(contig, start, offset + at + checksum + length)
+    return _Container(contig, start, offset + at + checksum + length, records)

@@ -107,8 +107,8 @@ def test_scaffolds_that_share_a_container_are_decoded_together(bench, monkeypatc
     reads = bench.bam(edit, records=bench.records + few * 60, SQ=contig_lines(genome))
     reference = bench.fasta(genome)
     packed = bench.cram(reads, reference, ["multi_seq_per_slice=1", "seqs_per_slice=2000"])
-    decoded, view = [], cram.pysam.samtools.view
-    monkeypatch.setattr(cram.pysam.samtools, "view", lambda *a, **k: decoded.append(view(*a, **k)))
+    decoded, count = [], cram.records_in
+    monkeypatch.setattr(cram, "records_in", lambda *place: decoded.append(place) or count(*place))
     assert bench.run("call", packed, reference).rows == bench.run("call", reads, reference).rows
     assert len(decoded) < 10
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from reads.raw_records import block
 
-from arcsv.reads.bgzf import END_OF_FILE, inflate_from, read_at, unwrap
+from arcsv.reads.bgzf import END_OF_FILE, inflate_from, read_at
 
 
 def inflated(data, offset=0):
@@ -26,10 +26,6 @@ def test_any_offset_gives_the_rest_of_the_content(contents, data):
 def test_a_full_block_and_an_end_mark_between_blocks():
     full = bytes(range(256)) * 256
     assert inflated(block(full) + END_OF_FILE + block(b"more")) == full + b"more"
-
-
-def test_blocks_of_ours_that_are_compressed_after_all():
-    assert b"".join(unwrap(memoryview(block(b"A" * 99) + END_OF_FILE))) == b"A" * 99
 
 
 GOOD = block(b"ACGT" * 30)

@@ -61,7 +61,6 @@ def opened(path, folder):
 
 @pytest.mark.parametrize("kind", INDEXES)
 def test_fetches_in_any_order(folder, kind, monkeypatch):
-    monkeypatch.setattr(cram, "BATCH", 3)
     monkeypatch.setattr(cram, "CACHE_BYTES", 20_000)
     sample, dice = opened((folder / INDEXES[kind]).with_suffix(""), folder), random.Random(2)
     with pysam.AlignmentFile(str(folder / "a.bam")) as file:

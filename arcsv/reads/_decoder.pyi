@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+from pathlib import Path
+
+class Decoder:
+    def __init__(self, path: Path, options: Sequence[bytes]) -> None: ...
+    def records(self, offset: int, count: int) -> bytearray: ...
