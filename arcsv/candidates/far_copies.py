@@ -35,7 +35,7 @@ def copied_insertions(candidates: Sequence[Candidate], genome: Genome) -> list[C
                 used |= {outward, inward}
                 reads, pairs = outward.reads | inward.reads, outward.pairs | inward.pairs
                 insertions.append(Candidate(normalize(trip, genome), outward.signal, reads, pairs))
-    return [candidate for candidate in candidates if candidate not in used] + insertions
+    return [c for c in candidates if not is_far(c.junction) or c not in used] + insertions
 
 
 def _entangled(

@@ -132,13 +132,19 @@ def _accounted_for(single: SingleBreakend, ends: ByPosition[Candidate]) -> bool:
 
 def _strongest(single_breakends: Sequence[SingleBreakend]) -> list[SingleBreakend]:
     """One single breakend for each place: an assembled one if there is one."""
-    by_position = ByPosition((single.breakend, single) for single in single_breakends)
+    # Each side apart, and each breakend with its rank among all, which is quick to compare.
+    ranked = sorted(single_breakends, key=_strength, reverse=True)
+    sides = {
+        side: ByPosition((d.breakend, n) for n, d in enumerate(ranked) if d.breakend.side is side)
+        for side in Side
+    }
+    best = (
+        min(rank for _, rank in sides[end.side].around(end, BREAKPOINT))
+        for end in dict.fromkeys(single.breakend for single in single_breakends)
+    )
+    return [ranked[rank] for rank in dict.fromkeys(best)]
 
-    def strength(d: SingleBreakend) -> tuple[bool, int, int, Breakend, str]:
-        return bool(d.bases) and len(d.reads) > 1, len(d.reads), len(d.bases), d.breakend, d.bases
 
-    def best_at(breakend: Breakend) -> SingleBreakend:
-        near = by_position.around(breakend, BREAKPOINT)
-        return max((d for end, d in near if end.side is breakend.side), key=strength)
-
-    return list(dict.fromkeys(best_at(single.breakend) for single in single_breakends))
+def _strength(single: SingleBreakend) -> tuple[bool, int, int, Breakend, str]:
+    reads, bases = len(single.reads), single.bases
+    return bool(bases) and reads > 1, reads, len(bases), single.breakend, bases

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcsv.depth._contrast import most_unlike
 from arcsv.depth.profile import Profile, log2_of
 from arcsv.reads.arrays import Floats, Ints, chains
 
@@ -20,7 +21,6 @@ REPORT_Z = 6.0  # stricter, as real noise has heavier tails than the normal's
 MIN_CHANGE = 0.15  # of the depth: a copy in a third of the cells. Smaller waves are technical
 MIN_WINDOWS = 5  # shorter spikes are mostly repeats that the reference has too few copies of
 MAX_BRIDGED = 20  # windows in a row, unmeasured or of spikes, that a segment may span
-LENGTH_STEP = 1.3  # between the lengths tried; the ends of the best are then refined
 
 
 class Segment(NamedTuple):
@@ -70,11 +70,9 @@ class _Sums:
     def mean(self, start: int | Ints, end: int | Ints) -> Floats:
         return np.asarray((self._values[end] - self._values[start]) / self.weight(start, end))
 
-    def contrast(self, start: int | Ints, end: int | Ints, whole: tuple[int, int]) -> Floats:
-        """The z-score of each stretch against the rest of the whole."""
-        inside = self.weight(start, end)
-        outside_share = np.maximum(1 - inside / self.weight(*whole), np.finfo(float).eps)
-        return np.abs(self.mean(start, end) - self.mean(*whole)) * np.sqrt(inside / outside_share)
+    def most_unlike(self, low: int, high: int) -> tuple[float, int, int]:
+        """The z-score of the stretch that stands out most from the rest, and its ends."""
+        return most_unlike(self._weights, self._values, low, high)
 
 
 def _steps(profile: Profile, group: int) -> Floats:
@@ -93,26 +91,12 @@ def _level_pieces(sums: _Sums, count: int) -> list[tuple[int, int]]:
         low, high = whole = pending.pop()
         if high - low < MIN_WINDOWS:
             continue
-        start, end = _most_unlike(sums, whole)
-        if sums.contrast(start, end, whole) < SPLIT_Z:
+        z, start, end = sums.most_unlike(low, high)
+        if z < SPLIT_Z:
             pieces.append(whole)
         else:
             pending += pairwise((low, start, end, high))
     return sorted(pieces)
-
-
-def _most_unlike(sums: _Sums, whole: tuple[int, int]) -> tuple[int, int]:
-    low, high = whole
-    best, length = (0.0, low, low + 1), 1
-    while length < high - low:
-        starts = np.arange(low, high - length + 1, max(1, length // 8))
-        scores = sums.contrast(starts, starts + length, whole)
-        start = int(starts[scores.argmax()])
-        best = max(best, (float(scores.max()), start, start + length))
-        length = max(length + 1, int(length * LENGTH_STEP))
-    _, start, end = best
-    start = low + int(sums.contrast(np.arange(low, end), end, whole).argmax())
-    return start, start + 1 + int(sums.contrast(start, np.arange(start, high) + 1, whole).argmax())
 
 
 def _joined(sums: _Sums, pieces: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

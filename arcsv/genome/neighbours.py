@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable
+from operator import itemgetter
 from typing import Generic, TypeVar
 
 from arcsv.genome.junction import Breakend
@@ -11,7 +12,7 @@ T = TypeVar("T")
 
 class ByPosition(Generic[T]):
     def __init__(self, items: Iterable[tuple[Breakend, T]]) -> None:
-        self._items = sorted(items, key=lambda item: item[0])
+        self._items = sorted(items, key=itemgetter(0))
         self._keys = [(end.contig, end.position) for end, _ in self._items]
 
     def around(self, end: Breakend, distance: int) -> list[tuple[Breakend, T]]:

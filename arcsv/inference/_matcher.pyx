@@ -32,6 +32,7 @@ cdef enum:
     MAX_DIAGONALS = 4096
     FEW_DIAGONALS = 6  # are all aligned
     SEED_SHARE = 2  # of more, one needs at least the seeds of the best over this
+    CELL_SHIFT = 6  # cells of the reference have 64 bases
     MAX_PLACES = 48  # for one read; only short tandem repeats have more
 
 SCORE_UNIT = UNIT
@@ -51,14 +52,19 @@ cdef struct Piece:  # of the reference
     int64_t start
     int64_t end
     bint inverted
+    int shift  # from its place there to that on the haplotype, where it is not inverted
+
+cdef struct Span:  # of a haplotype's pieces, by their numbers
+    int32_t first
+    int32_t end
 
 cdef struct Target:
     const uint8_t *bases
     int length
     const Piece *pieces
-    int piece_count
     const Piece *inserted  # these are stretches of the target itself
     int inserted_count
+    const Span *touched  # the pieces that a read may lie on, by the cell in which its match starts
 
 cdef struct Strand:  # of a read
     const uint8_t *bases
@@ -146,7 +152,7 @@ cdef class Matcher:
         cdef Entry *entry
         cdef Strand read
         cdef Hit hit
-        cdef Target reference = Target(&self.reference[0], self.reference.shape[0], NULL, 0, NULL, 0)
+        cdef Target reference = Target(&self.reference[0], self.reference.shape[0], NULL, NULL, 0, NULL)
         for strand in range(2):
             read = self.strand(row, strand)
             for offset in range(0, read.length - K + 1, STRIDE):
@@ -184,24 +190,26 @@ cdef class Matcher:
 
     cdef int place(self, int row, Target haplotype, Hit *places) noexcept:
         """Where a read lies on the haplotype, and how well."""
-        cdef int count = 0, length = self.lengths[row], best = self.unplaced[row], h, p, start, end, offset, overhang
-        cdef Hit hit, place
+        cdef int count = 0, length = self.lengths[row], best = self.unplaced[row], h, p, start, end, overhang
+        cdef const Hit *hit
+        cdef Hit place
+        cdef Span touched
         cdef Strand read
         for h in range(self.first_hit[row], self.first_hit[row + 1]):
-            hit, offset = (<Hit *>&self.hits[h, 0])[0], 0
-            for p in range(haplotype.piece_count):
+            hit = <Hit *>&self.hits[h, 0]
+            touched = haplotype.touched[(hit.start + hit.first) >> CELL_SHIFT]
+            for p in range(touched.first, touched.end):
                 start, end = haplotype.pieces[p].start, haplotype.pieces[p].end
-                offset += end - start
-                if min(hit.start + hit.last, end) - max(hit.start + hit.first, start) < MIN_CORE:
-                    continue
-                place = hit
-                place.start = offset - end + hit.start
-                if haplotype.pieces[p].inverted:
-                    place.start, place.strand = offset + start - hit.start - length, 1 - hit.strand
-                    place.first, place.last = length - hit.last, length - hit.first
                 overhang = max(start - hit.start, 0) + max(hit.start + length - end, 0)
-                if hit.score + overhang * self.scores[255, 0] < best - NEGLIGIBLE:
+                if (min(hit.start + hit.last, end) - max(hit.start + hit.first, start) < MIN_CORE) | (
+                    hit.score + overhang * self.scores[255, 0] < best - NEGLIGIBLE
+                ):
                     continue
+                place = hit[0]
+                place.start += haplotype.pieces[p].shift
+                if haplotype.pieces[p].inverted:
+                    place.start = haplotype.pieces[p].shift + start + end - hit.start - length
+                    place.strand, place.first, place.last = 1 - hit.strand, length - hit.last, length - hit.first
                 if overhang:
                     if has_place(places, count, place.start, place.strand):
                         continue
@@ -293,14 +301,20 @@ cdef class Matcher:
     cdef bytes spell(self, pieces, inserted, Target *haplotype):
         """Fills in the haplotype, and returns the memory that it points to."""
         cdef Py_ssize_t p, at = 0, total = sum([piece[1] - piece[0] for piece in pieces])
-        cdef bytes memory = PyBytes_FromStringAndSize(NULL, (len(pieces) + len(inserted)) * sizeof(Piece) + total + 1)
+        cdef Py_ssize_t cell, cells = (self.reference.shape[0] >> CELL_SHIFT) + 1, parts = len(pieces) + len(inserted)
+        cdef bytes memory = PyBytes_FromStringAndSize(NULL, parts * sizeof(Piece) + cells * sizeof(Span) + total + 1)
         cdef Piece *own = <Piece *><char *>memory
-        cdef uint8_t *out = <uint8_t *>(own + len(pieces) + len(inserted))
-        haplotype[0] = Target(out, total + 1, own, len(pieces), own + len(pieces), len(inserted))
+        cdef Span *touched = <Span *>(own + parts)
+        cdef uint8_t *out = <uint8_t *>(touched + cells)
+        haplotype[0] = Target(out, total + 1, own, own + len(pieces), len(inserted), touched)
+        memset(touched, 0, cells * sizeof(Span))
         for p in range(len(inserted)):
             own[len(pieces) + p].start, own[len(pieces) + p].end = inserted[p]
         for p in range(len(pieces)):
             own[p].start, own[p].end, own[p].inverted = pieces[p]
+            own[p].shift = at - own[p].start
+            for cell in range(max(own[p].start - self.bases.shape[1], 0) >> CELL_SHIFT, (own[p].end >> CELL_SHIFT) + 1):
+                touched[cell] = Span(touched[cell].first if touched[cell].end else p, p + 1)
             if own[p].inverted:
                 reverse_into(out + at, &self.reference[own[p].start], own[p].end - own[p].start, True)
             else:

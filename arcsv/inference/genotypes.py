@@ -19,6 +19,7 @@ from arcsv.inference.likelihood import Likelihood
 from arcsv.reads.arrays import Floats, Ints, Mask
 
 MAX_PAIRED = 20  # the best haplotypes, of which every pair is scored
+HOPELESS = 30.0  # nats behind the best, which is beyond the highest quality of a structure
 
 Cost = Callable[[Variant], float]
 
@@ -73,6 +74,12 @@ class Ranking:
         """The same, as far as those genotypes have this score against the reference."""
         members = np.array([self.second, self.first]).T.compress(self.score >= score, 0)
         return list(dict.fromkeys(members.ravel().tolist()))
+
+    @cached_property
+    def contending_junctions(self) -> set[Junction]:
+        """Those of any genotype that is not hopelessly far behind the best."""
+        contenders = self.haplotypes_above(self.score[0] - HOPELESS)
+        return {junction for n in contenders for junction in self.haplotypes[n].junctions}
 
     @cached_property
     def best_events(self) -> list[int]:

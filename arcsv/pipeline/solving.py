@@ -74,10 +74,11 @@ def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
 
 
 def with_placed_ends(reads: LocusReads, caller: Caller) -> tuple[Candidate, ...]:
-    """The locus's candidates, with the imprecise ones moved to where the reads fit them best."""
+    """The locus's candidates, with imprecise contenders moved to where the reads fit best."""
     return tuple(
         replace(candidate, junction=placed(junction, reads.likelihood, caller.ranking))
         if 0 < max(end.uncertainty for end in junction.ends) <= reads.model.longest_fragment
+        and junction in caller.ranking.contending_junctions
         else candidate
         for candidate in reads.locus.candidates
         for junction in [candidate.junction]

@@ -103,10 +103,6 @@ class Reads:
             table = _fields.columns_at(self.table, _numbers(rows))
         return Reads(self.contig, self.contig_id, self.data, table)
 
-    def without_records(self) -> "Reads":
-        """The columns alone, so that the much larger records can be freed."""
-        return Reads(self.contig, self.contig_id, np.empty(0, np.uint8), self.table)
-
     def has(self, flags: Flag) -> Mask:
         """Whether any of the flags is set."""
         present: Mask = self.flag & int(flags) != 0

@@ -1,5 +1,6 @@
 import contextlib
 import struct
+from dataclasses import replace
 
 import pysam
 import pytest
@@ -85,9 +86,10 @@ def test_a_cut_record_is_noticed():
     assert scan([bytes(Raw())[:-1]]).within_record
 
 
-def test_records_that_were_freed_are_not_read():
+def test_nothing_is_read_beyond_the_records():
+    reads = reads_of(scan([bytes(Raw())]))
     with pytest.raises(IndexError):
-        reads_of(scan([bytes(Raw())])).without_records().name_keys()
+        replace(reads, data=reads.data[:20]).name_keys()
 
 
 @given(raw_records(), st.dictionaries(st.integers(0, 90), st.integers(0, 255), max_size=4))

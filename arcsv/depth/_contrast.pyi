@@ -1,0 +1,3 @@
+from arcsv.reads.arrays import Floats
+
+def most_unlike(weights: Floats, values: Floats, low: int, high: int) -> tuple[float, int, int]: ...
