@@ -60,10 +60,11 @@ def _bystanders(
 
 
 def _touches(indel: Junction, clearance: int, others: Sequence[Junction]) -> bool:
-    around = indel.span.padded(clearance)
+    around, own = indel.span.padded(clearance), indel.canonical()
     return any(
-        around.overlaps(end.interval)
+        contig == around.contig
+        and around.start - uncertainty <= position < around.end + uncertainty
+        and other.canonical() != own
         for other in others
-        if other.canonical() != indel.canonical()
-        for end in other.ends
+        for contig, position, _, uncertainty in other.ends
     )
