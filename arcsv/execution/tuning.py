@@ -12,8 +12,8 @@ ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OPENBLAS_NUM", "OMP_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
 }
-# glibc's numbers for two options of `mallopt`, with a size that holds the reads of a tile.
-_TRIM_THRESHOLD, _MMAP_THRESHOLD, KEPT_BYTES = -1, -3, 1 << 26
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's numbers for two options of `mallopt`
+TILE_BYTES = 1 << 26  # hold the reads of a tile, even where they are twice as deep
 OBJECTS_BETWEEN_COLLECTIONS = 50_000  # we make many small objects, and hardly any cycles
 
 
@@ -23,8 +23,8 @@ def tune_process() -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     # Else each tile's memory goes back to the system, and the next tile faults it in again.
     with suppress(OSError, AttributeError):
-        for option in _TRIM_THRESHOLD, _MMAP_THRESHOLD:
-            ctypes.CDLL(None).mallopt(option, KEPT_BYTES)
+        for option, size in (_MMAP_THRESHOLD, TILE_BYTES), (_TRIM_THRESHOLD, 2 * TILE_BYTES):
+            ctypes.CDLL(None).mallopt(option, size)
 
 
 def _import_igraph_without_plotting() -> None:

@@ -3,11 +3,10 @@
 
 import numpy as np
 
-from libc.math cimport fabs, log
+from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-cdef enum:
-    FACTORS = 16  # densities that are multiplied before a logarithm is taken; more might underflow
+from arcsv.reads._logs cimport sum_of_logs
 
 
 def best_of_reads(const double[:, :, ::1] scores, const int32_t[:, :, ::1] mismatches):
@@ -83,12 +82,12 @@ def summed_logs(
     """
     sums = np.zeros((2, members.shape[0]))
     cdef double[:, ::1] out = sums
-    cdef Py_ssize_t count = density.shape[1], genotype, column, f, part, first
+    cdef Py_ssize_t count = density.shape[1], genotype, column, f
     cdef double[::1] buffer = np.empty(count + normalisers.shape[1])
     cdef double *mixed = &buffer[0]
     cdef double *scale = mixed + count
     cdef const double *own
-    cdef double share, product
+    cdef double share
     for genotype in range(members.shape[0]):
         buffer[:] = 0
         for column in range(members.shape[1]):
@@ -99,10 +98,7 @@ def summed_logs(
                 scale[f] += share * normalisers[members[genotype, column], f]
         for f in range(normalisers.shape[1]):
             scale[f] = 1 / scale[f]
-        for part in range(2):
-            for first in range(split * part, count if part else split, FACTORS):
-                product = 1
-                for f in range(first, min(first + FACTORS, count if part else split)):
-                    product *= mixed[f] * scale[library[f]] + outlier[f]
-                out[part, genotype] += log(product)
+        for f in range(count):
+            mixed[f] = mixed[f] * scale[library[f]] + outlier[f]
+        out[0, genotype], out[1, genotype] = sum_of_logs(mixed, split), sum_of_logs(mixed + split, count - split)
     return sums

@@ -1,7 +1,6 @@
 """The reference FASTA."""
 
 import hashlib
-from functools import lru_cache
 from pathlib import Path
 
 import pysam
@@ -25,7 +24,7 @@ class Reference:
         self.indexed_path = indexed_fasta(path)
         self._fasta = pysam.FastaFile(str(self.indexed_path))
         self.lengths = dict(zip(self._fasta.references, self._fasta.lengths, strict=True))
-        self._page = lru_cache(_CACHED_PAGES)(self._read_page)
+        self._pages: dict[tuple[str, int], str] = {}  # the last read comes last
         self._held = "", 0, ""  # the last long piece: a tile, of which its sites then want parts
 
     def fetch(self, contig: str, start: int, end: int) -> str:
@@ -54,8 +53,13 @@ class Reference:
             digest.update(self._fasta.fetch(name, start, start + _HASHED_AT_ONCE).upper().encode())
         return digest.hexdigest()
 
-    def _read_page(self, contig: str, number: int) -> str:
-        return self._read(contig, number * _PAGE, (number + 1) * _PAGE)
+    def _page(self, contig: str, number: int) -> str:
+        if (bases := self._pages.get((contig, number))) is None:
+            if len(self._pages) == _CACHED_PAGES:
+                del self._pages[next(iter(self._pages))]
+            bases = self._read(contig, number * _PAGE, (number + 1) * _PAGE)
+            self._pages[contig, number] = bases
+        return bases
 
     def _read(self, contig: str, start: int, end: int) -> str:
         name = match_contig(contig, self.lengths)

@@ -3,14 +3,11 @@
 
 import numpy as np
 
-from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport abs
 
+from arcsv.reads._logs cimport sum_of_logs
 from arcsv.reads._table cimport *
-
-cdef enum:
-    FACTORS = 16  # densities that are multiplied before a logarithm is taken; more might underflow
 
 
 def count_middles(const int32_t[:, :] table, int64_t first, int64_t start, int64_t end, int64_t last):
@@ -66,15 +63,14 @@ def add_size_terms(
     const double[::1] density, int smallest, double outlier,
 ):
     """Adds the log density of the sizes under each genotype, given by the bases that its haplotypes gain."""
-    cdef Py_ssize_t genotype, begin, i
+    cdef double[::1] densities = np.empty(sizes.shape[0] + 1)
+    cdef Py_ssize_t genotype, i
     cdef int64_t one, other
-    cdef double product, both
+    cdef double both
     for genotype in range(total.shape[0]):
-        for begin in range(0, sizes.shape[0], FACTORS):
-            product = 1
-            for i in range(begin, min(begin + FACTORS, sizes.shape[0])):
-                one, other = sizes[i] + first[genotype] - smallest, sizes[i] + second[genotype] - smallest
-                both = density[one] if 0 <= one < density.shape[0] else 0
-                both += density[other] if 0 <= other < density.shape[0] else 0
-                product *= both / 2 + outlier
-            total[genotype] += log(product)
+        for i in range(sizes.shape[0]):
+            one, other = sizes[i] + first[genotype] - smallest, sizes[i] + second[genotype] - smallest
+            both = density[one] if 0 <= one < density.shape[0] else 0
+            both += density[other] if 0 <= other < density.shape[0] else 0
+            densities[i] = both / 2 + outlier
+        total[genotype] += sum_of_logs(&densities[0], sizes.shape[0])
