@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEIGHBOURHOOD
-from arcsv.graph.alleles import allele_sites
+from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.components import linked_groups
 from arcsv.graph.links import Change, long_range_links
 from arcsv.signals.proposals import Candidate, is_far
@@ -46,10 +46,14 @@ def partition(
         own = close(members, 0, 0)
         return linked_groups({n: [*own[n], *filter(None, [candidates[n].repeat])] for n in members})
 
-    claimed = close(range(len(junctions)), longest_fragment, NEIGHBOURHOOD)
-    groups = linked_groups(claimed)
+    claimed = close(range(len(junctions)), longest_fragment, longest_fragment)
+    # An indel that merely lies near a far junction's end is no part of its event.
+    joined = [n for n, candidate in enumerate(candidates) if not stands_alone(candidate)]
+    neighbours = linked_groups(close(joined, longest_fragment, NEIGHBOURHOOD))
+    beside = [link for group in neighbours for link in pairwise(group)]
+    groups = linked_groups(claimed, beside)
     if links := list(long_range_links(junctions, support, groups, change, max_span)):
-        groups = linked_groups(claimed, links)
+        groups = linked_groups(claimed, beside + links)
     loci, set_aside = [], []
     while groups:
         group = groups.pop()

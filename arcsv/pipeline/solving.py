@@ -21,6 +21,7 @@ from arcsv.inference.prior import is_small_variant
 from arcsv.inference.resizing import Allele, resized_alleles
 from arcsv.inference.twins import with_twins_joined
 from arcsv.pipeline.locus import Locus, LocusReads
+from arcsv.signals.assembly.anchors import MAX_EXPANSION
 from arcsv.signals.proposals import Candidate, Source, is_far, is_small_indel
 from arcsv.signals.repeats import MIN_HIDING_REPEAT
 
@@ -28,6 +29,7 @@ MAX_PRUNINGS = 2  # each is a new search, and a third hardly ever finds more
 MAX_CONTENDERS = 6  # the best haplotypes, whose indels enter the second search
 MAX_RESIZINGS = 2  # a length that wins as a rival may be only a step towards the true one
 MAX_RESIZED = 3  # the best haplotypes, whose repeat alleles get rivals of other lengths
+MAX_UNTANGLED = 40  # haplotypes. With more, a repeat's length is not worth another search
 MIN_UNRESOLVED_FRAGMENTS = 5  # a junction with fewer that fits no haplotype is just noise
 UNEXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes leave as outliers
 
@@ -60,7 +62,7 @@ def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
     caller = reads.decide(reads.haplotypes())
     candidates = with_placed_ends(reads, caller)
     for _ in range(MAX_RESIZINGS):
-        rivals = _resized_rivals(reads, caller) if caller.ranking.best_events else []
+        rivals = _resized_rivals(reads, caller)
         if (*candidates, *rivals) == reads.locus.candidates:
             break
         candidates = _without_losers((*candidates, *rivals), reads, caller)
@@ -109,6 +111,8 @@ def _worth_solving(locus: Locus, min_size: int) -> bool:
 
 def _resized_rivals(reads: LocusReads, caller: Caller) -> list[Candidate]:
     ranking, genome = caller.ranking, reads.workspace.sample.reference
+    if not ranking.best_events or len(ranking.haplotypes) > MAX_UNTANGLED:
+        return []
     known = {candidate.junction: candidate for candidate in reads.locus.candidates}
     contenders = [number for number in ranking.best_haplotypes if number][:MAX_RESIZED]
     rivals: dict[Junction, Candidate] = {}
@@ -140,6 +144,8 @@ def _miscountable(allele: Candidate) -> Region | None:
     """The repeat of an allele that reads spell but do not span. An insertion may be its own."""
     junction = allele.junction
     if not allele.spelled or not junction.colinear or is_small_indel(junction):
+        return None
+    if junction.span.length > MAX_EXPANSION:  # its rivals would spell out all that it spans
         return None
     site = junction.span.padded(junction.homology)
     repeat = allele.repeat or (site if junction.inserted.length >= MIN_HIDING_REPEAT else None)

@@ -112,6 +112,11 @@ def test_a_stray_long_edge_does_not_tie_together_the_variants_under_it():
     assert len(loci([deletion(10_000, 1_000_000), *inside])) == 9
 
 
+def test_near_a_far_junction_a_deletion_shares_its_locus_but_a_short_indel_must_be_within_reach():
+    beside = [deletion(5000, 7000), deletion(9600, 9630), deletion(13_000, 13_030)]
+    assert loci([deletion(10_000, 1_000_000), *beside]) == [[0, 1, 2], [3]]
+
+
 def test_the_two_turns_of_a_triplication_share_a_locus_though_they_do_not_touch():
     assert loci(junctions_of("ABCDC'BCDE", [10_000, 11_000, 30_000, 31_000])) == [[0, 1]]
 
