@@ -13,21 +13,17 @@ from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
+from arcsv.inference._alignment cimport INDEL, UNIT, Hit, Strand, Text, align, past_indel
 from arcsv.reads._kmers cimport (
-    UNKNOWN, Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, next_difference,
-    reverse_into,
+    UNKNOWN, Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, reverse_into,
 )
 
 cdef enum:
     K = 14
     STRIDE = 14  # every match of 27 bases holds a seed
-    UNIT = 64  # scores are in 64ths of a nat
     MIN_HIT = 25 * UNIT  # about 18 matching bases
     MIN_CORE = 10  # bases of a hit's match that a piece must hold for the hit to lie on it
     NEGLIGIBLE = 14 * UNIT  # further below a read's best, a placement is less likely than an outlier
-    SURE_MISMATCH = -4 * UNIT  # a mismatch costs more from a quality of about 20 up
-    MAX_INDEL = 9  # larger ones are junctions
-    INDEL = 9 * UNIT  # one in 8,000 bases starts a small indel
     MAX_SEEDS = 72  # of the longest read
     MAX_DIAGONALS = 4096
     FEW_DIAGONALS = 6  # are all aligned
@@ -36,17 +32,6 @@ cdef enum:
     MAX_PLACES = 48  # for one read; only short tandem repeats have more
 
 SCORE_UNIT = UNIT
-
-cdef struct Hit:
-    int32_t start  # of the whole read, on the reference or the haplotype
-    int32_t strand  # 0 if it faces right there
-    int32_t score
-    int32_t first  # the read's matching bases
-    int32_t last
-    int32_t mismatches  # among those, at sure bases
-    int32_t ungapped  # whether its score may still gain from a small indel
-    int32_t gained  # the part of its score that lies beyond one
-
 
 cdef struct Piece:  # of the reference
     int64_t start
@@ -58,19 +43,12 @@ cdef struct Span:  # of a haplotype's pieces, by their numbers
     int32_t first
     int32_t end
 
-cdef struct Target:
-    const uint8_t *bases
-    int length
+cdef struct Haplotype:
+    Text text
     const Piece *pieces
-    const Piece *inserted  # these are stretches of the target itself
+    const Piece *inserted  # these are stretches of the haplotype itself
     int inserted_count
     const Span *touched  # the pieces that a read may lie on, by the cell in which its match starts
-
-cdef struct Strand:  # of a read
-    const uint8_t *bases
-    const uint8_t *qualities
-    const int32_t *perfect  # the score of a perfect match up to each base
-    int length
 
 
 @cython.final
@@ -152,7 +130,7 @@ cdef class Matcher:
         cdef Entry *entry
         cdef Strand read
         cdef Hit hit
-        cdef Target reference = Target(&self.reference[0], self.reference.shape[0], NULL, NULL, 0, NULL)
+        cdef Text reference = Text(&self.reference[0], self.reference.shape[0])
         for strand in range(2):
             read = self.strand(row, strand)
             for offset in range(0, read.length - K + 1, STRIDE):
@@ -188,7 +166,7 @@ cdef class Matcher:
                 hits[0], hits[i] = hits[i], hits[0]
         return count
 
-    cdef int place(self, int row, Target haplotype, Hit *places) noexcept:
+    cdef int place(self, int row, Haplotype haplotype, Hit *places) noexcept:
         """Where a read lies on the haplotype, and how well."""
         cdef int count = 0, length = self.lengths[row], best = self.unplaced[row], h, p, start, end, overhang
         cdef const Hit *hit
@@ -214,10 +192,10 @@ cdef class Matcher:
                     if has_place(places, count, place.start, place.strand):
                         continue
                     read = self.strand(row, place.strand)
-                    place = align(read, place.strand, place.start, haplotype, &self.scores[0, 0], best - NEGLIGIBLE)
+                    place = align(read, place.strand, place.start, haplotype.text, &self.scores[0, 0], best - NEGLIGIBLE)
                 best = max(best, place.score)
                 count = add_place(places, count, place)
-        best, p = pass_indels(self, row, places, count, haplotype), 0
+        best, p = pass_indels(self, row, places, count, haplotype.text), 0
         for h in range(count):
             if places[h].score >= best - NEGLIGIBLE:
                 places[p] = places[h]
@@ -246,7 +224,7 @@ cdef class Matcher:
         cdef const double[:, ::1] density = self.density, cumulative = self.cumulative
         cdef const double[::1] hanging = self.hanging, related = self.related
         cdef int count = fragments.shape[0], first_size = self.first_size, f, side, i, j, size, row, library
-        cdef Target haplotype
+        cdef Haplotype haplotype
         memory = self.spell(pieces, inserted, &haplotype)
         logs, best_scores = np.empty(count), np.zeros((count, 2))
         wrong, best_starts = np.zeros((count, 2), np.int32), np.empty((count, 3), np.int32)
@@ -298,7 +276,7 @@ cdef class Matcher:
             log_density[f] = log(total + 1e-300) + read_scores[f, 0] + read_scores[f, 1]
         return logs, best_scores, wrong, best_starts
 
-    cdef bytes spell(self, pieces, inserted, Target *haplotype):
+    cdef bytes spell(self, pieces, inserted, Haplotype *haplotype):
         """Fills in the haplotype, and returns the memory that it points to."""
         cdef Py_ssize_t p, at = 0, total = sum([piece[1] - piece[0] for piece in pieces])
         cdef Py_ssize_t cell, cells = (self.reference.shape[0] >> CELL_SHIFT) + 1, parts = len(pieces) + len(inserted)
@@ -306,7 +284,7 @@ cdef class Matcher:
         cdef Piece *own = <Piece *><char *>memory
         cdef Span *touched = <Span *>(own + parts)
         cdef uint8_t *out = <uint8_t *>(touched + cells)
-        haplotype[0] = Target(out, total + 1, own, own + len(pieces), len(inserted), touched)
+        haplotype[0] = Haplotype(Text(out, total + 1), own, own + len(pieces), len(inserted), touched)
         memset(touched, 0, cells * sizeof(Span))
         for p in range(len(inserted)):
             own[len(pieces) + p].start, own[len(pieces) + p].end = inserted[p]
@@ -324,30 +302,7 @@ cdef class Matcher:
         return memory
 
 
-cdef inline Hit align(Strand read, int strand, int start, Target target, const int32_t *scores, int wanted) noexcept:
-    """The best stretch of the read on one diagonal. The rest of it counts as random.
-
-    It is given up once it cannot reach the `wanted` score.
-    """
-    cdef const uint8_t *against = target.bases + start
-    cdef int at = max(0, -start), end = min(read.length, target.length - start)
-    cdef int differs, gain, score = 0, wrong = 0, begin = at
-    cdef Hit best = Hit(start, strand, 0, 0, 0, 0, True, 0)
-    while at < end and score + read.perfect[end] - read.perfect[at] >= max(wanted, best.score):
-        differs = next_difference(read.bases, against, at, end)
-        score += read.perfect[differs] - read.perfect[at]
-        if score > best.score:
-            best.score, best.first, best.last, best.mismatches = score, begin, differs, wrong
-        at = differs + 1
-        if differs < end and against[differs] != UNKNOWN:
-            gain = scores[3 * read.qualities[differs] + 1]
-            score, wrong = score + gain, wrong + (gain < SURE_MISMATCH)
-            if score < 0:
-                score, wrong, begin = 0, 0, at
-    return best
-
-
-cdef inline int pass_indels(Matcher matcher, int row, Hit *places, int count, Target target) noexcept:
+cdef inline int pass_indels(Matcher matcher, int row, Hit *places, int count, Text target) noexcept:
     """Let the best places go on beyond a small indel at either end. Return the best score.
 
     Places are compared by what they score without an indel, since some have passed theirs already.
@@ -365,22 +320,6 @@ cdef inline int pass_indels(Matcher matcher, int row, Hit *places, int count, Ta
             places[i].score += places[i].gained
             places[i].ungapped, best = False, max(best, places[i].score)
     return max(best, matcher.unplaced[row])
-
-
-cdef inline int past_indel(Strand read, int start, Target target, int first, int step, const int32_t *scores) noexcept:
-    """What the bases from `first` on can gain on a neighbouring diagonal."""
-    cdef int shift, i, at, score, gain = 0
-    if (read.perfect[read.length] - read.perfect[first] if step > 0 else read.perfect[first + 1]) <= INDEL:
-        return 0
-    for shift in range(-MAX_INDEL, MAX_INDEL + 1):
-        i, score = first + step * max(-shift, 0), -INDEL
-        at = start + i + step * shift
-        while shift and 0 <= i < read.length and 0 <= at < target.length and score >= gain - 2 * INDEL:
-            if target.bases[at] == UNKNOWN:
-                break
-            score += scores[3 * read.qualities[i] + (read.bases[i] != target.bases[at])]
-            gain, i, at = max(gain, score), i + step, at + step
-    return gain
 
 
 cdef inline double weight(int shortfall) noexcept:
@@ -410,7 +349,7 @@ cdef inline int add_place(Hit *places, int count, Hit place) noexcept:
 
 
 cdef inline double mate_inserted(
-    Hit *read, int length, Target haplotype, const double *cumulative, int last, int first_size
+    Hit *read, int length, Haplotype haplotype, const double *cumulative, int last, int first_size
 ) noexcept:
     """The chance that the middle of the read's mate is in inserted sequence."""
     cdef double chance = 0
