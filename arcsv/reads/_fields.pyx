@@ -13,6 +13,7 @@ from arcsv.reads._record cimport (
 
 cdef enum:
     LONGEST = 1000  # longer reads are not short reads; a stray one is cut to this
+    KEY_BITS = 55  # of a name's hash. Unpickled, so many take two thirds of the memory of 64
     AHEAD = 8  # records, which are fetched from memory while this one is read
 
 MAX_READ_LENGTH = LONGEST
@@ -71,7 +72,7 @@ def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
     for row in range(offsets.shape[0]):
         look_ahead(data, offsets, row, 64)
         stored(data, offsets[row], &record)
-        out[row] = hash_text(record.name, record.cigar)
+        out[row] = hash_text(record.name, record.cigar) >> (64 - KEY_BITS)
     return keys
 
 
