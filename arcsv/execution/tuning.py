@@ -1,5 +1,6 @@
 """Settings for a process that is all ours. A program that only imports arcsv is left as it is."""
 
+import atexit
 import ctypes
 import gc
 import importlib
@@ -21,6 +22,7 @@ def tune_process() -> None:
     """Spares a run the costs that have nothing to do with its reads."""
     _import_igraph_without_plotting()
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or Python ends by searching all its modules for cycles
     # Else each tile's memory goes back to the system, and the next tile faults it in again.
     with suppress(OSError, AttributeError):
         for option, size in (_MMAP_THRESHOLD, TILE_BYTES), (_TRIM_THRESHOLD, 2 * TILE_BYTES):
