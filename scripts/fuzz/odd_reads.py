@@ -76,6 +76,19 @@ def odd_name(dice, record):
 EDITS = odd_bases, odd_qualities, odd_cigar, odd_place, odd_mate, odd_flag, odd_split, odd_name
 
 
+def as_cram(bam, dice):
+    """The BAM itself, if CRAM has no way to hold one of its records."""
+    cram, form = bam.with_suffix(".cram"), f"cram,seqs_per_slice={dice.choice([7, 300, 10_000])}"
+    try:
+        pysam.view(
+            "-O", form, "-T", str(DONOR.reference), "-o", str(cram), str(bam), catch_stdout=False
+        )
+        pysam.index(str(cram))
+    except pysam.SamtoolsError:
+        return bam
+    return cram
+
+
 def case(dice: random.Random) -> str:
     with pysam.AlignmentFile(str(DONOR.bam)) as file:
         header, records = file.header, list(file.fetch())
@@ -90,15 +103,17 @@ def case(dice: random.Random) -> str:
             for number in range(dice.choices([0, 5, 40], [400, 10, 1])[0]):
                 extra.append(copy.copy(record))
                 extra[-1].query_name += f".{number}"
-    bam = write_bam(Path("odd.bam"), header, records + extra)
+    reads = write_bam(Path("odd.bam"), header, records + extra)
+    if dice.random() < 1 / 3:
+        reads = as_cram(reads, dice)
     try:
-        arcsv.call(bam, DONOR.reference, output="odd", overwrite=True)
-        samples = [prepare(Request(Inputs((bam,), DONOR.reference)))]
+        arcsv.call(reads, DONOR.reference, output="odd", overwrite=True)
+        samples = [prepare(Request(Inputs((reads,), DONOR.reference)))]
         for loci in Path("clean"), Path("odd"):
             run_genotype(samples, loci_for(samples, loci), Resources())
     except ArcsvError as error:
         return f"refused: {str(error)[:60]}"
-    return "called"
+    return f"called {reads.suffix}"
 
 
 logging.disable(logging.WARNING)
