@@ -9,6 +9,10 @@ from typing import Any
 from arcsv.execution.packing import unpack_values
 from arcsv.formats.atomic import atomic_path
 
+# Raised whenever a shard's values change their meaning, as the keys of read names may. It is part
+# of the seal, so that no run mixes two kinds.
+SHARD_FORMAT = 2
+
 _NAME = re.compile(r"(\d+)-(\d+)-(\d+)\.shard")
 _SEAL_BYTES = hashlib.sha256().digest_size
 
@@ -47,7 +51,9 @@ class ShardStore:
                 path.unlink()
         if damaged:
             _log.warning(
-                "%d damaged shards, such as %s, are computed again", len(damaged), damaged[0]
+                "%d damaged or outdated shards, such as %s, are computed again",
+                len(damaged),
+                damaged[0],
             )
         return results
 
@@ -65,4 +71,5 @@ class ShardStore:
         return unpack_values(packed)
 
     def _seal(self, path: Path, packed: bytes) -> bytes:
-        return hashlib.sha256(f"{self._run} {path.name} {self._items} ".encode() + packed).digest()
+        place = f"{SHARD_FORMAT} {self._run} {path.name} {self._items} "
+        return hashlib.sha256(place.encode() + packed).digest()

@@ -22,7 +22,7 @@ from arcsv.pipeline.fingerprint import Fingerprint
 from arcsv.pipeline.results import Results
 from arcsv.pipeline.summary import read_summary
 
-MANIFEST_NAME = "run.json"  # the fingerprint; arcsv's version in it stands for the shards' format
+MANIFEST_NAME = "run.json"  # the fingerprint
 _START_AGAIN = "start again with --overwrite in place of --resume"
 
 _log = logging.getLogger(__name__)

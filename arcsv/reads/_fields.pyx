@@ -13,7 +13,7 @@ from arcsv.reads._record cimport (
 
 cdef enum:
     LONGEST = 1000  # longer reads are not short reads; a stray one is cut to this
-    KEY_BITS = 55  # of a name's hash. Unpickled, so many take two thirds of the memory of 64
+    KEY_BITS = 55  # of a name's hash. Python unpickles a longer integer into half as much memory again
     AHEAD = 8  # records, which are fetched from memory while this one is read
 
 MAX_READ_LENGTH = LONGEST

@@ -17,6 +17,7 @@ from sharded import (
 )
 
 from arcsv.cli.main import main
+from arcsv.execution import shard_store
 from arcsv.execution.job import Inputs
 from arcsv.execution.packing import pack, unpack_values
 from arcsv.execution.shard_store import ShardStore
@@ -70,7 +71,16 @@ def test_damaged_and_misplaced_shards_are_computed_again(tmp_path, capsys):
     flipped.write_bytes(flipped.read_bytes().replace(b"chr2", b"chr3"))
     shutil.copy(sound, misplaced)
     assert resumed(arguments)[:3] == [range(0, 2), range(3, 4), range(5, 9)]
-    assert "3 damaged shards" in capsys.readouterr().err
+    assert "3 damaged or outdated shards" in capsys.readouterr().err
+    assert contents(tmp_path) == contents(clean_run("call")[1])
+
+
+def test_shards_of_an_earlier_format_are_computed_again(tmp_path, capsys, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(shard_store, "SHARD_FORMAT", shard_store.SHARD_FORMAT - 1)
+        arguments = stopped(tmp_path)
+    assert resumed(arguments)[0].start == 0
+    assert "3 damaged or outdated shards" in capsys.readouterr().err
     assert contents(tmp_path) == contents(clean_run("call")[1])
 
 
