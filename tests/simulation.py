@@ -145,6 +145,13 @@ def write_bam(path, header, records):
     return path
 
 
+def write_cram(path, bam, reference, options=()):
+    flags = [f"--output-fmt-option={option}" for option in options]
+    pysam.view("-C", "-T", str(reference), *flags, "-o", str(path), str(bam), catch_stdout=False)
+    pysam.index(str(path))
+    return path
+
+
 def _reads(random, haplotypes, library):
     length = library.read_length
     for copy, haplotype in enumerate(haplotypes):

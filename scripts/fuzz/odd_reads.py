@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pysam
 from cases import run_cases
-from simulation import Library, random_bases, rearrange, sequence, write_bam
+from simulation import Library, random_bases, rearrange, sequence, write_bam, write_cram
 
 import arcsv
 from arcsv.errors import ArcsvError
@@ -78,15 +78,11 @@ EDITS = odd_bases, odd_qualities, odd_cigar, odd_place, odd_mate, odd_flag, odd_
 
 def as_cram(bam, dice):
     """The BAM itself, if CRAM has no way to hold one of its records."""
-    cram, form = bam.with_suffix(".cram"), f"cram,seqs_per_slice={dice.choice([7, 300, 10_000])}"
+    options = [f"seqs_per_slice={dice.choice([7, 300, 10_000])}"]
     try:
-        pysam.view(
-            "-O", form, "-T", str(DONOR.reference), "-o", str(cram), str(bam), catch_stdout=False
-        )
-        pysam.index(str(cram))
+        return write_cram(bam.with_suffix(".cram"), bam, DONOR.reference, options)
     except pysam.SamtoolsError:
         return bam
-    return cram
 
 
 def case(dice: random.Random) -> str:

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 import pysam
-from simulation import Donor, random_bases, rearrange, write_bam, write_fasta
+from simulation import Donor, random_bases, rearrange, write_bam, write_cram, write_fasta
 
 from arcsv.cli.main import main
 
@@ -67,13 +67,7 @@ class Bench:
 
     def cram(self, bam=None, reference=None, options=(), name="reads.cram"):
         path, reference = self.folder / name, reference or self.donor.reference
-        options = [f"--output-fmt-option={option}" for option in ("seqs_per_slice=300", *options)]
-        source = str(bam or self.donor.bam)
-        pysam.view(
-            "-C", "-T", str(reference), *options, "-o", str(path), source, catch_stdout=False
-        )
-        pysam.index(str(path))
-        return path
+        return write_cram(path, bam or self.donor.bam, reference, ["seqs_per_slice=300", *options])
 
     def fasta(self, genome, name="other.fa"):
         write_fasta(self.folder / name, genome)

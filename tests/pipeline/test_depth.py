@@ -2,7 +2,7 @@ import statistics
 
 import pysam
 import pytest
-from simulation import Library, random_bases, sequence, write_bam
+from simulation import Library, random_bases, sequence, write_bam, write_cram
 
 from arcsv.cli.main import main
 from arcsv.cohort.intervals import CopyChange, read_intervals
@@ -142,11 +142,7 @@ def test_an_amplicon_is_counted_and_a_deeper_pile_reported(donor, tmp_path, caps
 
 
 def test_cram_and_workers_change_nothing(donor, tmp_path):
-    cram = tmp_path / "donor.cram"
-    pysam.view(
-        "-C", "-T", str(donor.reference), "-o", str(cram), str(donor.bam), catch_stdout=False
-    )
-    pysam.index(str(cram))
+    cram = write_cram(tmp_path / "donor.cram", donor.bam, donor.reference)
     assert depth(donor, tmp_path / "a") == depth(donor, tmp_path / "b", "-j", 2, bam=cram) == 0
     for name in DEPTH_FILES:
         assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()
