@@ -5,4 +5,7 @@ from arcsv.reads.arrays import Ints, Mask
 
 MAX_NODES: int
 
+def largest_clique(
+    positions: Ints, sums: Ints, longest_fragment: int, spread: int
+) -> list[int]: ...
 def maximal_cliques(starts: Ints, ends: Ints, edges: NDArray[np.uint8]) -> Mask: ...

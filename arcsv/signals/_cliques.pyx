@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""CLEVER's sweep: lists the maximal cliques of a graph of intervals, held as bit vectors."""
+"""Cliques of pairs, held as bit vectors: the largest among discordant ones, and CLEVER's sweep."""
 
 import numpy as np
 
@@ -14,6 +14,10 @@ MAX_NODES = 64 * WORDS
 cdef struct Clique:
     uint64_t[WORDS] bits
     bint grown  # it has gained a member since it was last listed
+
+
+cdef extern from *:
+    int __builtin_popcountll(uint64_t) noexcept
 
 
 cdef inline bint is_subset(Clique *a, Clique *b) noexcept:
@@ -43,8 +47,40 @@ cdef int add_if_maximal(Clique *cliques, int count, Clique clique) noexcept:
     return kept
 
 
+cdef void following(const int64_t[:] values, int64_t width, Clique *out) noexcept:
+    """For each value, those from it up to `width` more."""
+    cdef int first, node
+    for first in range(values.shape[0]):
+        out[first] = Clique([0, 0, 0, 0], False)
+        for node in range(values.shape[0]):
+            out[first].bits[node >> 6] |= <uint64_t>(0 <= values[node] - values[first] <= width) << (node & 63)
+
+
+def largest_clique(const int64_t[:] positions, const int64_t[:] sums, int64_t longest_fragment, int64_t spread):
+    """The most discordant pairs that one junction explains.
+
+    They start within a fragment's reach of one another, and as one read moves towards the junction
+    its mate moves away, so that the sum of their positions stays within the sizes' spread. (That is
+    SVDetect's order filter.) Such a clique fills a rectangle, with a pair on two of its edges.
+    """
+    cdef int count = positions.shape[0], left, bottom, word, node, held, most = 0, best_left = 0, best_bottom = 0
+    if not count == sums.shape[0] <= MAX_NODES:
+        raise ValueError(f"at most {MAX_NODES} pairs, each with a position and a sum")
+    cdef Clique[64 * WORDS] columns, rows
+    following(positions, longest_fragment, columns)
+    following(sums, spread, rows)
+    for left in range(count):
+        for bottom in range(count):
+            held = 0
+            for word in range((count + 63) >> 6):
+                held += __builtin_popcountll(columns[left].bits[word] & rows[bottom].bits[word])
+            if held > most:
+                most, best_left, best_bottom = held, left, bottom
+    return [node for node in range(count) if holds(&columns[best_left], node) and holds(&rows[best_bottom], node)]
+
+
 def maximal_cliques(starts, ends, const uint8_t[:, ::1] edges):
-    """A row of members for each clique. Only intervals that overlap may have an edge."""
+    """CLEVER's sweep: a row of members for each clique. Only intervals that overlap may have an edge."""
     cdef int count = edges.shape[0], active = 0, fresh, kept, node, i, word
     if count > MAX_NODES:
         raise ValueError(f"at most {MAX_NODES} intervals")

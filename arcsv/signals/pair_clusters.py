@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +12,9 @@ from numpy.typing import NDArray
 from arcsv.genome.junction import Breakend, Side
 from arcsv.reads.arrays import Floats, Ints, chains
 from arcsv.reads.pairs import Pairs
+from arcsv.signals._cliques import MAX_NODES, largest_clique
 from arcsv.signals.observed_length import SpanningModel
 
-MAX_CLIQUE = 256  # pairs compared at once; more are subsampled
 MAX_CLIQUES = 4  # in one connected group
 # Clusters are only formed where the pairs' surprises, less this much each, add up to the minimum:
 # two pairs that no fragment explains, or four from the density's tail.
@@ -100,45 +101,44 @@ class DiscordantPairs:
         return replace(self, outer=self.outer + moves, inner=self.inner + moves)
 
 
-def cluster_pairs(
-    pairs: DiscordantPairs, contigs: Sequence[str], least: int
-) -> Iterator[PairCluster]:
+class Clique(NamedTuple):
+    """Pairs that one junction explains. Positions grow towards it, as in `DiscordantPairs`."""
+
+    kind: PairKind
+    rows: list[int]
+    innermost: list[int]  # the furthest that the reads reach, and their mates
+    total: int  # of the junction's two positions, going by the fragments' usual size
+    score: float  # log-likelihood ratio of the junction against none
+
+    @classmethod
+    def of(cls, pairs: DiscordantPairs, rows: list[int]) -> "Clique":
+        library, taken = pairs.model.library, np.array(rows)
+        sums = pairs.outer[0].take(taken) + pairs.outer[1].take(taken)
+        total = round(sum(sums.tolist()) / len(rows) + pairs.model.null[0])
+        innermost = list(map(max, pairs.inner.take(taken, 1).tolist()))
+        explained = library.density_at(max(total, sum(innermost)) - sums) + library.outlier_density
+        score = float(np.log(explained / pairs.density.take(taken)).sum())
+        return cls(PairKind(pairs.kind.item(rows[0])), rows, innermost, total, score)
+
+
+def largest_cliques(pairs: DiscordantPairs, least: int) -> Iterator[Clique]:
     """The largest cliques of each connected group that have at least so many fragments."""
     (low, high), keys = pairs.size_range, pairs.keys.tolist()
-    for rows in _connected(pairs, least):
-        rows = np.sort(rows)[:MAX_CLIQUE]
+    for group in _connected(pairs, least):
+        rows = sorted(group.tolist())[:MAX_NODES]  # they are in the order of names, so this is fair
         for _ in range(MAX_CLIQUES):
             if len(rows) < least:
                 break
-            here, there = pairs.outer.take(rows, 1)
-            members = rows[largest_clique(here, here + there, high, high - low)].tolist()
+            outer = pairs.outer.take(rows, 1)
+            members = [
+                rows[n] for n in largest_clique(outer[0], outer[0] + outer[1], high, high - low)
+            ]
             # Both reads of a fold-back may be in one clique, and are still one fragment.
             distinct = {keys[row]: row for row in reversed(members)}
             if len(distinct) < least:
                 break
-            yield _describe(pairs, sorted(distinct.values()), contigs)
-            rows = np.array(sorted(set(rows.tolist()).difference(members)), int)
-
-
-def largest_clique(positions: Ints, sums: Ints, longest_fragment: int, spread: int) -> Ints:
-    """The most pairs that one junction explains.
-
-    They start within a fragment's reach of one another, and as one read moves towards the junction
-    its mate moves away, so that the sum of their positions stays within the sizes' spread. (That is
-    SVDetect's order filter.) Such a clique fills a rectangle, with a pair on two of its edges.
-    """
-    if _extent(positions.tolist()) <= longest_fragment and _extent(sums.tolist()) <= spread:
-        return np.arange(len(positions))
-    within = [
-        ((values >= values[:, None]) & (values <= values[:, None] + width)).astype(np.float32)
-        for values, width in ((positions, longest_fragment), (sums, spread))
-    ]
-    left, bottom = divmod(int(np.argmax(within[0] @ within[1].T)), len(positions))
-    return np.flatnonzero(within[0][left] * within[1][bottom])
-
-
-def _extent(values: Sequence[int]) -> int:
-    return max(values) - min(values)
+            yield Clique.of(pairs, sorted(distinct.values()))
+            rows = sorted(set(rows).difference(members))
 
 
 def uniform_margin(count: int, extent: float) -> float:
@@ -168,16 +168,14 @@ def _connected(pairs: DiscordantPairs, least: int) -> Iterator[Ints]:
         yield order[run]
 
 
-def _describe(pairs: DiscordantPairs, rows: Sequence[int], contigs: Sequence[str]) -> PairCluster:
-    library, count, first = pairs.model.library, len(rows), rows[0]
-    mean, sd = pairs.model.null
-    outer = pairs.outer.take(rows, 1)
-    sums = outer[0] + outer[1]
-    total = round(sum(sums.tolist()) / count + mean)  # of the junction's two positions
-    innermost = list(map(max, pairs.inner.take(rows, 1).tolist()))
+def place_clique(pairs: DiscordantPairs, clique: Clique, contigs: Sequence[str]) -> PairCluster:
+    """With the ends of its junction, which lie beyond the innermost reads."""
+    kind, rows, innermost, total, score = clique
+    library, sd, count, first = pairs.model.library, pairs.model.null[1], len(rows), rows[0]
     unread = total - sum(innermost)  # the bases between the innermost reads and the junction
     most_unread = min(unread + 2 * sd / math.sqrt(count), library.longest_fragment)
-    margins = [min(uniform_margin(count, _extent(own)), most_unread) for own in outer.tolist()]
+    extents = (max(own) - min(own) for own in pairs.outer.take(rows, 1).tolist())
+    margins = [min(uniform_margin(count, extent), most_unread) for extent in extents]
     if sum(margins) < unread:  # a repeat beside the junction hides the pairs that reach further
         margins = [most_unread] * 2
     ends = []
@@ -188,7 +186,5 @@ def _describe(pairs: DiscordantPairs, rows: Sequence[int], contigs: Sequence[str
         position = max(direction * (innermost[end] + offset), 0)
         uncertainty = max(margin - offset, offset + OVERSHOOT)
         ends.append(Breakend(contig, position, Side(-direction), uncertainty))
-    explained = library.density_at(max(total, sum(innermost)) - sums) + library.outlier_density
-    score = float(np.log(explained / pairs.density.take(rows)).sum())
     keys = frozenset(pairs.keys.take(rows).tolist())
-    return PairCluster(PairKind(pairs.kind[first]), ends[0], ends[1], -total, keys, score)
+    return PairCluster(kind, ends[0], ends[1], -total, keys, score)

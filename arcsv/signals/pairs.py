@@ -14,7 +14,13 @@ from arcsv.genome.scales import EVENT_SEPARATION
 from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
 from arcsv.signals.clips import above_noise
-from arcsv.signals.pair_clusters import DiscordantPairs, PairCluster, PairKind, cluster_pairs
+from arcsv.signals.pair_clusters import (
+    DiscordantPairs,
+    PairCluster,
+    PairKind,
+    largest_cliques,
+    place_clique,
+)
 from arcsv.signals.proposals import (
     MAX_HOMOLOGY,
     Candidate,
@@ -53,7 +59,8 @@ def _observe(tile: Tile) -> Iterator[PairCluster | NullCluster]:
     libraries = zip(tile.spanning, tile.pair_reader.ranges, strict=True)
     for library, (model, sizes) in enumerate(libraries if settings.use_pair_clusters else ()):
         discordant = DiscordantPairs.of(tile.pairs, library, model, sizes, settings.min_mapq)
-        for cluster in cluster_pairs(discordant, sample.contigs, least):
+        for clique in largest_cliques(discordant, least):
+            cluster = place_clique(discordant, clique, sample.contigs)
             if cluster.there.contig in sample.primary:
                 own = region.holds(region.contig, cluster.here.position)
                 mates = cluster.there.interval.padded(longest_fragment)
@@ -63,8 +70,8 @@ def _observe(tile: Tile) -> Iterator[PairCluster | NullCluster]:
                 if own:
                     yield cluster
         permuted = discordant.permuted(tile.reads.start, random)
-        for cluster in cluster_pairs(permuted, sample.contigs, least):
-            yield NullCluster(cluster.kind, cluster.score)
+        for clique in largest_cliques(permuted, least):
+            yield NullCluster(clique.kind, clique.score)
 
 
 def above_foldbacks(model: SampleModel, least: int) -> int:

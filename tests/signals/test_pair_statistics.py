@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from libraries import normal_library
 from scipy import stats
 
-from arcsv.signals._cliques import maximal_cliques
+from arcsv.signals._cliques import largest_clique, maximal_cliques
 from arcsv.signals.observed_length import SpanningModel, estimate_length
-from arcsv.signals.pair_clusters import largest_clique, uniform_margin
+from arcsv.signals.pair_clusters import uniform_margin
 from arcsv.signals.significance import benjamini_hochberg_cutoff, permutation_cutoff
 from arcsv.signals.spanning import clique_p_value, compatible
 
@@ -53,7 +53,7 @@ def test_the_cluster_is_a_largest_clique_of_compatible_pairs(points):
         for a, b in combinations(range(len(points)), 2)
         if abs(positions[a] - positions[b]) <= 400 and abs(sums[a] - sums[b]) <= 150
     )
-    members = largest_clique(positions, sums, longest_fragment=400, spread=150).tolist()
+    members = largest_clique(positions, sums, longest_fragment=400, spread=150)
     assert all(graph.has_edge(a, b) for a, b in combinations(members, 2))
     assert len(members) == max(map(len, nx.find_cliques(graph)))
 

@@ -81,13 +81,13 @@ def split_junction(reads: Reads, row: int, part: Part) -> Junction | None:
 def gap_junctions(reads: Reads, row: int) -> Iterator[Junction]:
     position, offset = int(reads.start[row]), 0
     for operation, count in reads.cigar(row):
-        exit_ = Breakend(reads.contig, position, Side.LEFT)
-        if operation in _DELETIONS and count >= MIN_RIVAL_SIZE:
-            yield Junction(exit_, Breakend(reads.contig, position + count, Side.RIGHT))
-        elif operation == _INSERTION and count >= MIN_RIVAL_SIZE:
-            bases = _bases(reads, row)[offset : offset + count]
-            inserted = Insertion(bases, gap=count - len(bases))
-            yield Junction(exit_, Breakend(reads.contig, position, Side.RIGHT), inserted)
+        if count >= MIN_RIVAL_SIZE and operation in (_INSERTION, *_DELETIONS):
+            exit_ = Breakend(reads.contig, position, Side.LEFT)
+            if operation == _INSERTION:
+                bases = _bases(reads, row)[offset : offset + count]
+                yield Junction(exit_, exit_.opposite, Insertion(bases, gap=count - len(bases)))
+            else:
+                yield Junction(exit_, exit_.opposite.advanced(-count))
         position += count * (operation in _ON_REFERENCE)
         offset += count * (operation in _ON_READ)
 
