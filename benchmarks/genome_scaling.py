@@ -22,6 +22,7 @@ from tables import print_table
 from arcsv.execution.executors import SerialExecutor
 from arcsv.execution.job import Inputs, Workspace
 from arcsv.execution.runner import Resources, Runner
+from arcsv.execution.tuning import tune_process
 from arcsv.formats.table.files import TABLE_NAME, write_samples
 from arcsv.formats.vcf.writing import VCF_NAME, write_vcf
 from arcsv.genome.call import CallSet
@@ -101,6 +102,7 @@ def record(inputs: Inputs, folder: Path) -> None:
 
 
 def replay(inputs: Inputs, folder: Path, copies: int) -> None:
+    tune_process()  # as the command does
     job, recording = pickle.loads((folder / RECORDING).read_bytes())
     workspace = Workspace(job, sample := copied(inputs.open(), copies))
     found = discover(workspace, Replayer(workspace, SerialExecutor(), Resources(), recording))
