@@ -25,13 +25,17 @@ def version(peer: str) -> str:
     return number[0] if number else "of unknown version"
 
 
+def delly_command(sample: Sample, bcf: Path) -> Command:
+    files = "-g", sample.reference, "-o", bcf, sample.bam
+    return ["env", "OMP_NUM_THREADS=1", "delly", "call", *files]
+
+
 def run_peer(peer: str, sample: Sample, folder: Path) -> Usage:
     """Leaves the calls in the folder, under VCF_NAME."""
     vcf = folder / VCF_NAME
     if peer == "delly":
         bcf = vcf.with_suffix(".bcf")
-        command: Command = ["env", "OMP_NUM_THREADS=1", "delly", "call", "-g", sample.reference]
-        usage = run([*command, "-o", bcf, sample.bam], folder / "log")
+        usage = run(delly_command(sample, bcf), folder / "log")
         run(["bcftools", "view", "-o", vcf, bcf], folder / "bcftools.log")
         return usage
     command = ["dysgu", "run", "--clean", "--overwrite", "-o", vcf]

@@ -10,6 +10,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from resource import struct_rusage
 from typing import NamedTuple
 
 ARCSV = (sys.executable, "-m", "arcsv")  # the one that this interpreter imports
@@ -50,18 +51,20 @@ def run(command: Command, log: Path, watch: bool = False) -> Usage:
         while not (ended := os.wait4(process.pid, os.WNOHANG if watch else 0))[0]:
             peaks |= _peaks(process.pid)
             time.sleep(WATCH_INTERVAL)
-        _, status, used = ended
-        process.returncode = os.waitstatus_to_exitcode(status)
+        usage = usage_of(process, *ended[1:], log, time.perf_counter() - started)
+    return usage._replace(each=tuple(peaks.values()))
+
+
+def usage_of(
+    process: subprocess.Popen[bytes], status: int, used: struct_rusage, log: Path, wall: float
+) -> Usage:
+    """From what `os.wait4` says of a process that has ended. Raises ProgramError if it failed."""
+    process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         ending = log.read_text(errors="replace").splitlines()[-LOG_LINES_SHOWN:]
-        raise ProgramError("\n".join([f"`{shlex.join(words)}` failed; see {log}", *ending]))
+        raise ProgramError("\n".join([f"`{shlex.join(process.args)}` failed; see {log}", *ending]))
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return Usage(
-        used.ru_utime + used.ru_stime,
-        time.perf_counter() - started,
-        used.ru_maxrss * bytes_per_unit / 1e6,
-        tuple(peaks.values()),
-    )
+    return Usage(used.ru_utime + used.ru_stime, wall, used.ru_maxrss * bytes_per_unit / 1e6)
 
 
 def _peaks(root: int) -> dict[int, float]:
@@ -91,8 +94,11 @@ def arcsv(
     watch: bool = False,
 ) -> Usage:
     """Its log lies beside the output folder."""
-    words = [*ARCSV, command, "-i", bam, "-r", reference, "-o", output, "--overwrite", *more]
-    return run(words, log_of(output), watch)
+    return run([*arcsv_command(command, bam, reference, output), *more], log_of(output), watch)
+
+
+def arcsv_command(command: str, bam: Path, reference: Path, output: Path) -> Command:
+    return [*ARCSV, command, "-i", bam, "-r", reference, "-o", output, "--overwrite"]
 
 
 def log_of(output: Path) -> Path:

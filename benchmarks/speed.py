@@ -6,6 +6,7 @@ Run it on an idle machine.
 
 import argparse
 import re
+import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -13,10 +14,22 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from peers import PEERS, installed, run_peer, version
-from programs import ARCSV, ProgramError, Usage, arcsv, log_of, note, require, run
+from peers import PEERS, delly_command, installed, run_peer, version
+from programs import (
+    ARCSV,
+    Command,
+    ProgramError,
+    Usage,
+    arcsv,
+    arcsv_command,
+    log_of,
+    note,
+    require,
+    run,
+)
 from suite.folder import Sample
 from tables import print_table
+from turns import Entry, in_turns
 
 SMALL, DENSE, GENOTYPED = "hg002", "modern", "cohort"
 HEADLINE = ("chr20", "large", "tiled")
@@ -31,6 +44,10 @@ class Extra(NamedTuple):
     name: str
     bam: Path
     reference: Path
+
+
+def _floor_command(sample: Sample, reads: Path) -> Command:
+    return ["samtools", "view", "-c", "-T", sample.reference, reads]
 
 
 class Bench:
@@ -49,7 +66,7 @@ class Bench:
         return Sample(self.options.suite / name)
 
     def count(self, sample: Sample, reads: Path) -> Usage:
-        command = ["samtools", "view", "-c", "-T", sample.reference, reads]
+        command = _floor_command(sample, reads)
         return self.measure(self.folder(reads, "samtools"), lambda at: run(command, log_of(at)))
 
     def call(self, sample: Sample, reads: Path, jobs: int = 1) -> Usage:
@@ -100,21 +117,43 @@ def _peer(bench: Bench, sample: Sample, peer: str) -> Usage | None:
         return None
 
 
+def _side_by_side(bench: Bench, sample: Sample, has_delly: bool) -> list[Usage]:
+    """The mean usage of samtools, of one worker, of two, and of Delly if it can be run.
+
+    Each first runs once by itself, which gives its peak memory and the length of its turns.
+    """
+    bam, folder = sample.bam, bench.folder(sample.bam, "in-turns")
+    alone = [(_floor_command(sample, bam), bench.count(sample, bam))]
+    for jobs in 1, 2:
+        command = arcsv_command("call", bam, sample.reference, folder / f"call-j{jobs}")
+        alone.append(([*command, "-j", jobs], bench.call(sample, bam, jobs)))
+    if delly := has_delly and _peer(bench, sample, "delly"):
+        alone.append((delly_command(sample, folder / "delly.bcf"), delly))
+    folder.mkdir(exist_ok=True)
+    note(f"timing them in turns on {sample.name}")
+    entries = [Entry(c, folder / f"{n}.log", usage.wall) for n, (c, usage) in enumerate(alone)]
+    tries = zip(*(in_turns(entries) for _ in range(bench.options.repeats)), strict=True)
+    return [
+        usage._replace(
+            cpu=statistics.mean(each.cpu for each in own),
+            wall=statistics.mean(each.wall for each in own),
+        )
+        for (_, usage), own in zip(alone, tries, strict=True)
+    ]
+
+
 def headline(bench: Bench) -> None:
     extra = [Extra(bam.stem, bam, reference) for bam, reference in bench.options.extra]
     has_delly, costs, workers = installed("delly"), [], []
+    bench.tries = 1
     for sample in [*map(bench.sample, bench.options.headline), *extra]:
-        # The programs take turns, since a shared machine's speed drifts within minutes.
-        for tries in range(1, bench.options.repeats + 1):
-            bench.tries = tries
-            one, two = (bench.call(sample, sample.bam, jobs) for jobs in (1, 2))
-            floor = bench.count(sample, sample.bam)
-            delly = has_delly and _peer(bench, sample, "delly")
-        rival = [f"{delly.cpu:.1f}", f"{one.cpu / delly.cpu:.2f}x"] if delly else [None, None]
+        floor, one, two, *peer = _side_by_side(bench, sample, has_delly)
+        rival = [f"{peer[0].cpu:.1f}", f"{one.cpu / peer[0].cpu:.2f}x"] if peer else [None, None]
         costs.append([sample.name, f"{floor.cpu:.2f}", *_costs(one, floor), *rival])
         main, *others = [f"{peak:,.0f}" for peak in two.each] or [None]
         times = f"{one.wall:.1f}", f"{two.wall:.1f}", f"{one.wall / two.wall:.2f}x"
         workers.append([sample.name, *times, main, "; ".join(others) or None])
+    bench.tries = bench.options.repeats
     headings = ["Sample", "samtools, CPU seconds", "arcsv, CPU seconds", *_COSTS[1:]]
     print_table("One core", [*headings, "Delly, CPU seconds", "arcsv against Delly"], costs)
     headings = ["Sample", "`-j 1`, seconds", "`-j 2`, seconds", "Speed-up"]
@@ -264,7 +303,10 @@ def main() -> None:
         "--explain", metavar="REGION", help=f"of `{DENSE}`, to time `arcsv explain`"
     )
     parser.add_argument(
-        "--repeats", type=int, default=1, help="runs of each program; the best counts"
+        "--repeats",
+        type=int,
+        default=1,
+        help="runs of each program; `headline` gives their mean, and the other parts the best",
     )
     parser.add_argument("--headline", nargs="*", default=HEADLINE, metavar="SAMPLE")
     parser.add_argument(
