@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from libraries import normal_library
 from scipy import stats
 
-from arcsv.signals._cliques import largest_clique, maximal_cliques
+from arcsv.signals._cliques import MAX_NODES, largest_clique, maximal_cliques
 from arcsv.signals.observed_length import SpanningModel, estimate_length
 from arcsv.signals.pair_clusters import uniform_margin
 from arcsv.signals.significance import benjamini_hochberg_cutoff, permutation_cutoff
@@ -56,6 +56,15 @@ def test_the_cluster_is_a_largest_clique_of_compatible_pairs(points):
     members = largest_clique(positions, sums, longest_fragment=400, spread=150)
     assert all(graph.has_edge(a, b) for a, b in combinations(members, 2))
     assert len(members) == max(map(len, nx.find_cliques(graph)))
+
+
+@pytest.mark.parametrize("count", [64, 65, 200, MAX_NODES])
+def test_the_largest_clique_of_many_pairs_is_the_fullest_rectangle(count):
+    positions, sums = np.random.default_rng(count).integers(0, 900, (2, count))
+    columns = [(left <= positions) & (positions <= left + 400) for left in positions]
+    rows = [(bottom <= sums) & (sums <= bottom + 150) for bottom in sums]
+    fullest = max((column & row for column, row in product(columns, rows)), key=np.count_nonzero)
+    assert largest_clique(positions, sums, 400, 150) == np.flatnonzero(fullest).tolist()
 
 
 def test_a_breakpoints_interval_holds_it_95_times_in_100():
