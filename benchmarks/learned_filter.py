@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 from donor import Edit, haplotypes, sequences_of, write_assembly
 
+from arcsv.calls.forest import probabilities
 from arcsv.formats.model import read_model
 from arcsv.genome.sequence import reverse_complement
-from arcsv.inference.forest import probabilities
 from arcsv.reads.reference import Reference
 from arcsv.validation.training import filter_comparison, read_examples
 

@@ -24,10 +24,10 @@ from arcsv.genome.forest import DEFAULT_MIN_PROBABILITY
 @click.option("-o", "--output", required=True, type=PATH, help="The table to write.")
 def command(table: Path, model: Path, min_probability: float, output: Path) -> None:
     """Apply a learned filter to TABLE, or to the table in a run's folder, without the reads."""
+    from arcsv.calls.forest import apply_forest
     from arcsv.formats.model import read_model
     from arcsv.formats.output_names import check_non_vcf_output
     from arcsv.formats.table.files import TABLE_NAME, read_table, rewrite_table
-    from arcsv.inference.forest import apply_forest
 
     if math.isnan(min_probability):
         raise click.UsageError("--min-probability must be a number from 0 to 1.")

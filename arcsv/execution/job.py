@@ -7,7 +7,7 @@ from pathlib import Path
 from arcsv.depth.levels import own_level
 from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region
-from arcsv.inference.likelihood import LibraryTables
+from arcsv.model.likelihood import LibraryTables
 from arcsv.reads.library import SampleModel
 from arcsv.reads.sample import Fetched, Sample, open_files
 from arcsv.settings import Settings

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from arcsv.calls.forest import apply_forest
 from arcsv.errors import ArcsvError
 from arcsv.execution.job import Workspace
 from arcsv.execution.runner import Resources, open_runner
@@ -17,7 +18,6 @@ from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_PLACE
 from arcsv.genome.region import Region, merge_regions
-from arcsv.inference.forest import apply_forest
 from arcsv.pipeline.discovery import Discovery, discover
 from arcsv.pipeline.solving import solve_locus
 from arcsv.signals.proposals import Candidate, unite

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcsv.calls.calling import Caller
 from arcsv.execution.job import Workspace
 from arcsv.genome.blocks import Cuts, cuts_of, spell_path, steps_of
 from arcsv.genome.call import Call
@@ -20,8 +21,7 @@ from arcsv.genome.variant import Variant
 from arcsv.graph.network import Edge, Network
 from arcsv.graph.partition import claims
 from arcsv.graph.paths import AdjacencyGraph
-from arcsv.inference.calling import Caller
-from arcsv.inference.haplotypes import Haplotype
+from arcsv.model.haplotypes import Haplotype
 from arcsv.pipeline.locus import Locus
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arcsv.candidates.refinement import refine
+from arcsv.calls.presentation import is_exchange
 from arcsv.errors import ArcsvError
 from arcsv.execution.job import Workspace
 from arcsv.execution.runner import Resources, open_runner
@@ -15,8 +15,8 @@ from arcsv.genome.events import event_junctions
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
-from arcsv.inference.depth import LongDepths
-from arcsv.inference.presentation import is_exchange
+from arcsv.model.depth import LongDepths
+from arcsv.panel.refinement import refine
 from arcsv.pipeline.locus import Locus, LocusReads
 from arcsv.pipeline.scan import depth_model
 from arcsv.signals.proposals import Candidate, Source

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arcsv.calls.forest import apply_forest
 from arcsv.depth.bins import MAX_BIN
 from arcsv.depth.model import DepthModel
 from arcsv.depth.segments import MIN_WINDOWS
@@ -15,7 +16,6 @@ from arcsv.execution.runner import Resources, Runner, open_executor
 from arcsv.formats.depth import Track
 from arcsv.genome.call import Call, CallSet
 from arcsv.genome.region import Region, by_contig, merge_regions
-from arcsv.inference.forest import apply_forest
 from arcsv.pipeline.discovery import Discovery, discover
 from arcsv.pipeline.request import Prepared
 from arcsv.pipeline.results import Results

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
-from arcsv.candidates.merging import Merged, merge_proposals
-from arcsv.candidates.objections import MIN_FAR_FRAGMENTS
 from arcsv.depth.model import DepthModel
 from arcsv.depth.steps import depth_steps
 from arcsv.elements.naming import with_elements
@@ -26,6 +24,8 @@ from arcsv.pipeline.locus import Locus
 from arcsv.pipeline.scan import Scan, depth_model, scan_tile, tiles_of
 from arcsv.pipeline.solving import MIN_UNRESOLVED_FRAGMENTS, call_locus
 from arcsv.signals.collection import learn_cutoffs, proposals
+from arcsv.signals.joining.merging import Merged, merge_proposals
+from arcsv.signals.joining.objections import MIN_FAR_FRAGMENTS
 from arcsv.signals.pair_clusters import PairCluster
 from arcsv.signals.proposals import Candidate, SingleBreakend, Source, is_far
 from arcsv.signals.signal import Evidence

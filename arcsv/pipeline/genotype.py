@@ -11,7 +11,7 @@ from arcsv.execution.job import Inputs
 from arcsv.execution.runner import Resources, Runner, open_executor
 from arcsv.formats.loci.reading import read_loci
 from arcsv.genome.call import Call, CallSet
-from arcsv.inference.depth import LongDepths
+from arcsv.model.depth import LongDepths
 from arcsv.pipeline.discovery import LOCI_PER_TILE
 from arcsv.pipeline.known_groups import competing_groups, why_not_genotyped
 from arcsv.pipeline.known_loci import KnownLoci, genotype_group, layout_of, without_genotype

@@ -10,13 +10,7 @@ from dataclasses import replace
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from arcsv.candidates.refinement import (
-    keeps_its_size,
-    may_be,
-    may_be_misassembled,
-    refine,
-    same_allele,
-)
+from arcsv.calls.calling import Caller
 from arcsv.execution.job import Workspace
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Genotype
@@ -24,11 +18,17 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import MOVED_ALLELE
 from arcsv.genome.region import Region, RegionSet
 from arcsv.genome.variant import Variant, Walk
-from arcsv.inference.calling import Caller
-from arcsv.inference.depth import LongDepths
-from arcsv.inference.haplotypes import Haplotype
-from arcsv.inference.layout import Layout
-from arcsv.inference.prior import event_cost, known_cost
+from arcsv.model.depth import LongDepths
+from arcsv.model.haplotypes import Haplotype
+from arcsv.model.layout import Layout
+from arcsv.model.prior import event_cost, known_cost
+from arcsv.panel.refinement import (
+    keeps_its_size,
+    may_be,
+    may_be_misassembled,
+    refine,
+    same_allele,
+)
 from arcsv.pipeline.known_sites import Spelling, spell_sites
 from arcsv.pipeline.locus import Locus, LocusReads, fetch_windows
 from arcsv.pipeline.solving import with_placed_ends

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcsv.candidates.flanks import flanked_insertions
 from arcsv.execution.job import Workspace
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import MOVED_ALLELE
 from arcsv.genome.region import Region, merge_regions
-from arcsv.inference.depth import Windows
+from arcsv.model.depth import Windows
 from arcsv.signals.assembly.sites import PART_MARGIN, examine, join_sites
+from arcsv.signals.joining.flanks import flanked_insertions
 from arcsv.signals.proposals import Candidate, unite
 from arcsv.signals.repeats import misfits, repeat_changed, tandem_repeats
 

@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
+from arcsv.calls.calling import Caller
 from arcsv.depth.model import DepthModel
 from arcsv.execution.job import Workspace
 from arcsv.genome.junction import Junction
@@ -13,18 +14,17 @@ from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.partition import MAX_JUNCTIONS
 from arcsv.graph.paths import AdjacencyGraph, Path
 from arcsv.graph.search import search
-from arcsv.inference.balancing import balanced_paths, loose_paths
-from arcsv.inference.calling import Caller
-from arcsv.inference.depth import BlockDepths, LongDepths, Windows
-from arcsv.inference.divergence import local_divergence
-from arcsv.inference.fragments import gather_fragments
-from arcsv.inference.genotypes import Cost, rank_genotypes
-from arcsv.inference.haplotypes import Haplotype, haplotype_of
-from arcsv.inference.layout import FREE_GAP, Layout
-from arcsv.inference.likelihood import Likelihood
-from arcsv.inference.local_reference import LocalReference
-from arcsv.inference.prior import REPEAT_SWITCH, event_cost, repeat_allele_cost
-from arcsv.inference.sizing import size_insertion
+from arcsv.model.balancing import balanced_paths, loose_paths
+from arcsv.model.depth import BlockDepths, LongDepths, Windows
+from arcsv.model.divergence import local_divergence
+from arcsv.model.fragments import gather_fragments
+from arcsv.model.genotypes import Cost, rank_genotypes
+from arcsv.model.haplotypes import Haplotype, haplotype_of
+from arcsv.model.layout import FREE_GAP, Layout
+from arcsv.model.likelihood import Likelihood
+from arcsv.model.local_reference import LocalReference
+from arcsv.model.prior import REPEAT_SWITCH, event_cost, repeat_allele_cost
+from arcsv.model.sizing import size_insertion
 from arcsv.reads.imputation import ImputedGenome
 from arcsv.signals.proposals import Candidate, Source, is_far
 from arcsv.signals.repeat_lengths import MIN_MEASURED

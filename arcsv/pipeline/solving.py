@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from arcsv.calls.calling import Caller
 from arcsv.execution.job import Workspace
 from arcsv.genome.call import Call, Filter
 from arcsv.genome.junction import Junction
@@ -15,12 +16,11 @@ from arcsv.genome.sequence import Genome
 from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.components import linked_groups
 from arcsv.graph.partition import claims
-from arcsv.inference.calling import Caller
-from arcsv.inference.placing import placed
-from arcsv.inference.prior import is_small_variant
-from arcsv.inference.resizing import Allele, resized_alleles
-from arcsv.inference.twins import with_twins_joined
+from arcsv.model.placing import placed
+from arcsv.model.prior import is_small_variant
+from arcsv.model.twins import with_twins_joined
 from arcsv.pipeline.locus import Locus, LocusReads
+from arcsv.pipeline.resizing import Allele, resized_alleles
 from arcsv.signals.assembly.anchors import MAX_EXPANSION
 from arcsv.signals.proposals import Candidate, Source, is_far, is_small_indel
 from arcsv.signals.repeats import MIN_HIDING_REPEAT

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from arcsv.calls.forest import feature_matrix, probabilities
 from arcsv.errors import ArcsvError
 from arcsv.formats.table.files import read_extra_columns, read_table
 from arcsv.genome.call import Call, Filter
 from arcsv.genome.forest import DEFAULT_MIN_PROBABILITY, LEAF, Features, Forest, Tree
-from arcsv.inference.forest import feature_matrix, probabilities
 from arcsv.validation.checking import STATUS_COLUMN
 from arcsv.validation.summary import share, tabulate
 from arcsv.validation.verdict import Status

@@ -17,8 +17,8 @@ from arcsv.graph.balance import JUNCTION_COPY, Balance, balance, with_loose_ends
 from arcsv.graph.decomposition import decompositions
 from arcsv.graph.paths import AdjacencyGraph
 from arcsv.graph.program import Program
-from arcsv.inference.balancing import loose_paths
-from arcsv.inference.layout import Layout
+from arcsv.model.balancing import loose_paths
+from arcsv.model.layout import Layout
 
 REGIONS = Region("c", 0, 6000), Region("d", 0, 6000)
 MOST = 4  # copies that the plain search tries

@@ -16,7 +16,7 @@ from simulation import (
     sequence,
 )
 
-from arcsv.inference.resizing import Allele
+from arcsv.pipeline.resizing import Allele
 from arcsv.pipeline.scan import TILE
 
 ONE, TWO = random_bases(10_000, seed=21), random_bases(10_000, seed=22)

@@ -2,9 +2,9 @@ from toy_calls import LARGE, call_of, spread
 from toy_genome import left, right
 from validation.world import event
 
+from arcsv.calls.forest import features_of
 from arcsv.genome.call import Call
 from arcsv.genome.sequence import reverse_complement
-from arcsv.inference.forest import features_of
 from arcsv.validation.checking import claimed_variant
 
 REGIONS = [("chr4", 7000, 9000), ("chr5", 1000, 4000)]

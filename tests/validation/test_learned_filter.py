@@ -8,11 +8,11 @@ import pytest
 from sklearn.ensemble import RandomForestClassifier
 from validation.world import event, rows_of, run
 
+from arcsv.calls.forest import apply_forest, feature_matrix, features_of, probabilities
 from arcsv.formats.model import read_model, write_model
 from arcsv.formats.table.files import read_table, write_table
 from arcsv.genome.call import Call, CallSet, Genotype, Support
 from arcsv.genome.forest import Forest, Tree
-from arcsv.inference.forest import apply_forest, feature_matrix, features_of, probabilities
 from arcsv.validation import training
 
 # Right if it has more than four split reads

@@ -12,10 +12,10 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.matching.junctions import share_an_end
 from arcsv.genome.scales import NEARBY
 from arcsv.genome.variant import Variant
-from arcsv.inference import prior
-from arcsv.inference.comparison import Comparison, Terms
-from arcsv.inference.haplotypes import Haplotype
-from arcsv.inference.likelihood import Likelihood
+from arcsv.model import prior
+from arcsv.model.comparison import Comparison, Terms
+from arcsv.model.haplotypes import Haplotype
+from arcsv.model.likelihood import Likelihood
 from arcsv.reads.arrays import Floats, Ints, Mask
 
 MAX_PAIRED = 20  # the best haplotypes, of which every pair is scored

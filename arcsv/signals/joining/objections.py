@@ -2,10 +2,6 @@
 
 from collections.abc import Mapping
 
-from arcsv.candidates.pair_junctions import (
-    bridged,
-    explains,
-)
 from arcsv.genome.junction import Junction, Side
 from arcsv.genome.matching.tolerances import SAME_PAIRS
 from arcsv.genome.neighbours import ByPosition
@@ -15,6 +11,10 @@ from arcsv.genome.sequence import Genome
 from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
 from arcsv.signals.clips import SAME_BREAKPOINT, above_noise
+from arcsv.signals.joining.pair_junctions import (
+    bridged,
+    explains,
+)
 from arcsv.signals.pairs import above_foldbacks
 from arcsv.signals.proposals import (
     Candidate,

@@ -12,14 +12,14 @@ from simulation import random_bases, rearrange, reverse_complement
 
 from arcsv.genome.blocks import parse_blocks
 from arcsv.genome.variant import Walk
-from arcsv.inference._matcher import SCORE_UNIT
-from arcsv.inference.comparison import Comparison
-from arcsv.inference.depth import BlockDepths
-from arcsv.inference.fragments import Fragments
-from arcsv.inference.haplotypes import haplotype_of
-from arcsv.inference.layout import NO_BLOCK, Layout
-from arcsv.inference.likelihood import UNPLACED_SHARE, LibraryTables, Likelihood
-from arcsv.inference.local_reference import LocalReference
+from arcsv.model._matcher import SCORE_UNIT
+from arcsv.model.comparison import Comparison
+from arcsv.model.depth import BlockDepths
+from arcsv.model.fragments import Fragments
+from arcsv.model.haplotypes import haplotype_of
+from arcsv.model.layout import NO_BLOCK, Layout
+from arcsv.model.likelihood import UNPLACED_SHARE, LibraryTables, Likelihood
+from arcsv.model.local_reference import LocalReference
 from arcsv.reads.arrays import encode
 from arcsv.reads.columns import Sequences
 

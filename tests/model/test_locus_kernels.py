@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from reads.drawn_pairs import LENGTH, MODEL, READ, drawn_pairs
 
+from arcsv.calls._votes import count_over_breaks, count_over_junction
 from arcsv.genome.blocks import parse_blocks
 from arcsv.genome.region import Region
-from arcsv.inference._mixture import mixed_rows, sort_fragments
-from arcsv.inference._votes import count_over_breaks, count_over_junction
-from arcsv.inference._windows import tally_blocks
-from arcsv.inference.fragments import gather_fragments
-from arcsv.inference.layout import NO_BLOCK, Layout
-from arcsv.inference.local_reference import LocalReference
+from arcsv.model._mixture import mixed_rows, sort_fragments
+from arcsv.model._windows import tally_blocks
+from arcsv.model.fragments import gather_fragments
+from arcsv.model.layout import NO_BLOCK, Layout
+from arcsv.model.local_reference import LocalReference
 from arcsv.reads.columns import Flag
 
 MIN_MAPQ, REPEAT = 20, Region("one", 2900, 3300)

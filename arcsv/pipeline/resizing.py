@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcsv.calls.calling import Caller
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
-from arcsv.inference.calling import Caller
 from arcsv.reads.arrays import Floats, Ints, encode
 from arcsv.signals.repeat_alleles import MIN_CHANGE, self_overlap
 

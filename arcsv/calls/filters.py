@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from arcsv.candidates.flanks import MAX_IMBALANCE
+from arcsv.calls.support import Votes
 from arcsv.genome.call import Filter, Support
 from arcsv.genome.junction import Junction
 from arcsv.genome.variant import Variant
-from arcsv.inference.support import Votes
 from arcsv.reads.library import Library, SampleModel
 from arcsv.settings import Settings
+from arcsv.signals.joining.flanks import MAX_IMBALANCE
 from arcsv.signals.proposals import leaves_its_locus
 
 MIN_PAIRS_ONLY_QUALITY = 60

@@ -18,8 +18,8 @@ from arcsv.depth.segments import MIN_CHANGE
 from arcsv.genome.region import Region, subtract_regions
 from arcsv.genome.scales import LONGEST_ELEMENT
 from arcsv.genome.sequence import Genome
-from arcsv.inference._windows import tally_blocks
-from arcsv.inference.layout import Layout
+from arcsv.model._windows import tally_blocks
+from arcsv.model.layout import Layout
 from arcsv.reads.arrays import Floats, Mask
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs

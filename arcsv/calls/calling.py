@@ -5,6 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from arcsv.calls.depth_fit import depth_fit
+from arcsv.calls.filters import AbsoluteFit, Expectation, is_depth_only
+from arcsv.calls.intervals import interval_by_pairs, interval_in_repeat
+from arcsv.calls.presentation import changed_repeat, presented
+from arcsv.calls.qualities import UNLISTED_ALLELE, Standing
+from arcsv.calls.support import Votes, count_votes
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Genotype, Support
 from arcsv.genome.classes import class_of
@@ -12,16 +18,10 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAKPOINT
 from arcsv.genome.variant import Variant
-from arcsv.inference.depth import Estimate
-from arcsv.inference.depth_fit import depth_fit
-from arcsv.inference.filters import AbsoluteFit, Expectation, is_depth_only
-from arcsv.inference.genotypes import Ranking
-from arcsv.inference.intervals import interval_by_pairs, interval_in_repeat
-from arcsv.inference.likelihood import Likelihood
-from arcsv.inference.presentation import changed_repeat, presented
-from arcsv.inference.prior import artefact_cost
-from arcsv.inference.qualities import UNLISTED_ALLELE, Standing
-from arcsv.inference.support import Votes, count_votes
+from arcsv.model.depth import Estimate
+from arcsv.model.genotypes import Ranking
+from arcsv.model.likelihood import Likelihood
+from arcsv.model.prior import artefact_cost
 from arcsv.reads.library import SampleModel
 from arcsv.reads.sample import Sample
 from arcsv.settings import Settings

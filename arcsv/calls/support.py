@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arcsv.calls._votes import count_over_breaks, count_over_junction
 from arcsv.genome.call import Support
 from arcsv.genome.junction import Junction
-from arcsv.inference._votes import count_over_breaks, count_over_junction
-from arcsv.inference.comparison import Comparison
-from arcsv.inference.likelihood import Likelihood
+from arcsv.model.comparison import Comparison
+from arcsv.model.likelihood import Likelihood
 from arcsv.reads.arrays import Mask
 
 DECISIVE = 10.0  # how many times better a fragment must fit to count as support

@@ -7,11 +7,11 @@ import pytest
 from libraries import model_of, normal_library
 from toy_genome import GENOME, ToyGenome, left, random_bases, right
 
-from arcsv.candidates.merging import merge_proposals
 from arcsv.genome.junction import Insertion, Junction
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import reverse_complement
 from arcsv.settings import Settings
+from arcsv.signals.joining.merging import merge_proposals
 from arcsv.signals.proposals import Candidate, SingleBreakend, Source
 
 MODEL = model_of(normal_library(400, 50))

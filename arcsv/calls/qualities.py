@@ -7,8 +7,8 @@ import numpy as np
 
 from arcsv.genome.scales import BREAKPOINT
 from arcsv.genome.variant import Variant
-from arcsv.inference.genotypes import Ranking
-from arcsv.inference.prior import is_small_variant
+from arcsv.model.genotypes import Ranking
+from arcsv.model.prior import is_small_variant
 from arcsv.reads.arrays import Floats, Mask
 
 PHRED_PER_NAT = 10 / math.log(10)

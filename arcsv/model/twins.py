@@ -8,7 +8,7 @@ import numpy as np
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import SAME_CALL
 from arcsv.genome.matching.variants import distance_of_indels
-from arcsv.inference.genotypes import Ranking
+from arcsv.model.genotypes import Ranking
 
 
 def with_twins_joined(

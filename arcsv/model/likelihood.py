@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from arcsv.genome.region import Region
 from arcsv.genome.variant import Walk
-from arcsv.inference._matcher import SCORE_UNIT, Matcher
-from arcsv.inference.depth import BlockDepths
-from arcsv.inference.fragments import Fragments
-from arcsv.inference.local_reference import HaplotypeSequence, LocalReference
+from arcsv.model._matcher import SCORE_UNIT, Matcher
+from arcsv.model.depth import BlockDepths
+from arcsv.model.fragments import Fragments
+from arcsv.model.local_reference import HaplotypeSequence, LocalReference
 from arcsv.reads.arrays import Floats, Ints
 from arcsv.reads.library import SampleModel
 from arcsv.reads.mismatches import USUAL_DIVERGENCE

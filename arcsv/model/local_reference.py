@@ -10,7 +10,7 @@ from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
-from arcsv.inference.layout import Layout
+from arcsv.model.layout import Layout
 from arcsv.reads.arrays import encode
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.variant import Walk
-from arcsv.inference.comparison import INEXACT
-from arcsv.inference.genotypes import Ranking
-from arcsv.inference.likelihood import Likelihood
+from arcsv.model.comparison import INEXACT
+from arcsv.model.genotypes import Ranking
+from arcsv.model.likelihood import Likelihood
 
 FINEST_STEP = 4  # a read passes a smaller indel at little cost
 FIRST_STEPS = 3  # to each side, across the interval

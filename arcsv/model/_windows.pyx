@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The loops over the reads of a locus, behind `arcsv.inference.depth` and `fragments`.
+"""The loops over the reads of a locus, behind `arcsv.model.depth` and `fragments`.
 
 Each takes the `limits` of one contig's blocks, which are their ends, and the number of the first.
 """

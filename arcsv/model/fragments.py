@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.scales import NEARBY
-from arcsv.inference._windows import join_mates, near_reads
-from arcsv.inference.layout import Layout
-from arcsv.inference.local_reference import LocalReference
+from arcsv.model._windows import join_mates, near_reads
+from arcsv.model.layout import Layout
+from arcsv.model.local_reference import LocalReference
 from arcsv.reads.arrays import Ints, Mask
 from arcsv.reads.columns import MAX_READ_LENGTH, Reads, Sequences
 from arcsv.reads.library import SampleModel

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The loops over fragments behind `arcsv.inference.support`.
+"""The loops over fragments behind `arcsv.calls.support`.
 
 Each takes the `places` of a Fit, the `lengths` of the reads, and the usual `distances` between their starts.
 """

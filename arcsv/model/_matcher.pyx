@@ -13,7 +13,7 @@ from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from arcsv.inference._alignment cimport INDEL, UNIT, Hit, Strand, Text, align, past_indel
+from arcsv.model._alignment cimport INDEL, UNIT, Hit, Strand, Text, align, past_indel
 from arcsv.reads._kmers cimport (
     UNKNOWN, Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, reverse_into,
 )

@@ -4,9 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from arcsv.candidates.far_copies import copied_insertions
-from arcsv.candidates.flanks import flanked_insertions
-from arcsv.candidates.objections import (
+from arcsv.genome.neighbours import ByPosition
+from arcsv.genome.sequence import Genome
+from arcsv.reads.library import SampleModel
+from arcsv.settings import Settings
+from arcsv.signals.joining.far_copies import copied_insertions
+from arcsv.signals.joining.flanks import flanked_insertions
+from arcsv.signals.joining.objections import (
     covered,
     on_its_own,
     repeat_of,
@@ -14,16 +18,12 @@ from arcsv.candidates.objections import (
     to_relative,
     unconfirmed,
 )
-from arcsv.candidates.pair_junctions import (
+from arcsv.signals.joining.pair_junctions import (
     lend_pairs,
     sharpened,
     spelled_by_flanks,
 )
-from arcsv.candidates.reciprocals import reciprocal_turns
-from arcsv.genome.neighbours import ByPosition
-from arcsv.genome.sequence import Genome
-from arcsv.reads.library import SampleModel
-from arcsv.settings import Settings
+from arcsv.signals.joining.reciprocals import reciprocal_turns
 from arcsv.signals.proposals import (
     Candidate,
     SingleBreakend,

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The loops over fragments behind `arcsv.inference.comparison`."""
+"""The loops over fragments behind `arcsv.model.comparison`."""
 
 import numpy as np
 

@@ -5,8 +5,8 @@ import numpy as np
 from arcsv.genome.scales import DEPTH_FLANK
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
-from arcsv.inference.depth import Windows
-from arcsv.inference.likelihood import Likelihood
+from arcsv.model.depth import Windows
+from arcsv.model.likelihood import Likelihood
 from arcsv.reads.mismatches import flank_divergence
 
 MANY_MISMATCHES = 3  # in one read, which a usual haplotype seldom has

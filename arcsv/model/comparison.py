@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcsv.inference._mixture import best_of_reads, mixed_rows, sort_fragments, summed_logs
-from arcsv.inference.haplotypes import Haplotype
-from arcsv.inference.likelihood import Likelihood
+from arcsv.model._mixture import best_of_reads, mixed_rows, sort_fragments, summed_logs
+from arcsv.model.haplotypes import Haplotype
+from arcsv.model.likelihood import Likelihood
 from arcsv.reads.arrays import Floats, Ints
 from arcsv.reads.mismatches import PARALOG_DIVERGENCE
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcsv.inference.likelihood import Likelihood
-from arcsv.inference.qualities import Standing
+from arcsv.calls.qualities import Standing
+from arcsv.model.likelihood import Likelihood
 from arcsv.signals.proposals import is_far
 
 EXCESSIVE_GAIN = 4  # times the called one. Depth that high has another cause than these junctions

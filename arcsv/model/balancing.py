@@ -11,9 +11,9 @@ from arcsv.graph.decomposition import decompositions
 from arcsv.graph.partition import is_structural
 from arcsv.graph.paths import MAX_USES, Path
 from arcsv.graph.search import MAX_EXHAUSTIVE
-from arcsv.inference.depth import BlockDepths, Estimate
-from arcsv.inference.layout import Layout
-from arcsv.inference.prior import LOOSE_END
+from arcsv.model.depth import BlockDepths, Estimate
+from arcsv.model.layout import Layout
+from arcsv.model.prior import LOOSE_END
 from arcsv.signals.proposals import Candidate, is_far
 
 REWARD = 4.0  # nats for each fragment of a junction: about half of what an outlier costs

@@ -1,0 +1,1 @@
+"""A posterior cut into records, with their sizes, qualities and filters."""

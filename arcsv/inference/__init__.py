@@ -1,1 +1,0 @@
-"""The likelihood and prior that choose a genotype, and the calls that follow from it."""

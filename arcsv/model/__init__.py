@@ -1,0 +1,1 @@
+"""Fragments by alleles, the priors, and the posterior that decides among genotypes."""
