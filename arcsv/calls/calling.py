@@ -1,4 +1,4 @@
-"""Turns a ranking of genotypes into calls."""
+"""Turns a posterior of genotypes into calls."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from arcsv.calls.depth_fit import depth_fit
 from arcsv.calls.filters import AbsoluteFit, Expectation, is_depth_only
 from arcsv.calls.intervals import interval_by_pairs, interval_in_repeat
 from arcsv.calls.presentation import changed_repeat, presented
-from arcsv.calls.qualities import UNLISTED_ALLELE, Standing
+from arcsv.calls.qualities import UNLISTED_ALLELE, Marginal
 from arcsv.calls.support import Votes, count_votes
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Genotype, Support
@@ -19,8 +19,8 @@ from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAKPOINT
 from arcsv.genome.variant import Variant
 from arcsv.model.depth import Estimate
-from arcsv.model.genotypes import Ranking
 from arcsv.model.likelihood import Likelihood
+from arcsv.model.posterior import Posterior
 from arcsv.model.prior import artefact_cost
 from arcsv.reads.library import SampleModel
 from arcsv.reads.sample import Sample
@@ -31,10 +31,10 @@ from arcsv.signals.repeats import repeat_holding
 
 @dataclass(frozen=True)
 class Caller:
-    """Events are given by their numbers in the ranking."""
+    """Events are given by their numbers in the posterior."""
 
     likelihood: Likelihood
-    ranking: Ranking
+    posterior: Posterior
     model: SampleModel
     settings: Settings
     sample: Sample
@@ -45,24 +45,26 @@ class Caller:
 
     def call(self, event: int) -> Call:
         """The event as the best genotype has it, which may be with no copies."""
-        ranking, variant = self.ranking, self.ranking.events[event]
-        standing, votes = Standing(ranking, event, self.settings.min_size), self.votes(event)
-        shown, fit = self._presented(variant), self._absolute_fit(variant, standing)
+        posterior, variant = self.posterior, self.posterior.events[event]
+        marginal, votes = Marginal(posterior, event, self.settings.min_size), self.votes(event)
+        shown, fit = self._presented(variant), self._absolute_fit(variant, marginal)
         mapq = self.likelihood.fragments.mapq[votes.variant]
         interval = self._size_interval(shown, event, votes)
-        estimated = bool(interval and standing.copies and self._counted_repeat(shown))
+        estimated = bool(interval and marginal.copies and self._counted_repeat(shown))
         return Call(
             id="",
             variant=shown,
-            genotype=_genotype(standing, votes, UNLISTED_ALLELE * estimated),
-            filters=self._expected(event).filters(variant, votes, fit) if standing.copies else (),
+            genotype=_genotype(marginal, votes, UNLISTED_ALLELE * estimated),
+            filters=self._expected(event).filters(variant, votes, fit) if marginal.copies else (),
             quality=fit.quality,
-            structure_quality=standing.structure_quality,
+            structure_quality=marginal.structure_quality,
             support=_support(shown, variant, votes),
-            score_vs_reference=_rounded(ranking.likelihood[0]),
-            score_vs_next=_rounded(ranking.likelihood[0] - ranking.likelihood[standing.runner_up]),
-            runner_up=self._described(standing.runner_up, [event, *standing.rivals], shown),
-            paths=len(ranking.haplotypes),
+            score_vs_reference=_rounded(posterior.likelihood[0]),
+            score_vs_next=_rounded(
+                posterior.likelihood[0] - posterior.likelihood[marginal.runner_up]
+            ),
+            runner_up=self._described(marginal.runner_up, [event, *marginal.rivals], shown),
+            paths=len(posterior.haplotypes),
             unused_breakpoints=self._unused_breakpoints(),
             depth_ratio=self._depth_ratio(shown),
             mapping_quality=_rounded(mapq.mean()) if len(mapq) else None,
@@ -74,10 +76,10 @@ class Caller:
 
     def votes(self, event: int) -> Votes:
         if event not in self._votes:
-            ranking, variant = self.ranking, self.ranking.events[event]
+            posterior, variant = self.posterior, self.posterior.events[event]
             carrier = self._carrier(event)
             self._votes[event] = count_votes(
-                self.likelihood, ranking.comparison, carrier, variant.junctions
+                self.likelihood, posterior.comparison, carrier, variant.junctions
             )
         return self._votes[event]
 
@@ -85,31 +87,33 @@ class Caller:
         """The junctions that the best genotype should not have taken."""
         return {
             junction.canonical()
-            for event in self.ranking.best_events
-            if len(junctions := self.ranking.events[event].junctions) > 1
+            for event in self.posterior.best_events
+            if len(junctions := self.posterior.events[event].junctions) > 1
             for junction in self._expected(event).spurious(junctions, self.votes(event))
         }
 
     def _carrier(self, event: int) -> int:
         """The best haplotype that has it."""
-        ranking, variant = self.ranking, self.ranking.events[event]
-        return next(h for h in ranking.best_haplotypes if variant in ranking.haplotypes[h].events)
+        posterior, variant = self.posterior, self.posterior.events[event]
+        return next(
+            h for h in posterior.best_haplotypes if variant in posterior.haplotypes[h].events
+        )
 
     def _expected(self, event: int) -> Expectation:
-        depths, fraction = self.likelihood.depths, float(self.ranking.fractions([event])[0])
+        depths, fraction = self.likelihood.depths, float(self.posterior.fractions([event])[0])
         relative_depth = float((depths.rates / depths.usual_rates).max())
         return Expectation(
             self.model, self.settings, float(depths.rates[0]), relative_depth, fraction
         )
 
-    def _absolute_fit(self, variant: Variant, standing: Standing) -> AbsoluteFit:
-        cost, terms = artefact_cost(variant, self.model), self.ranking.terms
-        depth = depth_fit(standing, self._carrier(standing.event), self.likelihood)
+    def _absolute_fit(self, variant: Variant, marginal: Marginal) -> AbsoluteFit:
+        cost, terms = artefact_cost(variant, self.model), self.posterior.terms
+        depth = depth_fit(marginal, self._carrier(marginal.event), self.likelihood)
         around = [end.interval.padded(self.model.longest_fragment) for end in variant.ends]
         return AbsoluteFit(
-            standing.quality(cost),
-            like_artefact=standing.lead_over_artefact + cost < 0,
-            read_score=terms.junction[0] - terms.junction[standing.absent],
+            marginal.quality(cost),
+            like_artefact=marginal.lead_over_artefact + cost < 0,
+            read_score=terms.junction[0] - terms.junction[marginal.absent],
             depth_score=depth.score,
             depth_misfit=depth.misfit,
             beside_high_depth=any(
@@ -125,12 +129,12 @@ class Caller:
     def _size_interval(self, shown: Variant, event: int, votes: Votes) -> tuple[int, int] | None:
         if not shown.linear or len(shown.junctions) > 1 or not shown.junctions[0].colinear:
             return None
-        ranking, junction = self.ranking, shown.junctions[0]
+        posterior, junction = self.posterior, shown.junctions[0]
         if not (counted := self._counted_repeat(shown)):
             return interval_by_pairs(junction, votes.spanning, self.model)
         column = self.likelihood.depths.repeats.index(counted)
-        others = [h for h in ranking.best_pair if not ranking.carries[h, event]]
-        other = round(ranking.comparison.repeat_changes[others[0], column]) if others else None
+        others = [h for h in posterior.best_pair if not posterior.carries[h, event]]
+        other = round(posterior.comparison.repeat_changes[others[0], column]) if others else None
         return interval_in_repeat(junction, counted, other)
 
     def _presented(self, variant: Variant) -> Variant:
@@ -141,13 +145,15 @@ class Caller:
 
     def _described(self, genotype: int, events: Sequence[int], shown: Variant) -> tuple[str, ...]:
         """Which of the events each of a genotype's haplotypes has."""
-        ranking = self.ranking
-        haplotypes = (ranking.first[genotype], ranking.second[genotype])[-ranking.ploidy :]
-        carried = ([ranking.events[n] for n in events if ranking.carries[h, n]] for h in haplotypes)
+        posterior = self.posterior
+        haplotypes = (posterior.first[genotype], posterior.second[genotype])[-posterior.ploidy :]
+        carried = (
+            [posterior.events[n] for n in events if posterior.carries[h, n]] for h in haplotypes
+        )
         return tuple(_spelled(list(map(self._presented, own)), shown) for own in carried)
 
     def _unused_breakpoints(self) -> int:
-        called = self.ranking.best_junctions
+        called = self.posterior.best_junctions
         offered, used = (
             {end.position for junction in junctions for end in junction.ends}
             for junctions in (self.likelihood.reference.layout.junctions, called)
@@ -164,7 +170,7 @@ class Caller:
         backgrounds = self.likelihood.depths.backgrounds
         return tuple(
             estimate
-            and _rounded(estimate.ratio * self.ranking.ploidy * backgrounds.get(span.contig, 1))
+            and _rounded(estimate.ratio * self.posterior.ploidy * backgrounds.get(span.contig, 1))
             for span in blocks_of(variant).spans
             for estimate in [self._depth_of(span)]
         )
@@ -194,15 +200,15 @@ def _support(shown: Variant, scored: Variant, votes: Votes) -> tuple[Support, ..
     return tuple(votes.junctions[min(numbers, key=partial(distance, j))] for j in shown.junctions)
 
 
-def _genotype(standing: Standing, votes: Votes, unlisted: float) -> Genotype:
-    ploidy = standing.ranking.ploidy
-    whole_copies = math.isclose(standing.fraction * ploidy, standing.copies)
+def _genotype(marginal: Marginal, votes: Votes, unlisted: float) -> Genotype:
+    ploidy = marginal.posterior.ploidy
+    whole_copies = math.isclose(marginal.fraction * ploidy, marginal.copies)
     return Genotype(
-        copies=standing.copies,
+        copies=marginal.copies,
         ploidy=ploidy,
-        fraction=None if whole_copies else standing.fraction,
-        quality=standing.genotype_quality(unlisted),
-        likelihoods=standing.likelihoods,
+        fraction=None if whole_copies else marginal.fraction,
+        quality=marginal.genotype_quality(unlisted),
+        likelihoods=marginal.likelihoods,
         reference_fragments=votes.reference_per_breakpoint,
         variant_fragments=round(sum(map(sum, votes.junctions)) / len(votes.junctions)),
     )

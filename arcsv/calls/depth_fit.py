@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcsv.calls.qualities import Standing
+from arcsv.calls.qualities import Marginal
 from arcsv.model.likelihood import Likelihood
 from arcsv.signals.proposals import is_far
 
@@ -17,20 +17,20 @@ class DepthFit(NamedTuple):
     misfit: float  # nats by which it favours no change, or a far larger gain
 
 
-def depth_fit(standing: Standing, carrier: int, likelihood: Likelihood) -> DepthFit:
+def depth_fit(marginal: Marginal, carrier: int, likelihood: Likelihood) -> DepthFit:
     """Compares each block's copies with the event, without it, and with far more than it gives.
 
     `carrier` is the number of a haplotype that has the event.
     """
-    ranking, blocks = standing.ranking, likelihood.reference.layout.blocks
-    event, copies = ranking.events[standing.event], ranking.comparison.copies
-    called, absent = (ranking.mixture(n) @ copies for n in (0, standing.absent))
+    posterior, blocks = marginal.posterior, likelihood.reference.layout.blocks
+    event, copies = posterior.events[marginal.event], posterior.comparison.copies
+    called, absent = (posterior.mixture(n) @ copies for n in (0, marginal.absent))
     within = np.array([event.span.overlaps(block) for block in blocks])
     if event.linear:
         called = np.where(within, called, absent)
     if len(event.junctions) == 1 and is_far(event.junctions[0]):
         # Else a deletion could hide behind a duplication on the other haplotype.
-        change = standing.fraction * (copies[carrier] - copies[0])
+        change = marginal.fraction * (copies[carrier] - copies[0])
         called += change * (within & np.isclose(called, absent))
     exceeded = called.copy()
     for block in np.flatnonzero(called > absent).tolist():
@@ -38,5 +38,5 @@ def depth_fit(standing: Standing, carrier: int, likelihood: Likelihood) -> Depth
         seen = likelihood.depths.ratio([block])
         if seen and seen.ratio > EXCESSIVE_DEPTH * called[block]:
             exceeded[block] += (EXCESSIVE_GAIN - 1) * (called[block] - absent[block])
-    own, unchanged, larger = ranking.comparison.depth_term(np.array([called, absent, exceeded]))
+    own, unchanged, larger = posterior.comparison.depth_term(np.array([called, absent, exceeded]))
     return DepthFit(own - unchanged, (max(unchanged, larger) - own) * event.resolved)

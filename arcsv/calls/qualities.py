@@ -1,4 +1,4 @@
-"""How sure the ranking is of one event: that it exists, of its structure, and of its copies."""
+"""How sure the posterior is of one event: that it exists, of its structure, and of its copies."""
 
 import math
 from functools import cached_property
@@ -7,7 +7,7 @@ import numpy as np
 
 from arcsv.genome.scales import BREAKPOINT
 from arcsv.genome.variant import Variant
-from arcsv.model.genotypes import Ranking
+from arcsv.model.posterior import Posterior
 from arcsv.model.prior import is_small_variant
 from arcsv.reads.arrays import Floats, Mask
 
@@ -21,20 +21,20 @@ MAX_GENOTYPE_QUALITY = 99  # as is usual in VCF; the model is not good for more
 UNLISTED_ALLELE = 0.15
 
 
-class Standing:
+class Marginal:
     """Each quality sets the best genotype against the best that differs from it in one respect."""
 
-    def __init__(self, ranking: Ranking, event: int, min_size: int) -> None:
-        self.ranking, self.event = ranking, event
+    def __init__(self, posterior: Posterior, event: int, min_size: int) -> None:
+        self.posterior, self.event = posterior, event
         self.rivals = [
             number
-            for number, other in enumerate(ranking.events)
+            for number, other in enumerate(posterior.events)
             if number != event
             and not is_small_variant(other, min_size)
-            and _compete(ranking.events[event], other)
+            and _compete(posterior.events[event], other)
         ]
         # Of the sample, under each genotype.
-        self._own, self._contested = ranking.fractions([event]), ranking.fractions(self.rivals)
+        self._own, self._contested = posterior.fractions([event]), posterior.fractions(self.rivals)
 
     @property
     def fraction(self) -> float:
@@ -51,7 +51,7 @@ class Standing:
 
     def quality(self, artefact_cost: float) -> int:
         """Against there being no variant: the reads are then the reference's, or an artefact's."""
-        score = self.ranking.score
+        score = self.posterior.score
         log_odds = min(score[0] - score[self.absent], self.lead_over_artefact + artefact_cost)
         return _phred(log_odds, MAX_QUALITY) if self.fraction else 0
 
@@ -62,10 +62,10 @@ class Standing:
         Chimeras that recur at one place and the reads of a paralog make real junctions, but in far
         fewer fragments than any genotype has. This is the test of allele balance.
         """
-        ranking, shares = self.ranking, np.array([*TRUE_SHARES, *ARTEFACT_SHARES])[:, None]
-        mixtures = shares * ranking.mixture(0) + (1 - shares) * ranking.mixture(self.absent)
+        posterior, shares = self.posterior, np.array([*TRUE_SHARES, *ARTEFACT_SHARES])[:, None]
+        mixtures = shares * posterior.mixture(0) + (1 - shares) * posterior.mixture(self.absent)
         used = mixtures.any(axis=0).nonzero()[0]
-        totals = ranking.comparison.terms(np.array([used] * len(shares)), mixtures[:, used]).total
+        totals = posterior.comparison.terms(np.array([used] * len(shares)), mixtures[:, used]).total
         return float(max(totals[: len(TRUE_SHARES)]) - max(totals[len(TRUE_SHARES) :]))
 
     @property
@@ -83,8 +83,8 @@ class Standing:
     @property
     def likelihoods(self) -> tuple[int, ...]:
         """Phred, of the best genotype with each number of copies."""
-        likelihood, best = self.ranking.likelihood, []
-        for count in range(self.ranking.ploidy + 1):
+        likelihood, best = self.posterior.likelihood, []
+        for count in range(self.posterior.ploidy + 1):
             genotypes = likelihood[(self._copies == count) & ~self._restructured]
             best.append(float(genotypes[0]) if len(genotypes) else -math.inf)
         return tuple(round(min(PHRED_PER_NAT * (max(best) - value), MAX_QUALITY)) for value in best)
@@ -97,7 +97,9 @@ class Standing:
     @cached_property
     def _copies(self) -> Floats:
         """A mosaic's fraction counts as the nearest number of copies, and at least as one."""
-        return np.where(self._own > 0, np.maximum((self._own * self.ranking.ploidy).round(), 1), 0)
+        return np.where(
+            self._own > 0, np.maximum((self._own * self.posterior.ploidy).round(), 1), 0
+        )
 
     @cached_property
     def _restructured(self) -> Mask:
@@ -106,7 +108,7 @@ class Standing:
         return swapped
 
     def _phred_against(self, others: Mask, most: int) -> int:
-        score = self.ranking.score
+        score = self.posterior.score
         return _phred(score[0] - score[others].max(initial=-np.inf), most)
 
 

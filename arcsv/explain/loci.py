@@ -53,7 +53,7 @@ class Solved:
 
     @cached_property
     def cuts(self) -> Cuts:
-        lengths, plain = self.workspace.sample.lengths, self.caller.ranking.haplotypes[0]
+        lengths, plain = self.workspace.sample.lengths, self.caller.posterior.haplotypes[0]
         regions = [
             Region(origin.contig, origin.position, min(terminus.position, lengths[origin.contig]))
             for origin, _, terminus in plain.walks
@@ -61,13 +61,13 @@ class Solved:
         junctions = [candidate.junction for candidate in self.locus.candidates]
         # Solving may have added alleles of its own.
         junctions += self.caller.likelihood.reference.layout.junctions
-        junctions += [j for event in self.caller.ranking.events for j in event.junctions]
+        junctions += [j for event in self.caller.posterior.events for j in event.junctions]
         return cuts_of(regions, junctions)
 
     @cached_property
     def calls(self) -> dict[int, Call]:
         """The events of the best genotype, whether or not they were reported."""
-        return {event: self.caller.call(event) for event in self.caller.ranking.best_events}
+        return {event: self.caller.call(event) for event in self.caller.posterior.best_events}
 
     @property
     def network(self) -> Network:
@@ -101,7 +101,7 @@ class Solved:
     def events_with(self, junction: Junction) -> list[int]:
         return [
             number
-            for number, event in enumerate(self.caller.ranking.events)
+            for number, event in enumerate(self.caller.posterior.events)
             if any(is_candidate(own, junction) for own in event.junctions)
         ]
 
@@ -114,7 +114,7 @@ class Solved:
 
     def best_with(self, events: Sequence[int]) -> int | None:
         """The best genotype that has any of the events."""
-        return next(iter(np.flatnonzero(self.caller.ranking.fractions(events)).tolist()), None)
+        return next(iter(np.flatnonzero(self.caller.posterior.fractions(events)).tolist()), None)
 
     def alleles(self, event: int) -> Alleles:
         votes, keys = self.caller.votes(event), self.caller.likelihood.fragments.keys
@@ -122,19 +122,19 @@ class Solved:
 
     def listed(self, count: int) -> list[int]:
         """The best genotypes, and the reference wherever it stands."""
-        ranking = self.caller.ranking
-        plain = int(np.argmax((ranking.first == 0) & (ranking.second == 0)))
-        return sorted({*range(min(count, len(ranking.first))), plain})
+        posterior = self.caller.posterior
+        plain = int(np.argmax((posterior.first == 0) & (posterior.second == 0)))
+        return sorted({*range(min(count, len(posterior.first))), plain})
 
     def scored(self, genotype: int) -> Scored:
-        ranking, terms = self.caller.ranking, self.caller.ranking.terms
-        numbers = (ranking.first[genotype], ranking.second[genotype])[-ranking.ploidy :]
-        haplotypes = [ranking.haplotypes[number] for number in numbers]
-        spelled, share = " / ".join(map(self.spell, haplotypes)), float(ranking.share[genotype])
+        posterior, terms = self.caller.posterior, self.caller.posterior.terms
+        numbers = (posterior.first[genotype], posterior.second[genotype])[-posterior.ploidy :]
+        haplotypes = [posterior.haplotypes[number] for number in numbers]
+        spelled, share = " / ".join(map(self.spell, haplotypes)), float(posterior.share[genotype])
         if share not in (0.5, 1):
             spelled += f" at {share:.0%}"
         events = dict.fromkeys(event for haplotype in haplotypes for event in haplotype.events)
-        parts = ranking.score, terms.junction, terms.insert_size, terms.depth, ranking.prior
+        parts = posterior.score, terms.junction, terms.insert_size, terms.depth, posterior.prior
         total, junction, insert_size, depth, prior = (
             round(float(part[genotype]), 1) + 0.0 for part in parts
         )

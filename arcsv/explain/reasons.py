@@ -47,7 +47,7 @@ def findings(explanation: Explanation) -> list[Finding]:
 
 def judge(trial: Trial) -> str:
     """How a hypothesis fares, in a sentence."""
-    score, contenders = trial.solved.caller.ranking.score, dict(trial.genotypes)
+    score, contenders = trial.solved.caller.posterior.score, dict(trial.genotypes)
     ours = contenders.pop(OURS)
     yours = min(contenders.values())
     lead = float(score[yours] - score[ours])
@@ -135,7 +135,7 @@ def _losses(explanation: Explanation) -> Iterator[_Lost]:
 
 def _fate(explanation: Explanation, solved: Solved, junction: Junction) -> tuple[str, str]:
     events = solved.events_with(junction)
-    best, score = solved.best_with(events), solved.caller.ranking.score
+    best, score = solved.best_with(events), solved.caller.posterior.score
     reported = [solved.event_of(call) for call in explanation.calls]
     if set(events) & set(reported) or (
         best != 0 and any(has_junction(call, junction) for call in explanation.calls)

@@ -159,7 +159,7 @@ def _graph(explanation: Explanation) -> Stage:
     blocks: list[Row] = []
     edges: list[Row] = []
     for locus, solved in enumerate(explanation.loci, 1):
-        cuts, paths = solved.cuts, len(solved.caller.ranking.haplotypes)
+        cuts, paths = solved.cuts, len(solved.caller.posterior.haplotypes)
         cut_points += [
             {"locus": locus, "between": place, "paths": paths} for place in solved.claimed
         ]

@@ -52,9 +52,9 @@ def try_hypothesis(workspace: Workspace, hypothesis: Hypothesis, loci: Sequence[
     events = {name: [numbers[event] for event in form] for name, form in forms.items()}
     genotypes = {name: _best_genotype(solved, own) for name, own in events.items()}
     better = min(genotypes, key=genotypes.__getitem__)
-    ranking, known = solved.caller.ranking, {numbers[event] for own in ours for event in own}
-    foreign = [number for number in range(len(ranking.events)) if number not in known]
-    genotypes[OURS] = int(np.argmax(ranking.fractions(foreign) == 0))
+    posterior, known = solved.caller.posterior, {numbers[event] for own in ours for event in own}
+    foreign = [number for number in range(len(posterior.events)) if number not in known]
+    genotypes[OURS] = int(np.argmax(posterior.fractions(foreign) == 0))
     unproposed = [
         j for j in refined.junctions if not any(is_candidate(j, c.junction) for c in proposed)
     ]
@@ -77,8 +77,8 @@ def _spelling(junction: Junction) -> object:
 
 
 def _best_haplotypes(solved: Solved) -> list[Carried]:
-    ranking = solved.caller.ranking
-    best = [ranking.haplotypes[n].events for n in ranking.best_haplotypes[:OUR_HAPLOTYPES]]
+    posterior = solved.caller.posterior
+    best = [posterior.haplotypes[n].events for n in posterior.best_haplotypes[:OUR_HAPLOTYPES]]
     linear = [
         tuple(Variant.flanked(event.junctions) for event in events if event.linear)
         for events in best
@@ -97,7 +97,7 @@ def _among(own: Carried, others: Carried) -> Carried:
 def _ranked(
     workspace: Workspace, contenders: Sequence[Carried]
 ) -> tuple[Solved, dict[Variant, int]]:
-    """With the number that the ranking gives each event."""
+    """With the number that the posterior gives each event."""
     events = list(dict.fromkeys(event for own in contenders for event in own))
     junctions = list(dict.fromkeys(j for event in events for j in event.junctions))
     locus = Locus(tuple(Candidate(junction, Source.GIVEN) for junction in junctions))
@@ -112,18 +112,18 @@ def _ranked(
     sized = {e: e.with_junctions([fitted[j] for j in e.junctions]) for e in events}
     haplotypes = (h for own in [(), *contenders] for h in reads.carrying([sized[e] for e in own]))
     caller = reads.decide(list(dict.fromkeys(haplotypes)))
-    numbers = {event: caller.ranking.events.index(own) for event, own in sized.items()}
+    numbers = {event: caller.posterior.events.index(own) for event, own in sized.items()}
     return Solved(workspace, locus, caller), numbers
 
 
 def _best_genotype(solved: Solved, events: Sequence[int]) -> int:
     """The best with all the events. Unless it wins, it may not borrow a rival's merits."""
-    ranking = solved.caller.ranking
-    spans = [ranking.events[n].span.padded(1) for n in events]
+    posterior = solved.caller.posterior
+    spans = [posterior.events[n].span.padded(1) for n in events]
     rivals = [
         number
-        for number, other in enumerate(ranking.events)
+        for number, other in enumerate(posterior.events)
         if number not in events and any(span.overlaps(other.span.padded(1)) for span in spans)
     ]
-    complete = np.all([ranking.fractions([event]) > 0 for event in events], axis=0)
-    return 0 if complete[0] else int(np.argmax(complete & (ranking.fractions(rivals) == 0)))
+    complete = np.all([posterior.fractions([event]) > 0 for event in events], axis=0)
+    return 0 if complete[0] else int(np.argmax(complete & (posterior.fractions(rivals) == 0)))

@@ -9,8 +9,8 @@ import numpy as np
 from arcsv.genome.junction import Junction
 from arcsv.genome.variant import Walk
 from arcsv.model.comparison import INEXACT
-from arcsv.model.genotypes import Ranking
 from arcsv.model.likelihood import Likelihood
+from arcsv.model.posterior import Posterior
 
 FINEST_STEP = 4  # a read passes a smaller indel at little cost
 FIRST_STEPS = 3  # to each side, across the interval
@@ -18,13 +18,13 @@ MIN_GAIN = 1.0  # nats, below which a move is chance and the first guess is as g
 MAX_GAIN = 30.0  # nats by which a read may fit a moved junction better than it fitted anything
 
 
-def placed(junction: Junction, likelihood: Likelihood, ranking: Ranking) -> Junction:
+def placed(junction: Junction, likelihood: Likelihood, posterior: Posterior) -> Junction:
     """It is tried on the best genotype that has it, and stays within its uncertainty."""
-    has = np.array([junction in haplotype.junctions for haplotype in ranking.haplotypes])
+    has = np.array([junction in haplotype.junctions for haplotype in posterior.haplotypes])
     if not has.any():
         return junction
-    mixture = ranking.mixture(int(np.argmax(has[ranking.first] | has[ranking.second])))
-    carrier, comparison = int(np.argmax(has * mixture)), ranking.comparison
+    mixture = posterior.mixture(int(np.argmax(has[posterior.first] | has[posterior.second])))
+    carrier, comparison = int(np.argmax(has * mixture)), posterior.comparison
     share, mixture[carrier] = mixture[carrier], 0
     # What the other haplotype and the outliers explain stays as it is.
     others = (
@@ -34,7 +34,7 @@ def placed(junction: Junction, likelihood: Likelihood, ranking: Ranking) -> Junc
     per_base = share * len(others) / near
 
     def score(offsets: tuple[int, int]) -> float:
-        moved = _replaced(ranking.haplotypes[carrier].walks, junction, _moved(junction, *offsets))
+        moved = _replaced(posterior.haplotypes[carrier].walks, junction, _moved(junction, *offsets))
         if not all(walk.is_path for walk in moved):
             return -np.inf
         density = np.exp(np.minimum(likelihood.log_density(moved) - comparison.scale, MAX_GAIN))

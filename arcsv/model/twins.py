@@ -8,12 +8,12 @@ import numpy as np
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import SAME_CALL
 from arcsv.genome.matching.variants import distance_of_indels
-from arcsv.model.genotypes import Ranking
+from arcsv.model.posterior import Posterior
 
 
 def with_twins_joined(
-    ranking: Ranking, sites: Mapping[Junction, Hashable], cores: Mapping[Junction, Junction]
-) -> Ranking:
+    posterior: Posterior, sites: Mapping[Junction, Hashable], cores: Mapping[Junction, Junction]
+) -> Posterior:
     """Each called indel also stands for its twins, so that two of them make one homozygous call.
 
     Twins are alleles of one site whose lengths a comparison of calls would take for the same. Two
@@ -22,7 +22,7 @@ def with_twins_joined(
     """
     indels = {
         number: event.junctions[0]
-        for number, event in enumerate(ranking.events)
+        for number, event in enumerate(posterior.events)
         if event.linear and len(event.junctions) == 1 and event.junctions[0] in sites
     }
 
@@ -30,13 +30,13 @@ def with_twins_joined(
         a, b = indels[one], indels[other]
         return _alike(cores.get(a, a), cores.get(b, b), one_site=sites[a] == sites[b])
 
-    called = [number for number in ranking.best_events if number in indels]
+    called = [number for number in posterior.best_events if number in indels]
     twins = {n: [other for other in indels if other != n and are_twins(n, other)] for n in called}
     if not any(twins.values()):
-        return ranking
-    carries, best = ranking.carries.copy(), ranking.best_pair
+        return posterior
+    carries, best = posterior.carries.copy(), posterior.best_pair
     # Of two called twins, the one that does better by itself is reported.
-    for number in sorted(called, key=lambda n: np.argmax(ranking.fractions([n]) == 1)):
+    for number in sorted(called, key=lambda n: np.argmax(posterior.fractions([n]) == 1)):
         if not carries[:, number].any():  # its twin stands for it
             continue
         for other in twins[number]:
@@ -44,7 +44,7 @@ def with_twins_joined(
             if not on_one_haplotype:
                 carries[:, number] |= carries[:, other]
                 carries[:, other] = False
-    return replace(ranking, carries=carries)
+    return replace(posterior, carries=carries)
 
 
 def _alike(a: Junction, b: Junction, *, one_site: bool) -> bool:

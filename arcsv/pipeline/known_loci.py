@@ -80,10 +80,10 @@ def genotype_group(workspace: Workspace, group: KnownLoci) -> list[Call]:
     if placed != locus.candidates:
         reads = LocusReads(workspace, replace(reads.locus, candidates=placed), windows)
         events, caller = _decide(reads, locus, alleles, sure)
-    calls = [caller.call(caller.ranking.events.index(event)) for event in events]
+    calls = [caller.call(caller.posterior.events.index(event)) for event in events]
     if sure != rivals:
-        ranking = _decide(reads, locus, alleles, rivals)[1].ranking
-        fractions = (ranking.fractions([ranking.events.index(event)])[0] for event in events)
+        posterior = _decide(reads, locus, alleles, rivals)[1].posterior
+        fractions = (posterior.fractions([posterior.events.index(event)])[0] for event in events)
         calls = list(map(_doubted, calls, fractions))
     return list(map(_as_known, loci, refined, calls))
 
@@ -158,10 +158,10 @@ def _best_form(reads: LocusReads, locus: Locus, forms: Sequence[Variant]) -> Var
         return forms[0]
     given, other = events = _as_fitted(reads, locus, forms)
     haplotypes = [h for own in ((), (given,), (other,)) for h in reads.carrying(own)]
-    ranking = reads.decide(haplotypes, known_cost).ranking
-    if ranking.fractions([ranking.events.index(given)])[0]:
+    posterior = reads.decide(haplotypes, known_cost).posterior
+    if posterior.fractions([posterior.events.index(given)])[0]:
         return forms[0]  # the assembled one may be the other haplotype's
-    best = next(number for number in ranking.best_haplotypes if number)
+    best = next(number for number in posterior.best_haplotypes if number)
     return forms[events.index(haplotypes[best].events[0])]
 
 
@@ -176,7 +176,7 @@ def _as_fitted(reads: LocusReads, given: Locus, alleles: Sequence[Variant]) -> l
 def _decide(
     reads: LocusReads, given: Locus, alleles: Sequence[Variant], rivals: Sequence[Variant]
 ) -> tuple[list[Variant], Caller]:
-    """The fitted alleles, and the ranking of the genotypes that they and their rivals make."""
+    """The fitted alleles, and the posterior of the genotypes that they and their rivals make."""
     events, min_size = _as_fitted(reads, given, alleles), reads.workspace.settings.min_size
     distinct = list(dict.fromkeys([*events, *rivals]))
 
@@ -187,9 +187,9 @@ def _decide(
     haplotypes |= dict.fromkeys(h for event in events for h in _amplified(reads, event))
     for _ in range(COMBINING_ROUNDS):
         caller = reads.decide(list(haplotypes), cost)
-        ranking, count = caller.ranking, len(haplotypes)
-        for best, event in product(ranking.best_pair, distinct):
-            chosen = sorted({*ranking.haplotypes[best].events} ^ {event}, key=lambda e: e.span)
+        posterior, count = caller.posterior, len(haplotypes)
+        for best, event in product(posterior.best_pair, distinct):
+            chosen = sorted({*posterior.haplotypes[best].events} ^ {event}, key=lambda e: e.span)
             if all(a.span.end < b.span.start for a, b in pairwise(chosen)):
                 haplotypes |= dict.fromkeys(reads.carrying(chosen))
         if len(haplotypes) == count:

@@ -18,11 +18,11 @@ from arcsv.model.balancing import balanced_paths, loose_paths
 from arcsv.model.depth import BlockDepths, LongDepths, Windows
 from arcsv.model.divergence import local_divergence
 from arcsv.model.fragments import gather_fragments
-from arcsv.model.genotypes import Cost, rank_genotypes
 from arcsv.model.haplotypes import Haplotype, haplotype_of
 from arcsv.model.layout import FREE_GAP, Layout
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.local_reference import LocalReference
+from arcsv.model.posterior import Cost, posterior_of
 from arcsv.model.prior import REPEAT_SWITCH, event_cost, repeat_allele_cost
 from arcsv.model.sizing import size_insertion
 from arcsv.reads.imputation import ImputedGenome
@@ -132,7 +132,7 @@ class LocusReads:
         self._decided: tuple[list[Haplotype], Cost | None, Caller] | None = None
 
     def haplotypes(self, without: Container[Junction] = ()) -> list[Haplotype]:
-        """Those worth ranking, the reference first.
+        """Those worth scoring, the reference first.
 
         A search scores every path of a small graph, and a beam of a larger one. Copy-number balance
         adds the walks that no search would reach: long ones, loops with a count, and loose ends.
@@ -147,8 +147,8 @@ class LocusReads:
             return haplotype_of(regions, path, in_repeats, settings.min_size)
 
         def rank(paths: Sequence[Path]) -> list[Path]:
-            ranking = self.decide(list(map(haplotype, paths))).ranking
-            return [paths[number] for number in ranking.haplotypes_above(-FAVOURED_WITHIN)]
+            posterior = self.decide(list(map(haplotype, paths))).posterior
+            return [paths[number] for number in posterior.haplotypes_above(-FAVOURED_WITHIN)]
 
         paths = [graph.reference]
         if len(offered) <= 2 * MAX_JUNCTIONS:
@@ -184,14 +184,14 @@ class LocusReads:
         return [Haplotype(path, (event,)) for path in dict.fromkeys(paths)]
 
     def decide(self, haplotypes: Sequence[Haplotype], cost: Cost | None = None) -> Caller:
-        """A search ends by ranking all that it has found, so its last answer is kept."""
+        """A search ends by scoring all that it has found, so its last answer is kept."""
         if self._decided and self._decided[:2] == (haplotypes, cost):
             return self._decided[2]
         workspace, high_depth = self.workspace, self.windows.high_depth
         fractions = (*workspace.settings.allele_fractions, *self._fractions)
         caller = Caller(
             self.likelihood,
-            rank_genotypes(self.likelihood, haplotypes, self.ploidy, fractions, cost or self._cost),
+            posterior_of(self.likelihood, haplotypes, self.ploidy, fractions, cost or self._cost),
             self.model,
             workspace.settings,
             workspace.sample,

@@ -58,7 +58,7 @@ def resized_alleles(
     caller: Caller, event: int, repeat: Region, genome: Genome
 ) -> Iterator[Junction]:
     """The allele at the length of the reference, and at those that the pairs suggest."""
-    junction = caller.ranking.events[event].junctions[0]
+    junction = caller.posterior.events[event].junctions[0]
     allele = Allele.of(junction, repeat, genome)
     yield from allele.at_reference_length(genome)
     offsets = np.arange(0, len(allele.bases) + 1, STEP) - allele.origin
@@ -70,17 +70,17 @@ def resized_alleles(
 
 def _excess(caller: Caller, event: int, offsets: Ints) -> tuple[float, float] | None:
     """By how much the haplotype is too long where that is clearest, with the standard error."""
-    ranking, fragments = caller.ranking, caller.likelihood.fragments
-    genotype = int(np.argmax(ranking.fractions([event]) > 0))
-    haplotypes = list(dict.fromkeys([ranking.first[genotype], ranking.second[genotype]]))
-    carrier = next(number for number in haplotypes if ranking.carries[number, event])
-    fit, density = ranking.comparison.fits[carrier], ranking.comparison.density
+    posterior, fragments = caller.posterior, caller.likelihood.fragments
+    genotype = int(np.argmax(posterior.fractions([event]) > 0))
+    haplotypes = list(dict.fromkeys([posterior.first[genotype], posterior.second[genotype]]))
+    carrier = next(number for number in haplotypes if posterior.carries[number, event])
+    fit, density = posterior.comparison.fits[carrier], posterior.comparison.density
     origins = [
-        p.start for p in fit.sequence.junctions if p.junction in ranking.events[event].junctions
+        p.start for p in fit.sequence.junctions if p.junction in posterior.events[event].junctions
     ]
     if not origins:  # it lies on an inverted stretch
         return None
-    share = density[carrier] / (density[haplotypes].sum(axis=0) + ranking.comparison.outlier)
+    share = density[carrier] / (density[haplotypes].sum(axis=0) + posterior.comparison.outlier)
     starts = fit.places.T[:2]
     first, last = np.minimum(*starts), np.maximum(*(starts + fragments.read_lengths.T))
     models = caller.likelihood.tables.spanning

@@ -43,8 +43,8 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
     # An indel that is too small to report is only counted, and needs no qualities.
     calls = [
         Call("", event) if is_small_variant(event, min_size) else caller.call(number)
-        for number in caller.ranking.best_events
-        for event in [caller.ranking.events[number]]
+        for number in caller.posterior.best_events
+        for event in [caller.posterior.events[number]]
     ]
     large = any(is_far(candidate.junction) for candidate in locus.candidates)
     for candidates in _leftovers(workspace, locus, caller, large):
@@ -68,19 +68,19 @@ def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
         candidates = _without_losers((*candidates, *rivals), reads, caller)
         reads = LocusReads(workspace, replace(locus, candidates=candidates), reads.windows)
         caller = reads.decide(reads.haplotypes())
-        if not any(rival.junction in caller.ranking.best_junctions for rival in rivals):
+        if not any(rival.junction in caller.posterior.best_junctions for rival in rivals):
             break
     caller = _without_spurious(reads, caller)
     sites = dict(zip(reads.offered, allele_sites(list(reads.offered.values())), strict=True))
-    return replace(caller, ranking=with_twins_joined(caller.ranking, sites, caller.cores))
+    return replace(caller, posterior=with_twins_joined(caller.posterior, sites, caller.cores))
 
 
 def with_placed_ends(reads: LocusReads, caller: Caller) -> tuple[Candidate, ...]:
     """The locus's candidates, with imprecise contenders moved to where the reads fit best."""
     return tuple(
-        replace(candidate, junction=placed(junction, reads.likelihood, caller.ranking))
+        replace(candidate, junction=placed(junction, reads.likelihood, caller.posterior))
         if 0 < max(end.uncertainty for end in junction.ends) <= reads.model.longest_fragment
-        and junction in caller.ranking.contending_junctions
+        and junction in caller.posterior.contending_junctions
         else candidate
         for candidate in reads.locus.candidates
         for junction in [candidate.junction]
@@ -91,8 +91,8 @@ def _without_losers(
     candidates: Sequence[Candidate], reads: LocusReads, caller: Caller
 ) -> tuple[Candidate, ...]:
     """Indels that none of the best haplotypes has would only lose a second time."""
-    ranking = caller.ranking
-    best = [ranking.haplotypes[n] for n in ranking.best_haplotypes[:MAX_CONTENDERS]]
+    posterior = caller.posterior
+    best = [posterior.haplotypes[n] for n in posterior.best_haplotypes[:MAX_CONTENDERS]]
     taken = {junction for haplotype in best for junction in haplotype.junctions}
     used = {candidate for junction, candidate in reads.offered.items() if junction in taken}
     losers = {c for c in reads.locus.candidates if stands_alone(c)} - used
@@ -110,14 +110,14 @@ def _worth_solving(locus: Locus, min_size: int) -> bool:
 
 
 def _resized_rivals(reads: LocusReads, caller: Caller) -> list[Candidate]:
-    ranking, genome = caller.ranking, reads.workspace.sample.reference
-    if not ranking.best_events or len(ranking.haplotypes) > MAX_UNTANGLED:
+    posterior, genome = caller.posterior, reads.workspace.sample.reference
+    if not posterior.best_events or len(posterior.haplotypes) > MAX_UNTANGLED:
         return []
     known = {candidate.junction: candidate for candidate in reads.locus.candidates}
-    contenders = [number for number in ranking.best_haplotypes if number][:MAX_RESIZED]
+    contenders = [number for number in posterior.best_haplotypes if number][:MAX_RESIZED]
     rivals: dict[Junction, Candidate] = {}
-    for event in np.flatnonzero(ranking.carries[contenders].any(axis=0)).tolist():
-        junction, *others = ranking.events[event].junctions
+    for event in np.flatnonzero(posterior.carries[contenders].any(axis=0)).tolist():
+        junction, *others = posterior.events[event].junctions
         allele = known.get(junction)
         if allele and not others and (repeat := _miscountable(allele)):
             for resized in resized_alleles(caller, event, repeat, genome):
@@ -165,22 +165,22 @@ def _without_spurious(reads: LocusReads, caller: Caller) -> Caller:
         pruned |= weak
         simpler = reads.decide(reads.haplotypes(without=pruned))
         # It was not spurious if the event has no path without it.
-        if not simpler.ranking.best_events or _open_ends(simpler) > _open_ends(caller):
+        if not simpler.posterior.best_events or _open_ends(simpler) > _open_ends(caller):
             break
         caller = simpler
     return caller
 
 
 def _open_ends(caller: Caller) -> int:
-    return sum(caller.ranking.events[event].open_ends for event in caller.ranking.best_events)
+    return sum(caller.posterior.events[event].open_ends for event in caller.posterior.best_events)
 
 
 def _leftovers(
     workspace: Workspace, locus: Locus, caller: Caller, large: bool
 ) -> list[tuple[Candidate, ...]]:
     """Smaller loci, of the well supported junctions whose fragments remain outliers."""
-    ranking, comparison = caller.ranking, caller.ranking.comparison
-    density = comparison.density[ranking.best_pair].max(axis=0)
+    posterior, comparison = caller.posterior, caller.posterior.comparison
+    density = comparison.density[posterior.best_pair].max(axis=0)
     outliers = set(caller.likelihood.fragments.keys[density < comparison.outlier].tolist())
     left, longest_fragment = [], workspace.model.longest_fragment
     for candidate in locus.candidates if len(locus.candidates) > 1 else ():
@@ -188,7 +188,11 @@ def _leftovers(
         indel = junction.colinear and junction.span.length < longest_fragment
         least = max(MIN_UNRESOLVED_FRAGMENTS, UNEXPLAINED_SHARE * candidate.fragments)
         unexplained = len(outliers & (candidate.reads | candidate.pairs)) >= least
-        if unexplained and (large or not indel) and not _settled(candidate, ranking.best_junctions):
+        if (
+            unexplained
+            and (large or not indel)
+            and not _settled(candidate, posterior.best_junctions)
+        ):
             left.append(candidate)
     if large and len(left) > 1:
         claimed = {n: claims(c.junction, longest_fragment) for n, c in enumerate(left)}

@@ -155,8 +155,8 @@ def _phased(explanation: Explanation, calls: Sequence[Call]) -> list[list[Call]]
 def _on_first(explanation: Explanation, call: Call) -> bool:
     for solved in explanation.loci:
         if (event := solved.event_of(call)) is not None:
-            ranking = solved.caller.ranking
-            return bool(ranking.carries[ranking.first[0], event])
+            posterior = solved.caller.posterior
+            return bool(posterior.carries[posterior.first[0], event])
     return False
 
 

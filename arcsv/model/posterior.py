@@ -25,7 +25,7 @@ Cost = Callable[[Variant], float]
 
 
 @dataclass(frozen=True)
-class Ranking:
+class Posterior:
     """Genotypes from the best down. Each is two haplotypes and the second one's share."""
 
     haplotypes: Sequence[Haplotype]
@@ -92,13 +92,13 @@ class Ranking:
         return [junction for event in self.best_events for junction in self.events[event].junctions]
 
 
-def rank_genotypes(
+def posterior_of(
     likelihood: Likelihood,
     haplotypes: Sequence[Haplotype],
     ploidy: int,
     fractions: Sequence[float],
     cost: Cost,
-) -> Ranking:
+) -> Posterior:
     """The reference must be the first haplotype. `fractions` are tried besides the ploidy's."""
     comparison = Comparison(likelihood, haplotypes)
     events, carries = _incidence(haplotypes)
@@ -107,7 +107,7 @@ def rank_genotypes(
     inserts, joins = _rival_readings(haplotypes, likelihood.reference.layout.junctions)
     usual = [copies / ploidy for copies in range(1, ploidy)]
 
-    def ranked(genotypes: Sequence[tuple[int, int, float]]) -> Ranking:
+    def ranked(genotypes: Sequence[tuple[int, int, float]]) -> Posterior:
         first, second, share = map(np.array, zip(*genotypes, strict=True))
         terms = np.array(
             comparison.terms(np.array([first, second]).T, np.array([1 - share, share]).T)
@@ -124,7 +124,7 @@ def rank_genotypes(
         order = np.rint(-100 * (terms.sum(axis=0) + priors)).argsort(kind="stable")
         first, second, share, priors = (own[order] for own in (first, second, share, priors))
         ordered = first, second, share, Terms(*terms.take(order, 1)), priors
-        return Ranking(haplotypes, comparison, events, carries, ploidy, *ordered)
+        return Posterior(haplotypes, comparison, events, carries, ploidy, *ordered)
 
     altered = list(range(1, len(haplotypes)))
     shares = [share for share in dict.fromkeys([*usual, *fractions]) if share < 1]
