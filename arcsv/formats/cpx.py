@@ -70,6 +70,8 @@ def cpx_junctions(name: str, place: Region, intervals: Sequence[Interval]) -> tu
     if name in ("dDUP", "dDUP_iDEL", "INS_iDEL"):
         changes = {interval.change for interval in intervals}
         landing = regions("DEL")[0] if "DEL" in changes else place
+        if name == "dDUP" and "DEL" not in changes:  # it deletes nothing, wherever END lies
+            landing = replace(place, end=place.start)
         return _copy(regions("DUP", "INS", "INV")[0], landing, inverted="INV" in changes)
     if name not in INVERTED.values():
         raise ArcsvError(f"CPX_TYPE '{name[:40]}' does not define one haplotype")

@@ -71,6 +71,14 @@ class KnownVariant(NamedTuple):
     frequency: float | None
 
 
+class StatedGenotype(NamedTuple):
+    """What somebody's VCF says of a genotype that a count of copies cannot."""
+
+    alleles: str  # GT, with 1 for the variant and 0 for any other allele, such as 1|0 or ./1
+    phase_set: str
+    copy_number: int | None  # None if it is not stated, and another or an unknown allele hides it
+
+
 @dataclass(frozen=True, slots=True)
 class Genotype:
     copies: int | None  # of the variant; None if there is no genotype
@@ -81,6 +89,12 @@ class Genotype:
     reference_fragments: int | None = None
     variant_fragments: int | None = None
     reason: str = ""  # why there is no genotype
+    stated: StatedGenotype | None = None
+
+    @property
+    def unknown_alleles(self) -> int:
+        """Beside those that are known. Each may be one more copy of the variant."""
+        return self.stated.alleles.count(".") if self.stated else 0
 
     @property
     def allele_fraction(self) -> float | None:
@@ -118,6 +132,14 @@ class Call:
     consequences: tuple[str, ...] = ()  # GENE:term, in the terms of the Sequence Ontology
     rival_consequences: tuple[str, ...] | None = None  # of the runner-up, if they would differ
     known: KnownVariant | None = None
+    known_matches: tuple[str, ...] = ()  # the best record of each catalogue, with how it matches
+    transcripts: tuple[str, ...] = ()  # what happens to each that changes
+    hgvs: str = ""
+    iscn: str = ""
+    inheritance: tuple[str, ...] = ()
+    second_hits: tuple[str, ...] = ()  # GENE:variant, for variants that hit the gene's other copy
+    listed: tuple[tuple[str, str], ...] = ()  # the columns that the user's lists add, with values
+    unfiltered: bool = False  # its VCF says that no filter was applied, which is not a PASS
 
     @property
     def span(self) -> Region:

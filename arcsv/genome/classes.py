@@ -53,6 +53,11 @@ def both_readings(blocks: Blocks) -> tuple[str, str]:
     return blocks.rearrangement, spell_path(mirrored)
 
 
+def copy_change(variant: Variant) -> int:
+    """-1 for a plain deletion, 1 for a plain duplication, and 0 for anything else."""
+    return {"DEL": -1, "DUP": 1}.get(class_of(variant), 0) if len(variant.junctions) == 1 else 0
+
+
 def size_of(variant: Variant) -> int:
     """The length of a simple variant, the affected length of a complex one, 0 for breakends.
 

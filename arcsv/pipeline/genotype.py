@@ -13,7 +13,12 @@ from arcsv.formats.loci.reading import read_loci
 from arcsv.genome.call import Call, CallSet
 from arcsv.model.depth import LongDepths
 from arcsv.pipeline.discovery import LOCI_PER_TILE
-from arcsv.pipeline.known_groups import competing_groups, why_not_genotyped
+from arcsv.pipeline.known_groups import (
+    as_claimed,
+    competing_groups,
+    why_not_genotyped,
+    within_its_claim,
+)
 from arcsv.pipeline.known_loci import KnownLoci, genotype_group, layout_of, without_genotype
 from arcsv.pipeline.relatives import Groups, check_contig_names, samples_in
 from arcsv.pipeline.request import Prepared, Request, prepare
@@ -102,7 +107,7 @@ def genotype_loci(
     if runner is not None:
         sample, longest_fragment = runner.workspace.sample, runner.workspace.model.longest_fragment
         usable = []
-        for locus in loci:
+        for locus in (as_claimed(given, longest_fragment) for given in loci):
             if reason := why_not_genotyped(locus.variant, longest_fragment):
                 found[locus.id] = without_genotype(locus, reason)
             elif all(end.contig in sample.shared for end in locus.variant.ends):
@@ -111,7 +116,8 @@ def genotype_loci(
         known = _measured([[usable[n] for n in group] for group in numbers], runner, depth)
         for calls in runner.run(f"Genotyping {sample.name}", genotype_group, known, LOCI_PER_TILE):
             found |= {call.id: call for call in calls}
-    return [found.get(own.id) or without_genotype(own, "no reads on its contig") for own in loci]
+    absent = "no reads on its contig"
+    return [within_its_claim(c, found.get(c.id) or without_genotype(c, absent)) for c in loci]
 
 
 def genotype_counts(calls: Sequence[Call], unusable: int = 0) -> Counter[str]:

@@ -244,6 +244,17 @@ def test_ends_that_a_carrier_refined_are_the_same_locus(tmp_path):
     assert (record.pos, record.stop, record.info["AC"]) == (5000, 6000, (2,))
 
 
+def test_two_variants_under_one_id_do_not_share_their_genotypes(tmp_path, capsys):
+    one, other = ([deletion(start, start + 1200, id="sv1")] for start in (5000, 5200))
+    runs = genotype_runs(tmp_path, genotyped("a", 1, loci=one), genotyped("b", 0, loci=other))
+    assert arcsv("merge", *runs, "-o", tmp_path / "all.vcf") == 0
+    assert {
+        name: (record.pos, [sample["GT"] for sample in record.samples.values()])
+        for name, record in records_of(tmp_path / "all.vcf").items()
+    } == {"sv1": (5000, [(0, 1), (None, None)]), "sv1.2": (5200, [(None, None), (0, 0)])}
+    assert "different variants under 1 id, such as sv1" in capsys.readouterr().err
+
+
 def test_unusable_loci_keep_their_records(tmp_path):
     broken = UnusableLocus("broken", "chr1", 50, "it has no END")
     lacking = UnusableLocus("locus4", "chr1", 60_000, "there is no contig chr2")

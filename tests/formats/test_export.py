@@ -109,3 +109,26 @@ def test_bed_shows_an_exchange_as_breakends_and_what_it_loses(export):
 def test_every_junction_of_a_large_event_is_a_link(export, form):
     lines = export(sample_with(*map(call_of, LARGE)), form).read_text().splitlines()
     assert len(lines) == sum(len(variant.junctions) for variant in LARGE.values())
+
+
+@pytest.mark.parametrize(
+    ("alt", "status", "given", "expected"),
+    [
+        ("<DEL>", "PASS", "./1:.:.", [{"GT": "./1"}]),
+        ("<DEL>", "PASS", "0/.:.:.", [{"GT": "./0"}]),
+        ("<DEL>", ".", "1|0:4711:.", [{"GT": "1|0", "PS": "4711", "CN": "1"}]),
+        ("<DUP>", "PASS", "0/1:.:5", [{"GT": "0/1", "CN": "5"}]),
+        ("<DEL>,<DUP>", "PASS", "1/2:.:.", [{"GT": "0/1"}] * 2),
+        ("<DEL>,<DUP>", "q5", "2|1:.:2", [{"GT": "0|1", "CN": "2"}, {"GT": "1|0", "CN": "2"}]),
+    ],
+)
+def test_other_callers_genotypes_and_filters_stay(tmp_path, alt, status, given, expected):
+    header = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT S"
+    record = f"chr1 5000 v N {alt} 50 {status} END=5500 GT:PS:CN {given}"
+    source, out = tmp_path / "in.vcf", tmp_path / "out.vcf"
+    source.write_text(f"{header}\n{record}\n".replace(" ", "\t"))
+    words = [source, "--format", "vcf-cpx", "-r", GENOME.write(tmp_path / "ref.fa"), "-o", out]
+    assert main(["export", *map(str, words)]) == 0
+    rows = [line.split("\t") for line in out.read_text().splitlines() if line[0] != "#"]
+    assert {row[6] for row in rows} == {status}
+    assert [dict(zip(r[8].split(":"), r[9].split(":"), strict=True)) for r in rows] == expected

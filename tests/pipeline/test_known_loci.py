@@ -106,6 +106,22 @@ def test_an_exact_locus_keeps_the_reads_from_a_similar_one(tmp_path, people):
     assert copies(genotyped(tmp_path, people[2], loci)) == [2, 0]
 
 
+@pytest.mark.parametrize("claim", ["SVCLAIM=D", "ALGORITHMS=depth;EVIDENCE=RD", "SVTYPE=CNV"])
+def test_a_locus_that_claims_only_depth_needs_no_junction_at_its_ends(tmp_path, claim):
+    lost = BASES[:4000] + BASES[5200:15_000] + BASES[22_000:]
+    made = sequence(tmp_path, {"chr1": BASES}, [{"chr1": lost}, {"chr1": BASES}])
+    spans = (3900, 5300), (3500, 5000), (8000, 9500), (14_000, 21_500)
+    loci = [f"chr1 {start} . N <DEL> . . END={end};{claim}" for start, end in spans]
+    near, far_off, absent, long = (copies(genotyped(tmp_path, made, [one]))[0] for one in loci)
+    assert (near, absent, long) == (1, 0, 1)
+    assert far_off in (1, None)
+
+
+def test_an_insertion_whose_length_is_given_as_unknown_is_genotyped(tmp_path, people):
+    loci = ["chr1 21000 a N <INS:ME:LINE1> . . SVTYPE=LINE1;SVLEN=-1"]
+    assert [copies(genotyped(tmp_path, made, loci)) for made in people] == [[0], [1], [2]]
+
+
 def test_single_breakends_are_genotyped(tmp_path, people):
     loci = [f"chr1 21000 left N N{LONG[:60]}. . . .", f"chr1 7000 far N N{PLAIN[7300:7360]}. . . ."]
     assert [copies(genotyped(tmp_path, made, loci)) for made in people] == [

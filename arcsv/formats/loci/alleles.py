@@ -1,5 +1,6 @@
 """The variant that one allele of a VCF record describes, in the dialects of common callers."""
 
+import math
 import re
 from urllib.parse import unquote
 
@@ -16,6 +17,9 @@ from arcsv.genome.sequence import reverse_complement, shared_prefix
 from arcsv.genome.variant import Variant
 
 IMPRECISE_WITHIN = 100  # for IMPRECISE with no interval: about what a cluster of pairs achieves
+# For a record that only depth supports, and that has no interval: a bin of GATK's gCNV, which is
+# among the coarsest, but no more than this share of a short record.
+DEPTH_WITHIN, DEPTH_SHARE = 2000, 0.1
 MAX_HOMOLOGY = 100_000  # no two copies in a genome are identical for much longer
 
 BASES = re.compile(r"[ACGTNRYKMSWBDHV]+")
@@ -37,6 +41,17 @@ def stored_variant(record: Record) -> Variant | None:
     ends += [variant.span.start, variant.span.end] if variant.span.contig == record.contig else []
     unmoved = all(any(abs(place - end) <= reach for end in ends) for place in places)
     return variant if unmoved else None
+
+
+def claims_only_depth(record: Record) -> bool:
+    """Whether it says that a stretch has other copies, and nothing of a junction at its ends."""
+    evidence = set(record.values("EVIDENCE"))  # GATK-SV: read depth, and the balance of SNPs
+    return (
+        record.values("SVCLAIM") == ["D"]
+        or record.values("ALGORITHMS") == ["depth"]
+        or record.values("SVTYPE") == ["CNV"]
+        or ("RD" in evidence and evidence <= {"RD", "BAF"})
+    )
 
 
 def allele_variant(record: Record, allele: int) -> Variant:
@@ -134,7 +149,9 @@ def _symbolic(record: Record, kind: str) -> Variant:
     start, end, length = record.position, _integer(record, "END"), _integer(record, "SVLEN")
     if kind == "INS":
         # Callers put END at POS, a base on, a length on, or at the other side's split reads.
-        inserted, end = _insertion(record, abs(length or 0)), start
+        # MELT gives the length -1 where it does not know it, and no insertion is that short.
+        stated = abs(length or 0) if length not in (-1, 1) else 0
+        inserted, end = _insertion(record, stated), start
     else:
         inserted = Insertion(info_bases(record, "SVINSSEQ"))
         if length and (end in (None, start) or len(record.alts) > 1):
@@ -144,7 +161,12 @@ def _symbolic(record: Record, kind: str) -> Variant:
     # dysgu gives the first base inside a variant and the first one after it.
     shift = kind != "INS" and record.info.get("SVMETHOD", "").startswith("DYSGU")
     span = Region(record.contig, start - shift, end - shift)
-    return simple_variant(kind, span, _uncertainties(record), inserted)
+    first, last = _uncertainties(record)
+    if kind in ("DEL", "DUP") and claims_only_depth(record):
+        within = min(DEPTH_WITHIN, math.ceil(DEPTH_SHARE * span.length))
+        stated_ends = "CIPOS" in record.info and first and last
+        first, last = (first, last) if stated_ends else (max(first, within), max(last, within))
+    return simple_variant(kind, span, (first, last), inserted)
 
 
 def _insertion(record: Record, length: int) -> Insertion:

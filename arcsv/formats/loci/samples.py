@@ -5,12 +5,23 @@ import re
 from dataclasses import replace
 from urllib.parse import unquote
 
+from arcsv.formats.loci.alleles import claims_only_depth
 from arcsv.formats.table.rows import MAX_PLOIDY, read_rival
 from arcsv.formats.vcf.records import Record
 from arcsv.formats.vcf.samples import NOVELTY_KEYS, POLARITIES
 from arcsv.formats.vcf.text import read_list, read_prose
 from arcsv.genome.blocks import blocks_of
-from arcsv.genome.call import Call, Element, Genotype, KnownVariant, Novelty, Support, TandemRepeat
+from arcsv.genome.call import (
+    Call,
+    Element,
+    Genotype,
+    KnownVariant,
+    Novelty,
+    StatedGenotype,
+    Support,
+    TandemRepeat,
+)
+from arcsv.genome.classes import copy_change
 from arcsv.genome.region import Region
 
 
@@ -18,12 +29,16 @@ def call_in(record: Record, allele: int, sample: int, locus: Call, *, ours: bool
     """`locus` with what the record says of one sample. The first ALT is allele 0."""
     fields = record.fields(sample)
     filters = (fields.get("FT", record.filters) if ours else record.filters).split(";")
+    genotype = _genotype(record, allele, fields, ours=ours)
     call = Call(
         locus.id,
         locus.variant,
-        _genotype(record, allele, fields, ours=ours),
+        replace(genotype, stated=_stated(allele, fields, copy_change(locus.variant), ours=ours)),
         tuple(unquote(each) for each in filters if each not in ("PASS", ".", "")),
         _rounded(fields.get("VQ") if ours and "VQ" in record.keys else record.quality),
+        depth_only=claims_only_depth(record)
+        and not any(j.precise for j in locus.variant.junctions),
+        unfiltered=filters == ["."],
     )
     return _with_evidence(call, record, fields) if ours else call
 
@@ -105,6 +120,24 @@ def _genotype(record: Record, allele: int, fields: dict[str, str], *, ours: bool
         variant_fragments=depths[allele + 1] if counted else None if ours else _supporting(fields),
         reason=read_prose(fields.get("NOCALL", "")),
     )
+
+
+def _stated(
+    allele: int, fields: dict[str, str], change: int, *, ours: bool
+) -> StatedGenotype | None:
+    """None where the count of copies says it all. Each copy adds `change` to the copy number."""
+    written, variant = fields.get("GT", "").lstrip("/|"), str(allele + 1)
+    called = re.split("[/|]", written)
+    if not any(map(str.isdecimal, called)) or len(called) > MAX_PLOIDY:
+        return None
+    plain, number = {*called} <= {"0", variant}, _rounded(fields.get("CN"))
+    if plain and "|" not in written and (ours or number is None):
+        return None
+    if number is None and plain and change:
+        number = len(called) + change * called.count(variant)
+    alleles = ["1" if a == variant else "0" if a.isdecimal() else "." for a in called]
+    text = "|".join(alleles) if "/" not in written else "/".join(sorted(alleles))
+    return StatedGenotype(text, unquote(fields.get("PS", "")), number)
 
 
 def _supporting(fields: dict[str, str]) -> int | None:

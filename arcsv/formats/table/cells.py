@@ -187,7 +187,7 @@ def _width(junction: Junction, end: Breakend) -> int:
 def _genotype_cells(genotype: Genotype) -> dict[str, object]:
     names = {None: None, genotype.ploidy: "HOM", 0: "REF"}
     return {
-        "gt": names.get(genotype.copies, "HET"),
+        "gt": None if genotype.unknown_alleles else names.get(genotype.copies, "HET"),
         "af": decimal(genotype.allele_fraction, 3),
         "copies": genotype.copies,
         "ploidy": genotype.ploidy,

@@ -74,6 +74,7 @@ _INFO = (
 )
 _FORMAT = (
     ("GT", "1", "String", "Genotype"),
+    ("PS", "1", "Integer", "Phase set, kept from the input"),
     ("GQ", "1", "Integer", "Phred-scaled probability that the genotype is wrong"),
     ("PL", "G", "Integer", "Phred-scaled genotype likelihoods"),
     ("AD", "R", "Integer", "Fragments that favour the reference and the variant"),

@@ -32,9 +32,11 @@ MAX_ALLELES = 1000  # of a record; the most variable repeats of a large cohort h
 MAX_INFO_ITEMS = 100_000  # keys and values
 
 # How many values each ALT has, where a record does not give one set for all.
-_PER_ALLELE = dict.fromkeys(("CIPOS", "CIEND", "CILEN", "CIPOS95", "CIEND95"), 2) | dict.fromkeys(
-    ("SVTYPE", "END", "SVLEN", "HOMLEN", "HOMSEQ", "SVINSSEQ", "MATEID", "PARID", "EVENT"), 1
-)
+_PER_ALLELE = {
+    **dict.fromkeys(("CIPOS", "CIEND", "CILEN", "CIPOS95", "CIEND95"), 2),
+    **dict.fromkeys(("SVTYPE", "END", "SVLEN", "SVCLAIM", "HOMLEN", "HOMSEQ", "SVINSSEQ"), 1),
+    **dict.fromkeys(("MATEID", "PARID", "EVENT"), 1),
+}
 _CONTIG = re.compile(r"##contig=<(?=(?:.*,)?ID=([^,>]+))(?:(?=(?:.*,)?length=(\d{1,18})))?")
 _VERSION = re.compile(rf"##{FORMAT_KEY}=(\d{{1,9}})")
 

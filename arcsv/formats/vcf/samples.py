@@ -1,11 +1,14 @@
 """What a VCF record says of the calls at its site: the samples' columns, and part of INFO."""
 
+import re
+import zlib
 from collections.abc import Sequence
 
 from arcsv.formats.table.cells import decimal, rival_consequences
 from arcsv.formats.vcf.sites import Info
 from arcsv.formats.vcf.text import field_text, filter_text, prose_text, value_text
 from arcsv.genome.call import Call, Genotype
+from arcsv.genome.classes import copy_change
 from arcsv.genome.names import name_of
 
 NOVELTY_KEYS = {"DENOVO": "DNQ", "SOMATIC": "SOMQ"}  # the flag in INFO, and the sample's quality
@@ -48,7 +51,7 @@ def sample_columns(calls: Sequence[Call], junction: int | None) -> list[str]:
 
 
 def status_of(call: Call) -> str:
-    return ";".join(map(filter_text, call.filters)) or "PASS"
+    return ";".join(map(filter_text, call.filters)) or ("." if call.unfiltered else "PASS")
 
 
 def value_of(value: object) -> str:
@@ -77,6 +80,7 @@ def _fields(call: Call, junction: int | None) -> dict[str, str]:
     support = call.support if junction is None else call.support[junction : junction + 1]
     fields = {
         "GT": _alleles(genotype),
+        "PS": _phase_set(genotype),
         "GQ": genotype.quality,
         "PL": genotype.likelihoods,
         "AD": None if None in depths else depths,
@@ -108,18 +112,28 @@ def _fields(call: Call, junction: int | None) -> dict[str, str]:
 
 def _copy_number(call: Call) -> int | None:
     """Of a deletion or duplication: by depth, or by the genotype where it is too short for that."""
-    sign = {"DEL": -1, "DUP": 1}.get(call.sv_class) if len(call.variant.junctions) == 1 else None
-    if sign is None:
+    if not (sign := copy_change(call.variant)):
         return None
     if (measured := next(iter(call.copy_numbers[1:-1]), None)) is not None:
         return round(measured)
     genotype = call.genotype
+    if genotype.stated:
+        return genotype.stated.copy_number
     if genotype.copies is None or genotype.fraction is not None:
         return None
     return genotype.ploidy + sign * genotype.copies
 
 
+def _phase_set(genotype: Genotype) -> int | None:
+    """VCF wants a number below 2^31, so a set that has a name, as GIAB's do, is given one."""
+    if not (name := genotype.stated.phase_set if genotype.stated else ""):
+        return None
+    return int(name) if re.fullmatch("[0-9]{1,9}", name) else zlib.crc32(name.encode()) // 2
+
+
 def _alleles(genotype: Genotype) -> str:
+    if genotype.stated:
+        return genotype.stated.alleles
     if genotype.copies is None:
         return "/".join("." * genotype.ploidy)
     return "/".join("0" * (genotype.ploidy - genotype.copies) + "1" * genotype.copies)

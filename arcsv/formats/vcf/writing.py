@@ -110,5 +110,6 @@ def _line(site: Site, calls: _Locus, sample_count: int) -> str:
 
 def _allele_counts(calls: _Locus) -> Info:
     called = [call.genotype for call in calls if call.genotype.copies is not None]
-    copies, alleles = sum(g.copies or 0 for g in called), sum(g.ploidy for g in called)
+    copies = sum(g.copies or 0 for g in called)
+    alleles = sum(g.ploidy - g.unknown_alleles for g in called)
     return {"AC": copies, "AN": alleles, "AF": f"{copies / alleles:.6g}" if alleles else None}

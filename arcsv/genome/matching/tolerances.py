@@ -31,3 +31,6 @@ MOVED_ALLELE = Tolerance(25, 50, 0.1, 0.3)
 # Between the calls of two samples or callers. A SNP or small indel beside a junction moves an exact
 # end about this far. A tenth covers the poly-A tail of an Alu, but not one repeat unit in five.
 SAME_CALL = Tolerance(25, 50, 0.1, 0.3)
+# Between a call and a population's record, which stands for many people's calls and often has ends
+# from read depth: the reciprocal overlap at which GATK-SV takes two such calls for one variant.
+SAME_IN_POPULATION = 0.8

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from arcsv.genome.call import Call
+from arcsv.genome.classes import class_of
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.matching.junctions import (
     MAX_SIZE_RATIO,
@@ -43,6 +44,15 @@ def distance(a: Call, b: Call) -> int | None:
     if otherwise is None and (a.ambiguous or b.ambiguous or not alleles):
         otherwise = _same_junctions(one.junctions, other.junctions)
     return None if otherwise is None else otherwise + OTHER_PATH
+
+
+def reciprocal_overlap(a: Variant, b: Variant) -> float:
+    """The share of the longer that both cover, for two deletions, duplications or inversions."""
+    kind = class_of(a)
+    if kind not in ("DEL", "DUP", "INV") or kind != class_of(b) or not a.span.overlaps(b.span):
+        return 0.0
+    shared = min(a.span.end, b.span.end) - max(a.span.start, b.span.start)
+    return shared / max(a.span.length, b.span.length)
 
 
 def neighbourhood(variant: Variant) -> list[Region]:
