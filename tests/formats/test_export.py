@@ -128,7 +128,7 @@ def test_other_callers_genotypes_and_filters_stay(tmp_path, alt, status, given, 
     source, out = tmp_path / "in.vcf", tmp_path / "out.vcf"
     source.write_text(f"{header}\n{record}\n".replace(" ", "\t"))
     words = [source, "--format", "vcf-cpx", "-r", GENOME.write(tmp_path / "ref.fa"), "-o", out]
-    assert main(["export", *map(str, words)]) == 0
+    assert main(["export", *map(str, words), "--all"]) == 0
     rows = [line.split("\t") for line in out.read_text().splitlines() if line[0] != "#"]
     assert {row[6] for row in rows} == {status}
     assert [dict(zip(r[8].split(":"), r[9].split(":"), strict=True)) for r in rows] == expected
