@@ -22,6 +22,7 @@ from arcsv.model.depth import Estimate
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.posterior import Posterior
 from arcsv.model.prior import artefact_cost
+from arcsv.reads.columns import mean_mapq
 from arcsv.reads.library import SampleModel
 from arcsv.reads.sample import Sample
 from arcsv.settings import Settings
@@ -48,7 +49,7 @@ class Caller:
         posterior, variant = self.posterior, self.posterior.events[event]
         marginal, votes = Marginal(posterior, event, self.settings.min_size), self.votes(event)
         shown, fit = self._presented(variant), self._absolute_fit(variant, marginal)
-        mapq = self.likelihood.fragments.mapq[votes.variant]
+        mapq = mean_mapq(self.likelihood.fragments.mapq[votes.variant])
         interval = self._size_interval(shown, event, votes)
         estimated = bool(interval and marginal.copies and self._counted_repeat(shown))
         return Call(
@@ -67,7 +68,7 @@ class Caller:
             paths=len(posterior.haplotypes),
             unused_breakpoints=self._unused_breakpoints(),
             depth_ratio=self._depth_ratio(shown),
-            mapping_quality=_rounded(mapq.mean()) if len(mapq) else None,
+            mapping_quality=None if mapq is None else _rounded(mapq),
             copy_numbers=self._copy_numbers(shown),
             depth_only=is_depth_only(variant, self.model),
             repeat=changed_repeat(shown, self.sample.reference),

@@ -3,6 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from pathlib import Path
 from urllib.parse import quote
 
@@ -25,14 +26,19 @@ def index_name(name: str, sample: Sample) -> str:
     return name + (".csi" if max(sample.lengths.values()) >= BAI_LIMIT else ".bai")
 
 
-def records_in(sample: Sample, regions: Sequence[Region]) -> Iterator[pysam.AlignedSegment]:
-    """The sample's records that overlap sorted regions, each once and in order."""
+def records_in(
+    sample: Sample, regions: Sequence[Region]
+) -> Iterator[tuple[int, pysam.AlignedSegment]]:
+    """The sample's records that overlap sorted regions, once and in order, with their lanes."""
     for previous, region in zip([None, *regions], regions, strict=False):
         done = previous.end if previous and previous.contig == region.contig else 0
-        streams = [_own_records(file, sample.name, region) for file in sample.files]
-        for record in heapq.merge(*streams, key=lambda record: record.reference_start):
+        streams = [
+            zip(repeat(lane), _own_records(file, sample.name, region))
+            for file, lane in zip(sample.files, sample.lanes, strict=True)
+        ]
+        for lane, record in heapq.merge(*streams, key=lambda item: item[1].reference_start):
             if record.reference_start >= done:
-                yield record
+                yield lane, record
 
 
 def write_tagged_bam(path: Path, explanation: Explanation) -> None:
@@ -51,15 +57,27 @@ def write_tagged_bam(path: Path, explanation: Explanation) -> None:
     )
     renumbered = any(list(file.lengths) != sample.contigs for file in sample.files)
     alleles, index = _alleles_by_name(explanation), path.with_name(index_name(path.name, sample))
+    clashing = _clashing_names(sample, regions)
     with atomic_path(index) as partial_index, atomic_path(path) as partial:
         with pysam.AlignmentFile(str(partial), "wb", header=header) as file:
-            for record in records_in(sample, regions):
+            for lane, record in records_in(sample, regions):
                 if renumbered:
                     record = _under_header(record, header, sample)
-                record.set_tag(ALLELE_TAG, alleles.get(record.query_name or ""), "Z")
+                name = record.query_name or ""
+                record.set_tag(ALLELE_TAG, alleles.get((lane, name)), "Z")
+                if name in clashing:
+                    record.query_name = f"{name}:lane{lane + 1}"
                 file.write(record)
         kind = "-c" if index.suffix == ".csi" else "-b"
         pysam.index(kind, "-o", str(partial_index.absolute()), str(partial.absolute()))
+
+
+def _clashing_names(sample: Sample, regions: Sequence[Region]) -> set[str]:
+    """Those that several lanes use, whose reads a viewer would take for mates in one file."""
+    lanes: dict[str, set[int]] = defaultdict(set)
+    for lane, record in records_in(sample, regions) if any(sample.lanes) else ():
+        lanes[record.query_name or ""].add(lane)
+    return {name for name, used in lanes.items() if len(used) > 1}
 
 
 def _under_header(
@@ -84,7 +102,7 @@ def _own_records(file: Alignments, sample: str, region: Region) -> Iterator[pysa
             yield record
 
 
-def _alleles_by_name(explanation: Explanation) -> dict[str, str]:
+def _alleles_by_name(explanation: Explanation) -> dict[tuple[int, str], str]:
     """A fragment that supports a call is not counted for a hypothesis, nor for the reference."""
     supported: dict[int, list[str]] = defaultdict(list)
     for name, own in explanation.alleles.items():
@@ -100,5 +118,5 @@ def _alleles_by_name(explanation: Explanation) -> dict[str, str]:
     for window in explanation.windows:
         keys = window.reads.name_keys()
         for row in np.flatnonzero(np.isin(keys, np.array(list(labels), np.uint64))).tolist():
-            names[window.reads.name(row)] = labels[int(keys[row])]
+            names[window.reads.lane(row), window.reads.name(row)] = labels[int(keys[row])]
     return names

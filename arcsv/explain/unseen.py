@@ -56,12 +56,12 @@ def discarded_reads(explanation: Explanation) -> Iterator[Finding]:
         )
         yield Finding("reads", region, len(odd - placed), reason)
     flagged = [
-        record
-        for record in (() if window.high_depth else records_in(workspace.sample, [region]))
+        (lane, record)
+        for lane, record in (() if window.high_depth else records_in(workspace.sample, [region]))
         if record.flag & sum(_FLAGS) and _looks_odd(record, workspace.model.longest_fragment)
     ]
     for flag, how in _FLAGS.items():
-        count = len({record.query_name for record in flagged if record.flag & int(flag)})
+        count = len({(lane, r.query_name) for lane, r in flagged if r.flag & int(flag)})
         if count >= enough:
             reason = f"{count} clipped or discordant fragments are flagged {how}."
             yield Finding("reads", region, count, reason)

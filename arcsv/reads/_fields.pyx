@@ -8,7 +8,8 @@ from libc.string cimport memcpy, memset
 
 from arcsv.reads._kmers cimport UNKNOWN
 from arcsv.reads._record cimport (
-    HEADER, Record, __builtin_prefetch, code_of, find_tag, hash_text, int32_at, locate, use_long_cigar
+    HEADER, LANE, Record, __builtin_prefetch, code_of, find_tag, hash_text, int32_at, locate, uint16_at,
+    use_long_cigar,
 )
 
 cdef enum:
@@ -64,7 +65,7 @@ def columns_at(const int32_t[:, :] table, const int64_t[:] columns):
 
 
 def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
-    """A hash of each record's name."""
+    """A hash of each record's name. Its lane changes only the last bits, and so not their order."""
     keys = np.empty(offsets.shape[0], np.uint64)
     cdef uint64_t[::1] out = keys
     cdef Record record
@@ -73,6 +74,7 @@ def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
         look_ahead(data, offsets, row, 64)
         stored(data, offsets[row], &record)
         out[row] = hash_text(record.name, record.cigar) >> (64 - KEY_BITS)
+        out[row] ^= uint16_at(&data[offsets[row] + LANE])
     return keys
 
 

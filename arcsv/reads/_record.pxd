@@ -6,6 +6,7 @@ from libc.string cimport memchr, memcpy
 
 cdef enum:
     HEADER = 36  # the length field and the fixed part of a record
+    LANE = 14  # where a stored record has its file's lane, in place of the index's bin
 
 cdef extern from *:
     void __builtin_prefetch(const void *, int) noexcept nogil

@@ -4,11 +4,11 @@
 import cython
 import numpy as np
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from arcsv.reads._record cimport (
-    HEADER, Record, __builtin_prefetch, base_at, find_tag, hash_text, int32_at, locate, uint16_at,
+    HEADER, LANE, Record, __builtin_prefetch, base_at, find_tag, hash_text, int32_at, locate, uint16_at,
     use_long_cigar,
 )
 from arcsv.reads._table cimport *
@@ -55,6 +55,7 @@ cdef class Scanner:
     cdef int32_t[::1] _depth
     cdef int64_t start, end, previous
     cdef int bin_shift, bin_limit, skip_flags, contig, default_group
+    cdef uint16_t lane
     cdef bint use_qualities
     cdef const int32_t[::1] contig_ids, group_ids
     cdef uint64_t[::1] group_keys
@@ -70,9 +71,10 @@ cdef class Scanner:
         self._skipped = self.skipped = np.empty((2, 256), np.int32)
         self._depth = self.depth = np.zeros((max(end - start, 0) >> bin_shift) + 1, np.int32)
 
-    def begin_file(self, contig, contig_ids, groups, default_group):
-        """Say how the next file numbers the contig, and what its contigs and read groups are."""
+    def begin_file(self, contig, contig_ids, groups, default_group, lane=0):
+        """Say how the next file numbers the contig, and what its contigs, read groups and lane are."""
         cdef const uint8_t *text
+        self.lane = lane
         self.contig, self.contig_ids, self.default_group = contig, contig_ids, default_group
         self.group_ids = np.array(list(groups.values()), np.int32)
         self.group_keys = np.empty(len(groups), np.uint64)
@@ -204,6 +206,7 @@ cdef class Scanner:
             self.make_room(size)
         copy = &self._data[self.size]
         memcpy(copy, source, size)
+        memcpy(copy + LANE, &self.lane, 2)
         # A tile does not fit the cache, so what will soon be written is fetched ahead.
         for line in range(0, size, 64):
             __builtin_prefetch(copy + 4096 + line, 1)

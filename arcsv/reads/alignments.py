@@ -35,7 +35,10 @@ class Alignments:
 
     @cached_property
     def file(self) -> pysam.AlignmentFile:
-        """For those who want a few records as objects."""
+        """For those who want a few records as objects. It stays open."""
+        return self.open()
+
+    def open(self) -> pysam.AlignmentFile:
         return pysam.AlignmentFile(
             str(self.path.absolute()),
             reference_filename=str(self._cram.fasta) if self.is_cram else None,

@@ -13,6 +13,7 @@ from arcsv.reads.arrays import UNKNOWN, Codes, Ints, Mask, between
 
 MAX_READ_LENGTH = _fields.MAX_READ_LENGTH
 READ_THROUGH_TOLERANCE = 10  # mates that start this close cover the same short fragment
+UNKNOWN_MAPQ = 255  # the aligner gave none. Such a read passes every limit, but enters no mean
 _ALL = slice(None)
 
 
@@ -53,6 +54,12 @@ class Sequences(NamedTuple):
         padding = (0, 0), (0, width - self.bases.shape[1])
         bases = np.pad(self.bases, padding, constant_values=UNKNOWN)
         return Sequences(bases, np.pad(self.qualities, padding), self.lengths)
+
+
+def mean_mapq(values: Ints) -> float | None:
+    """Of those that are known."""
+    known = values[values != UNKNOWN_MAPQ]
+    return float(known.mean()) if len(known) else None
 
 
 def _numbers(rows: Ints | Mask) -> Ints:
@@ -142,6 +149,11 @@ class Reads:
 
     def cigar(self, row: int) -> list[tuple[int, int]]:
         return _fields.cigar(self.data, self.offset[row])
+
+    def lane(self, row: int) -> int:
+        """That of the record's file. One name in two lanes is two fragments."""
+        at = int(self.offset[row])
+        return int.from_bytes(self.data[at + 14 : at + 16].tobytes(), "little")
 
     def name(self, row: int) -> str:
         at = int(self.offset[row])

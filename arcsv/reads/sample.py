@@ -1,7 +1,7 @@
 """One sample's alignments, in however many files and libraries."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from arcsv.reads.arrays import Ints, encode
 from arcsv.reads.columns import Flag, Reads
 from arcsv.reads.contents import read_contents
 from arcsv.reads.files import Problems, Stamp, stamp
+from arcsv.reads.lanes import number_lanes
 from arcsv.reads.mismatches import divergence
 from arcsv.reads.reference import Reference
 
@@ -80,21 +81,29 @@ class Sample:
         self.shared = {c for c, length in self.lengths.items() if reference.has(c, length)}
         self.primary = {contig for contig in self.shared if is_primary(contig)}
         self.groups: list[str] = []  # the libraries that the headers name
+        self._occupied = list(map(self._occupied_by, files, self._numbers))
+        self.lanes = number_lanes(files, self._occupied)
         self._numbering = [
-            (np.array([self.contig_ids[c] for c in numbers], np.int32), *self._groups_of(file))
-            for file, numbers in zip(files, self._numbers, strict=True)
+            (
+                np.array([self.contig_ids[c] for c in numbers], np.int32),
+                *self._groups_of(file),
+                lane,
+            )
+            for file, numbers, lane in zip(files, self._numbers, self.lanes, strict=True)
         ]
 
     def occupied(self) -> list[Region]:
         """Regions that hold all reads on the reference's primary contigs, in header order."""
-        regions = merge_regions(
+        regions = merge_regions(region for regions in self._occupied for region in regions)
+        return sorted(regions, key=lambda region: self.contig_ids[region.contig])
+
+    def _occupied_by(self, file: Alignments, numbers: Mapping[str, int]) -> list[Region]:
+        return merge_regions(
             Region(contig, max(start, 0), min(end, self.lengths[contig]))
-            for file, numbers in zip(self.files, self._numbers, strict=True)
             for contig, number in numbers.items()
             if contig in (self.primary or self.shared)
             for start, end in file.index.occupied.get(number, ())
         )
-        return sorted(regions, key=lambda region: self.contig_ids[region.contig])
 
     def fetch(self, region: Region, limits: ReadLimits, share: float = 1.0) -> Fetched:
         """The reads that start in the region, widened to whole bins.

@@ -10,7 +10,7 @@ from arcsv.errors import ArcsvError
 from arcsv.genome.region import Region, grid_cells
 from arcsv.reads._pairs import mate_rows
 from arcsv.reads.arrays import Floats, Mask
-from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads
+from arcsv.reads.columns import MAX_READ_LENGTH, UNKNOWN_MAPQ, Flag, Reads
 from arcsv.reads.estimation import (
     MIN_PAIRS,
     WINDOW,
@@ -33,6 +33,9 @@ MIN_USABLE_QUALITY = 15  # a file whose typical base is worse has placeholder qu
 PARALOG_SHARE = 20  # one read in so many, the worst, is left out of the divergence
 SPOT_CHECKS = 20  # reads of each window whose bases and reference are looked at
 MOST = 0.5
+# Unrelated sequences differ at 3 bases in 4, and no aligner places a read that differs at 2 in 5.
+MAX_MISMATCHES = 0.4
+MIN_MISMATCHED = 20  # reads of one window: a few odd records say nothing of the reference
 MIN_DEEP_READS = 2000  # reads in a bin that are always affordable, however shallow the sample
 
 
@@ -43,7 +46,7 @@ def learn_model(sample: Sample, settings: Settings) -> SampleModel | None:
     """None for a sample without reads."""
     windows: list[SampledReads] = []
     paired, qualities, rates, unknown, cells = [], [], [], [], []
-    pairs = total = without_bases = 0
+    pairs = total = without_bases = without_mapq = 0
     for reads in _sampled_reads(sample):
         mates = mate_rows(reads.name_keys())
         windows.append(SampledReads.of(reads, len(windows), settings.min_mapq))
@@ -51,11 +54,13 @@ def learn_model(sample: Sample, settings: Settings) -> SampleModel | None:
         sequences = reads.sequences(np.arange(0, len(reads), max(1, len(reads) // SPOT_CHECKS)))
         qualities.append(sequences.qualities[sequences.bases < 4])
         rates.append(mismatch_rates(reads, sample.reference, settings.min_mapq))
+        _check_reference(sample, reads, rates[-1])
         unknown.append(_over_unknown(sample, reads))
         cells.append(_gc_cells(sample, reads))
         pairs += int(np.count_nonzero(mates >= 0)) // 2
         total += len(reads)
         without_bases += int(np.count_nonzero(reads.length == 0))
+        without_mapq += int(np.count_nonzero(reads.mapq == UNKNOWN_MAPQ))
         if total >= MAX_READS or (pairs >= WANTED_PAIRS and len(windows) >= MIN_WINDOWS):
             break
     if not windows:
@@ -66,7 +71,8 @@ def learn_model(sample: Sample, settings: Settings) -> SampleModel | None:
             f"{_files_of(sample)} has fewer than {MIN_PAIRS} well-placed pairs, too few to learn "
             "the insert size. Give more of the file, with both mates under one name."
         )
-    _warn_if_unreadable(sample, float(np.concatenate(unknown).mean()), without_bases / total)
+    over_unknown = float(np.concatenate(unknown).mean())
+    _warn_if_unreadable(sample, over_unknown, without_bases / total, without_mapq / total)
     pools = pool_groups(seen, len(sample.groups), settings.orientation)
     libraries = tuple(
         seen.library("+".join(sample.groups[group] for group in groups), groups, orientation)
@@ -89,7 +95,19 @@ def learn_model(sample: Sample, settings: Settings) -> SampleModel | None:
     )
 
 
-def _warn_if_unreadable(sample: Sample, over_unknown: float, without_bases: float) -> None:
+def _check_reference(sample: Sample, reads: Reads, rates: Floats) -> None:
+    """Names and lengths may agree with a reference that was lifted, shifted or rebuilt."""
+    if len(rates) >= MIN_MISMATCHED and (rate := float(np.median(rates))) > MAX_MISMATCHES:
+        raise ArcsvError(
+            f"the reads of {_files_of(sample)} differ from {sample.reference.path} at {rate:.0%} "
+            f"of their bases near {reads.contig}:{reads.start[0] + 1:,}. "
+            "Give the reference that they were aligned to."
+        )
+
+
+def _warn_if_unreadable(
+    sample: Sample, over_unknown: float, without_bases: float, without_mapq: float
+) -> None:
     """By the shares of its reads that are so."""
     if over_unknown > MOST:
         _log.warning(
@@ -100,6 +118,12 @@ def _warn_if_unreadable(sample: Sample, over_unknown: float, without_bases: floa
     if without_bases > MOST:
         _log.warning(
             "the reads of %s have no bases, so breakpoints come from their alignments alone",
+            _files_of(sample),
+        )
+    if without_mapq > MOST:
+        _log.warning(
+            "the reads of %s have no mapping quality (255), so all count as well placed, and "
+            "calls in repeats may be false",
             _files_of(sample),
         )
 
@@ -122,7 +146,7 @@ def _over_unknown(sample: Sample, reads: Reads) -> Mask:
 
 
 def check_reads(sample: Sample) -> None:
-    """Refuse long and single-end reads from a first look, before any sample is worked on."""
+    """Refuse long reads, single ends and a wrong reference before any sample is worked on."""
     spans, paired = [], False
     for reads in _sampled_reads(sample):
         spans += (reads.end - reads.start).tolist()
@@ -138,6 +162,8 @@ def check_reads(sample: Sample) -> None:
         raise ArcsvError(
             f"{_files_of(sample)} holds single-end reads. Give paired-end or mate-pair reads."
         )
+    if spans:
+        _check_reference(sample, reads, mismatch_rates(reads, sample.reference))
 
 
 def _sampled_reads(sample: Sample) -> Iterator[Reads]:

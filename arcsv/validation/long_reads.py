@@ -1,5 +1,6 @@
 """Aligned long reads as the truth."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -32,7 +33,12 @@ class LongReads:
         for probe in probes:
             ends = (Region(end.contig, end.position, end.position) for end in probe.passage.ends)
             regions = merge_regions(end.padded(FLANK) for end in ends)
-            yield [witness for file in self._files for witness in _reads_in(file, regions)]
+            found = [(file, read) for file in self._files for read in _reads_in(file, regions)]
+            uses = Counter(read.name for _, read in found)  # two files may use one name
+            yield [
+                read if uses[read.name] == 1 else Witness(f"{file.path}:{read.name}", read.bases)
+                for file, read in found
+            ]
 
 
 def _reads_in(file: Alignments, regions: Sequence[Region]) -> list[Witness]:
@@ -52,7 +58,20 @@ def _reads_in(file: Alignments, regions: Sequence[Region]) -> list[Witness]:
             f"cannot read {file.path}: {error}. It is corrupt, its index is stale, or it is a CRAM "
             "made with another reference. Check it with `samtools view`, and index it again."
         ) from error
-    return [Witness(name, bases) for name, r in whole.items() if (bases := r.query_sequence)]
+    return [Witness(name, bases) for name, r in whole.items() if (bases := _bases(file, r))]
+
+
+def _bases(file: Alignments, record: AlignedSegment) -> str:
+    """With each `=` spelled out, as `samtools calmd -e` writes it for the reference's base."""
+    stored, start = record.query_sequence or "", record.reference_start
+    if "=" not in stored:
+        return stored
+    bases = list(stored)
+    under = file.reference.fetch(str(record.reference_name), start, record.reference_end or start)
+    for offset, position in record.get_aligned_pairs(matches_only=True):
+        if bases[offset] == "=":
+            bases[offset] = under[position - start]
+    return "".join(bases)
 
 
 def _records(file: Alignments, region: Region) -> list[AlignedSegment]:

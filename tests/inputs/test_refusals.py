@@ -230,3 +230,13 @@ def test_a_cram_is_decoded_with_the_given_fasta_alone(bench, monkeypatch):
         assert next(file.fetch("chr1")).query_sequence
         with pytest.raises(OSError, match="truncated"):  # pysam's word for any failure
             next(file.fetch("chr2"))
+
+
+@pytest.mark.parametrize("shifted", [["chr1", "chr2"], ["chr2"]])
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_reference_of_the_right_lengths_but_other_bases(bench, command, shifted):
+    other = bench.fasta(
+        GENOME | {name: GENOME[name][100:] + GENOME[name][:100] for name in shifted}
+    )
+    message = bench.refusal(command, reference=other)
+    assert re.search(r"differ from \S+other.fa at 7\d% of their bases near chr", message)

@@ -1,14 +1,19 @@
 """Other spellings of the clean files give its table, scores included."""
 
+import copy
 import os
 import random
 import shutil
 import zlib
+from collections import Counter
+from pathlib import Path
 
 import pysam
 import pytest
 from inputs.messy import GENOME, HAPLOTYPES, TRUTH, contig_lines
 from simulation import random_bases, sequence
+
+from arcsv.execution.job import Inputs
 
 BARE = {"chr1": "1", "chr2": "2"}
 
@@ -48,6 +53,15 @@ def in_two_files(bench):
     lanes = [[], []]
     for record in bench.records:
         lanes[zlib.crc32(record.query_name.encode()) % 2].append(record)
+    return ",".join(str(bench.bam(None, f"{n}.bam", lane)) for n, lane in enumerate(lanes))
+
+
+def lanes_that_number_their_reads(bench):
+    numbers, lanes = ({}, {}), ([], [])
+    for record in map(copy.copy, bench.records):
+        lane = zlib.crc32(record.query_name.encode()) % 2
+        record.query_name = str(numbers[lane].setdefault(record.query_name, len(numbers[lane])))
+        lanes[lane].append(record)
     return ",".join(str(bench.bam(None, f"{n}.bam", lane)) for n, lane in enumerate(lanes))
 
 
@@ -123,6 +137,45 @@ def test_depth_and_explain_read_them_too(bench, clean, command, name, form):
     run = bench.run(command, READS[form](bench))
     assert run.status == 0, run.messages
     assert (run.folder / name).read_text() == (clean[command].folder / name).read_text()
+
+
+def test_a_name_is_one_fragment_only_within_a_lane(bench, clean, command):
+    def counted(run):
+        return [[row[c] for c in ("gt", "sr_support", "pe_support")] for row in run.rows]
+
+    assert counted(bench.run(command, lanes_that_number_their_reads(bench))) == counted(
+        clean[command]
+    )
+
+
+def test_the_excerpt_of_two_lanes_keeps_their_fragments_apart(bench, clean):
+    def fragments(run):
+        with pysam.AlignmentFile(str(run.folder / "reads.bam")) as file:
+            names = {(r.query_name, r.has_tag("ZA") and r.get_tag("ZA")) for r in file}
+        return Counter(allele for _, allele in names)
+
+    run = bench.run("explain", lanes_that_number_their_reads(bench))
+    assert fragments(run) == fragments(clean["explain"])
+
+
+@pytest.mark.parametrize(
+    ("split", "lanes"),
+    [
+        (in_two_files, [0, 1]),
+        (a_file_for_each_contig, [0, 0]),
+        (two_files_that_spell_contigs_differently, [0, 0]),
+    ],
+)
+def test_the_parts_of_one_file_are_one_lane(bench, split, lanes):
+    paths = tuple(map(Path, split(bench).split(",")))
+    assert Inputs(paths, bench.donor.reference, None).open().lanes == lanes
+
+
+def test_an_unknown_mapping_quality_is_not_a_high_one(bench, command):
+    run = bench.run(command, bench.bam(lambda record: setattr(record, "mapping_quality", 255)))
+    assert run.found == TRUTH
+    assert {row["mapping_quality"] for row in run.rows} == {"NA"}
+    assert "no mapping quality" in run.messages
 
 
 def test_the_option_may_be_repeated(bench, clean, command):

@@ -3,6 +3,8 @@ from validation.world import START, dna, event, noisy
 
 from arcsv.errors import ArcsvError
 from arcsv.genome.junction import Insertion
+from arcsv.validation.checking import check_variants
+from arcsv.validation.inputs import open_truth
 
 DELETION = event("AC", 3000)
 
@@ -72,3 +74,14 @@ def test_reads_from_another_build_are_refused(world):
     world.use(world.bases[:-1])
     with pytest.raises(ArcsvError, match=r"30,000 .* 29,999"):
         world.statuses(truth, DELETION)
+
+
+def test_an_equals_sign_is_the_base_of_the_reference(world):
+    read = (5000, "=" * 8000, {"cigarstring": "3000M3000D5000M"})
+    assert world.statuses(world.reads([read]), DELETION) == ["validated"]
+
+
+def test_one_name_in_two_files_is_two_reads(world):
+    paths = [world.reads(spanning(world.donor(DELETION), 1), suffix=s) for s in ("bam", "cram")]
+    (verdict,) = check_variants([DELETION], world.reference, open_truth(paths, world.reference))
+    assert verdict.sequences == (f"{paths[0]}:read0",)
