@@ -1,7 +1,8 @@
 """A file's transcripts, placed on the contigs of the calls and found by position."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from arcsv.annotation.contigs import ContigNames
 from arcsv.errors import ArcsvError
-from arcsv.formats.genes import GeneFile, Transcript, read_genes
+from arcsv.formats.genes.reading import GeneFile, read_genes
+from arcsv.formats.genes.transcript import Standing, Transcript
 from arcsv.genome.region import Region
 
 # The mitochondrion of hg19 is not that of GRCh37, and a gene may run across a circle's origin.
@@ -26,17 +28,23 @@ def gene_of(transcript: Transcript) -> Gene:
     return Gene(transcript.gene, transcript.gene_id, transcript.contig)
 
 
+def precedence(transcript: Transcript) -> tuple[int, int, str]:
+    """Orders a gene's transcripts from the most representative, and then from the most exons."""
+    return transcript.standing, -len(transcript.bounds), transcript.id
+
+
 class Genes:
     def __init__(self, transcripts: Iterable[Transcript]) -> None:
         self._by_contig: dict[str, list[Transcript]] = defaultdict(list)
         for transcript in sorted(transcripts, key=lambda t: (t.start, t.end, t.gene)):
             self._by_contig[transcript.contig].append(transcript)
-        self.transcript_counts = Counter(
-            gene_of(t) for own in self._by_contig.values() for t in own
-        )
+        by_gene: dict[Gene, list[Transcript]] = defaultdict(list)
+        for transcript in chain.from_iterable(self._by_contig.values()):
+            by_gene[gene_of(transcript)].append(transcript)
+        self.deciding = {gene: _deciding(isoforms) for gene, isoforms in by_gene.items()}
         self._extents = {
-            contig: np.array([[t.start for t in own], [t.end for t in own]])
-            for contig, own in self._by_contig.items()
+            contig: np.array([[t.start for t in here], [t.end for t in here]])
+            for contig, here in self._by_contig.items()
         }
 
     @classmethod
@@ -44,18 +52,22 @@ class Genes:
         """Under the names of `contigs`. The known `lengths` show a file of another build."""
         file, names = read_genes(path), ContigNames(contigs)
         theirs = dict.fromkeys(transcript.contig for transcript in file.transcripts)
-        ours = {name: own for name in theirs if (own := names.of(name, file.chromosomes))}
+        ours = {name: to for name in theirs if (to := names.of(name, file.chromosomes))}
         if contigs and not ours:
             raise ArcsvError(
                 f"{path} has its genes on contigs such as {next(iter(theirs))}, but the calls are "
                 f"on contigs such as {next(iter(contigs))}. Give the genes of the same reference."
             )
-        _check_build(path, file, {n: lengths[own] for n, own in ours.items() if own in lengths})
+        _check_build(path, file, {n: lengths[to] for n, to in ours.items() if to in lengths})
         return cls(t._replace(contig=ours[t.contig]) for t in file.transcripts if t.contig in ours)
 
     @property
     def contigs(self) -> Collection[str]:
         return self._extents.keys()
+
+    def decides(self, transcript: Transcript) -> bool:
+        """Whether it is one of those that speak for its gene."""
+        return any(transcript is each for each in self.deciding[gene_of(transcript)])
 
     def overlapping(self, *regions: Region) -> list[Transcript]:
         """Each transcript once. An empty region gives those that it lies within."""
@@ -68,6 +80,12 @@ class Genes:
         return [self._by_contig[contig][row] for contig, row in found]
 
 
+def _deciding(isoforms: list[Transcript]) -> list[Transcript]:
+    """The MANE ones, or else the canonical one, or else the coding ones, or else all."""
+    least = max(min(t.standing for t in isoforms), Standing.MANE_Plus_Clinical)
+    return [transcript for transcript in isoforms if transcript.standing <= least]
+
+
 def _check_build(path: Path, file: GeneFile, lengths: Mapping[str, int]) -> None:
     """A GTF states no lengths, but any two human builds differ enough for a gene to overhang."""
     checked = {name: n for name, n in lengths.items() if n >= SHORTEST_CHECKED_CONTIG}
@@ -78,7 +96,9 @@ def _check_build(path: Path, file: GeneFile, lengths: Mapping[str, int]) -> None
     ] or [
         f"its gene {t.gene} ends at {t.end:,}, but {t.contig} has {checked[t.contig]:,} bases"
         for t in file.transcripts
-        if t.contig not in file.lengths and t.end > checked.get(t.contig, t.end)
+        if t.end > checked.get(t.contig, t.end)
+        and t.contig not in file.lengths
+        and t.contig not in file.circular
     ]
     if causes:
         raise ArcsvError(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from arcsv.annotation.consequences import split_consequence
+from arcsv.annotation.terms import split_consequence
 from arcsv.explain.stages import Stage, Table
 from arcsv.genome.call import Call
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from arcsv.annotation.consequences import split_consequence
 from arcsv.annotation.genes import Gene, Genes, gene_of
-from arcsv.formats.genes import Transcript
+from arcsv.annotation.terms import split_consequence
+from arcsv.formats.genes.transcript import Transcript
 from arcsv.formats.text import one_line
 from arcsv.genome.region import Region, merge_regions
 from arcsv.report.colours import AFFECTED_GENE, FAINT_INK

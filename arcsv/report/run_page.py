@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from xml.etree.ElementTree import Element
 
-from arcsv.annotation.transcription import Term
+from arcsv.annotation.terms import Term
 from arcsv.errors import ArcsvError
 from arcsv.explain.stages import library_rows
 from arcsv.formats.bed import bed_rows, region_of

@@ -11,7 +11,7 @@ import pytest
 
 from arcsv.annotation.consequences import with_consequences
 from arcsv.annotation.genes import Genes
-from arcsv.formats.genes import Transcript
+from arcsv.formats.genes.transcript import Transcript
 from arcsv.genome.blocks import block_name
 from arcsv.genome.call import Call
 from arcsv.genome.classes import COMPLEX_CLASSES, class_of
@@ -200,8 +200,8 @@ def test_blocks_of_100_megabases(drawing, haplotype, expected, mirrored):
         (7200, 7500, 0, BROKEN),  # the splice site is lost
         (7202, 7500, 0, INTRON),
         (7000, 7200, 0, LOSS),
-        (7100, 7100, 300, BROKEN),
-        (7115, 7100, 300, BROKEN),  # a mobile element with its target-site duplication
+        (7100, 7100, 300, LONGER),
+        (7115, 7100, 300, LONGER),  # a mobile element with its target-site duplication
         (7150, 7050, 0, LONGER),
         (7150, 7050, 3, LONGER),
         (7500, 7100, 0, LONGER),

@@ -4,9 +4,12 @@ import gzip
 
 import pytest
 
+from arcsv.annotation.consequences import with_consequences
 from arcsv.annotation.contigs import ContigNames
 from arcsv.annotation.genes import Genes
 from arcsv.errors import ArcsvError
+from arcsv.formats.loci.simple import simple_variant
+from arcsv.genome.call import Call
 from arcsv.genome.region import Region
 
 GENCODE_GTF = """\
@@ -144,3 +147,115 @@ def test_a_bad_file_gets_one_clear_error(text, message, tmp_path):
 def test_exons_without_a_strand_are_counted(tmp_path, caplog):
     assert len(read(written(tmp_path, EXON + EXON.replace("+", ".")))) == 1
     assert "leaving out 1 exon without a strand" in caplog.text
+
+
+def described(tmp_path, text):
+    genes = Genes.read(written(tmp_path, text), ["chr1"], {"chr1": 50_000})
+    found = genes.overlapping(Region("chr1", -50_000, 100_000))
+    return [(t.gene, t.id, t.exons, t.coding, t.standing.tag) for t in found]
+
+
+PROKARYOTES = {
+    "genes of one line": """\
+chr1|.|CDS|101|400|.|+|0|ID=T_1;gene=abcA;locus_tag=T_1
+chr1|.|rRNA|501|900|.|+|.|ID=T_2;Name=16S ribosomal RNA;locus_tag=abcB
+chr1|.|oriC|950|990|.|?|.|ID=o;Name=origin of replication
+""",
+    "genes above them": """\
+chr1|.|gene|101|400|.|+|.|ID=g1;Name=abcA
+chr1|.|mRNA|101|400|.|+|.|ID=m1;Parent=g1
+chr1|.|CDS|101|400|.|+|0|ID=T_1;Parent=g1
+chr1|.|pseudogene|501|900|.|+|.|ID=g2;Name=abcB;pseudo=true
+""",
+    "an operon": """\
+chr1|.|operon|101|900|.|+|.|ID=op;Name=abcAB
+chr1|.|gene|101|400|.|+|.|ID=g1;Name=abcA;Parent=op
+chr1|.|CDS|101|400|.|+|0|Parent=g1
+chr1|.|tRNA|501|900|.|+|.|ID=t;gene=abcB;Parent=op
+""",
+    "an operon's one mRNA": """\
+chr1|.|gene|101|400|.|+|.|ID=g1;Name=abcA
+chr1|.|gene|501|900|.|+|.|ID=g2;Name=abcB
+chr1|.|mRNA|51|950|.|+|.|ID=m;Parent=g1,g2
+chr1|.|exon|51|950|.|+|.|Parent=m
+chr1|.|CDS|101|400|.|+|0|Parent=m;Derives_from=g1
+""",
+    "a shared transcript_id": """\
+chr1|.|CDS|101|397|.|+|0|gene_id "T_1"; transcript_id "unknown_transcript_1"; gene "abcA";
+chr1|.|stop_codon|398|400|.|+|0|gene_id "T_1"; transcript_id "unknown_transcript_1"; gene "abcA";
+chr1|.|exon|501|900|.|+|.|gene_id "T_2"; transcript_id "unknown_transcript_1"; gene "abcB";
+""",
+    "no transcript_id": """\
+chr1|.|CDS|101|400|.|+|0|gene_id "T_1"; transcript_id ""; gene "abcA";
+chr1|.|gene|501|900|.|+|.|gene_id "T_2"; transcript_id ""; gene "abcB"; pseudo "true";
+""",
+}
+
+
+@pytest.mark.parametrize("text", PROKARYOTES.values(), ids=PROKARYOTES)
+def test_genes_as_ncbi_prokka_and_bakta_write_them(text, tmp_path):
+    found = [(gene, exons, coding) for gene, _, exons, coding, _ in described(tmp_path, text)]
+    assert found == [("abcA", [(100, 400)], (100, 400)), ("abcB", [(500, 900)], None)]
+
+
+CIRCLE = "chr1|.|region|1|50000|.|+|.|ID=chr1;Is_circular=true\n"
+HALF = 'chr1|.|CDS|{}|{}|.|+|0|gene_id "repA"; transcript_id "t"; part "{}";\n'
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CIRCLE + "chr1|.|CDS|49701|50900|.|+|0|ID=c;gene=repA\n",
+        CIRCLE + "chr1|.|CDS|49701|50000|.|+|0|ID=repA\nchr1|.|CDS|1|900|.|+|0|ID=repA\n",
+        HALF.format(49_701, 50_000, 1) + HALF.format(1, 900, 2),
+    ],
+)
+def test_a_gene_across_the_origin_is_hit_on_both_sides_and_nowhere_else(text, tmp_path):
+    genes = Genes.read(written(tmp_path, text), ["chr1"], {"chr1": 50_000})
+
+    def deleted(start):
+        call = Call("x", simple_variant("DEL", Region("chr1", start, start + 100)))
+        return with_consequences(call, genes).consequences
+
+    broken = ("repA:feature_truncation",)
+    assert [deleted(200), deleted(20_000), deleted(49_800)] == [broken, (), broken]
+
+
+EXONS_OF = "chr1|.|exon|101|200|.|+|.|{0}\nchr1|.|CDS|121|180|.|+|0|{0}\n"
+GENE = "chr1|.|gene|101|200|.|+|.|ID=g;Name=ONE\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "tag"),
+    [
+        (
+            EXONS_OF.format(
+                'gene_id "ONE"; transcript_id "ENST1"; transcript_version "7"; '
+                'tag "Ensembl_canonical"; tag "MANE_Select";'
+            ),
+            "ENST1.7",
+            "MANE_Select",
+        ),
+        (
+            EXONS_OF.format('gene_id "ONE"; transcript_id "NM_1.2"; tag "MANE Plus Clinical";'),
+            "NM_1.2",
+            "MANE_Plus_Clinical",
+        ),
+        (
+            GENE
+            + "chr1|.|mRNA|101|200|.|+|.|ID=t;Parent=g;tag=RefSeq Select;transcript_id=NM_1.2\n"
+            + EXONS_OF.format("Parent=t"),
+            "NM_1.2",
+            "RefSeq_Select",
+        ),
+        (
+            EXONS_OF.format("Parent=t")
+            + "chr1|.|mRNA|101|200|.|+|.|ID=t;Parent=g;tag=basic,Ensembl_canonical;version=3\n"
+            + GENE,
+            "t.3",
+            "Ensembl_canonical",
+        ),
+    ],
+)
+def test_a_transcripts_name_tag_and_coding_part(text, name, tag, tmp_path):
+    assert described(tmp_path, text) == [("ONE", name, [(100, 200)], (120, 180), tag)]
