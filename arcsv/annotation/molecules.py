@@ -49,6 +49,7 @@ Molecule = Sequence[Stretch]  # a junction lies between each stretch and the nex
 def molecules_of(variant: Variant) -> list[Molecule]:
     """A variant's flanks are short, so they are carried on to the ends of their chromosomes."""
     loose = set(variant.loose_ends) if variant.resolved else set()
+    loose |= {junction.exit.opposite for junction in variant.junctions if junction.single}
 
     def carried_on(end: Breakend) -> Breakend:
         return end if end in loose else end._replace(position=-end.side * FAR, uncertainty=0)

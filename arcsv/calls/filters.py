@@ -1,6 +1,7 @@
 """Checks that a call's support is what its genotype predicts, which the likelihood cannot ask."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -25,6 +26,8 @@ MIN_CROSSING = 20  # bases on its shorter side, for a read to show a junction
 MAX_FLANK_DEPTH = 4.0  # times the sample's
 SPURIOUS_SHARE = 0.25  # of the support of the best junction in its event
 WELL_CROSSED = 12  # split reads, with which they alone are a fair measure of a junction
+
+_HOMOPOLYMER = re.compile(r"(.)\1{6}")
 
 
 class AbsoluteFit(NamedTuple):
@@ -61,7 +64,12 @@ class Expectation:
         most = MAX_SUPPORT_SHARE * self._fragments(lambda library: 2 * library.median)
         far = any(map(leaves_its_locus, junctions))
         unbacked = far and len(junctions) == 1 and fit.depth_score < MIN_DEPTH_SCORE
-        unshown = not fit.in_repeat and _unshown(junctions, votes)
+        unshown = not fit.in_repeat and any(
+            self._visible(junction) and (not sum(support) or self._lopsided(junction, anchored))
+            for junction, support, anchored in zip(
+                junctions, votes.junctions, votes.anchored, strict=True
+            )
+        )
         pairless = unbacked and self._lacks_pairs(votes.junctions[0])
         # Insert sizes drift with GC content, but then reads cross the place unbroken.
         short = all(j.colinear and j.span.length < self.model.longest_fragment for j in junctions)
@@ -76,7 +84,8 @@ class Expectation:
             or self.relative_depth > MAX_FLANK_DEPTH
             or any(sum(votes.junctions[n]) > most for n in unknown),
             Filter.DEPTH_MISMATCH: fit.depth_misfit > MAX_DEPTH_MISFIT,
-            Filter.UNRESOLVED: not event.resolved and not far,
+            Filter.UNRESOLVED: not (event.resolved or far or junctions[0].single)
+            or (fit.depth_score < MIN_DEPTH_SCORE and all(map(_may_be_a_relative, junctions))),
         }
         return tuple(name.value for name, fails in failed.items() if fails)
 
@@ -95,8 +104,19 @@ class Expectation:
         return [
             junction
             for junction, own, anchored in zip(junctions, support, votes.anchored, strict=True)
-            if _lopsided(junction, anchored) or (sum(own) < least and self._too_few(junction, own))
+            if self._lopsided(junction, anchored)
+            or (self._visible(junction) and sum(own) < least and self._too_few(junction, own))
         ]
+
+    def _visible(self, junction: Junction) -> bool:
+        """Whether fragments could show it. They cannot where only the depth has placed its ends."""
+        return any(end.uncertainty <= self.model.longest_fragment for end in junction.ends)
+
+    def _lopsided(self, junction: Junction, anchored: tuple[int, int]) -> bool:
+        """Unknown inserted sequence can take in any hanging reads, as those beside a paralog."""
+        sides = sum(end.uncertainty <= self.model.longest_fragment for end in junction.placed_ends)
+        unknown = sides == 2 and not junction.inserted.complete
+        return unknown and max(anchored) > MAX_IMBALANCE * min(anchored)
 
     def _lacks_pairs(self, support: Support) -> bool:
         """Split reads without any pair beside them have only met a short stretch of a paralog."""
@@ -127,10 +147,12 @@ class Expectation:
         return self.fraction * usual * self.rate / self.model.fragments_per_base
 
 
-def _unshown(junctions: Sequence[Junction], votes: Votes) -> bool:
-    return any(map(_lopsided, junctions, votes.anchored)) or not all(map(sum, votes.junctions))
+def _may_be_a_relative(junction: Junction) -> bool:
+    """Whether reads from elsewhere would look like this junction with unplaced sequence.
 
-
-def _lopsided(junction: Junction, anchored: tuple[int, int]) -> bool:
-    """Unknown inserted sequence can take in any hanging reads, such as those beside a paralog."""
-    return not junction.inserted.complete and max(anchored) > MAX_IMBALANCE * min(anchored)
+    Those of a paralog that the reference lacks break off at both ends of what it shares, as if
+    that were duplicated. And any read with a long run of one base is drawn to other such runs.
+    """
+    if junction.single:
+        return bool(_HOMOPOLYMER.search(junction.canonical().inserted.head[:MIN_CROSSING]))
+    return junction.kind == "DUP" and bool(junction.inserted.other_side)

@@ -18,7 +18,7 @@ from arcsv.genome.scales import (
     NEIGHBOURHOOD,
 )
 from arcsv.genome.sequence import Genome
-from arcsv.genome.variant import Variant, Walk, flanked_regions
+from arcsv.genome.variant import Variant, Walk, flanked_regions, reaching
 from arcsv.signals.proposals import is_far, leaves_its_locus
 from arcsv.signals.repeats import repeat_around, unit_of
 
@@ -48,7 +48,10 @@ def presented(
         aligned = event.with_junctions(align_ends(junctions))
         event = aligned if aligned.is_path else event
         receiving = {walk.origin.contig for walk in event.walks if walk.junctions}
-        regions = flanked_regions([*event.ends, *event.loose_ends], lengths)
+        # An arm that is lost or gained is shown whole, if it was measured to its contig's end.
+        arms = [edge for edge in event.edge_changes if edge.position in (0, lengths[edge.contig])]
+        flanked = flanked_regions([*event.ends, *event.loose_ends], lengths)
+        regions = [reaching(region, arms) for region in flanked]
         return _in_order(event.within(sorted(regions, key=lambda r: r.contig not in receiving)))
     contig = junctions[0].exit.contig
     return Variant.flanked(junctions, Region(contig, 0, lengths[contig]))

@@ -50,7 +50,7 @@ def copy_changes(variant: Variant) -> list[CopyChange]:
     blocks = blocks_of(variant)
     lost: list[Region] = []
     gained = [inserted.source for inserted in blocks.inserted if inserted.source is not None]
-    for block in set(range(blocks.count)) - blocks.flanks:
+    for block in blocks.measured:
         if (copies := blocks.copies(block)) != 1:
             (gained if copies else lost).append(blocks.spans[block])
     return [

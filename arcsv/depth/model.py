@@ -85,11 +85,15 @@ class DepthModel:
         return profile_of(self.coverage[contig], self.curve, bins_per_window, None)
 
     def measure(self, stretch: Region) -> Measurement | None:
-        """From the bins that lie wholly within the stretch. None if none of them is measured."""
+        """From the bins that lie wholly within the stretch. None if none of them is measured.
+
+        A stretch that holds only a few takes those that lie mostly within it.
+        """
         if (profile := self._profiles.get(stretch.contig)) is None:
             return None
         size = self.coverage[stretch.contig].bins.size
-        first, last = profile.numbers.searchsorted([-(-stretch.start // size), stretch.end // size])
+        reach = stretch.padded(size // 2 * (size < stretch.length <= MIN_PART * size))
+        first, last = profile.numbers.searchsorted([-(-reach.start // size), reach.end // size])
         if first >= last:
             return None
         own = profile[first:last]
@@ -100,7 +104,7 @@ class DepthModel:
         )
         level = self.levels.get(stretch.contig)
         scale = 1 if level is None else level * 2 / own.ploidy[0]
-        variance = (self._noise / POISSON_NOISE) ** 2 / (scale * expected.sum()) + WAVES**2
+        variance = (self.noise / POISSON_NOISE) ** 2 / (scale * expected.sum()) + WAVES**2
         return Measurement(stretch, float(np.median(observed / expected) / scale), variance**0.5)
 
     def change(self, stretch: Region) -> int | None:
@@ -128,5 +132,6 @@ class DepthModel:
         return {name: own for name in self.coverage if (own := self.profile(name, 1)) is not None}
 
     @cached_property
-    def _noise(self) -> float:
+    def noise(self) -> float:
+        """The deviation of the square root of a bin's count."""
         return noise_of([profile[:NOISE_BINS] for profile in self._profiles.values()])

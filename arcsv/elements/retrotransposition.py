@@ -10,10 +10,10 @@ from typing import NamedTuple
 from arcsv.elements.families import MIN_MATCH, NUMT, Families, FamilyMatch
 from arcsv.genome.call import Element
 from arcsv.genome.junction import Insertion
+from arcsv.signals.joining.transductions import POLY_A
 
 # Bases at an end that need not match: untemplated ones, or a target site that a SNP has cut short.
 END_MARGIN = 25
-POLY_A = "A" * 7  # chance seldom puts such a run at an insertion's end
 MIN_TAIL_SHARE = 0.6  # of A in a tail, which is often broken up, as in (TAAA)n
 MAX_ALU = 600  # twice its length, which leaves room for a long tail
 SURE_SHARE = 0.5  # of a gap that is estimated from pairs, which may be far too long

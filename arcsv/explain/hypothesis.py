@@ -49,7 +49,7 @@ def parse_hypothesis(text: str, region: Region, lengths: Mapping[str, int]) -> H
 def spell_hypothesis(variant: Variant) -> str:
     """As `parse_hypothesis` reads it. Inserted bases are left to the reads."""
     if not variant.resolved:
-        bare = tuple(Junction(*junction.ends) for junction in variant.junctions)
+        bare = tuple(j if j.single else Junction(*j.ends) for j in variant.junctions)
         return spell_variant(Variant.unresolved(bare), "")
     blocks = blocks_of(variant)
     precise = all(junction.precise for junction in variant.junctions)

@@ -158,7 +158,8 @@ def describe(variant: Variant) -> str:
     if not variant.resolved:
         exchange = "balanced " * variant.reciprocal
         translocation = variant.junctions[0].kind == "TRA"
-        return exchange + ("translocation" if translocation else "breakends")
+        loose = "single breakend" if variant.junctions[0].single else "breakends"
+        return exchange + ("translocation" if translocation else loose)
     if not variant.linear:
         return structure_name(variant) or "rearrangement"
     at_least = "at least " * any(junction.inserted.open_ended for junction in variant.junctions)

@@ -37,7 +37,7 @@ class Orientation(StrEnum):
     def of(cls, junction: Junction) -> "Orientation":
         inverted = cls.FORWARD if junction.exit.side is Side.LEFT else cls.REVERSE
         plain = {"DEL": cls.DELETION, "INS": cls.INSERTION, "DUP": cls.DUPLICATION}
-        return (plain | {"INV": inverted, "TRA": cls.DISTANT})[junction.kind]
+        return (plain | {"INV": inverted, "TRA": cls.DISTANT, "BND": cls.DISTANT})[junction.kind]
 
 
 class Link(NamedTuple):

@@ -34,7 +34,7 @@ def parse_interval(text: str) -> Interval:
 
 def changed_intervals(blocks: Blocks) -> list[Interval]:
     """What is lost, gained and inverted, from left to right. A flank stands for all beyond it."""
-    inner = set(range(blocks.count)) - blocks.flanks
+    inner = blocks.measured
     changes = {("DEL", b, b) for b in inner if blocks.copies(b) == 0}
     changes |= {("DUP", b, b) for b in inner if blocks.copies(b) > 1}
     for walk in blocks.walks:

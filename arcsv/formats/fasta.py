@@ -37,12 +37,15 @@ def _haplotypes(call: Call, genome: Genome) -> Iterator[tuple[str, str]]:
         changed = [(walk, steps) for walk, steps in walks if walk.junctions]
         for number, (walk, steps) in enumerate(changed, 1):
             places = " ".join(f"{e.contig}:{e.position}" for e in (walk.origin, walk.terminus))
-            yield f"{name}_{number} {places} other {spell_path(steps)}", walk.spell(genome)
+            yield (
+                f"{name}_{number} {places} {class_of(variant)} {spell_path(steps)}",
+                walk.spell(genome),
+            )
         return
     for number, junction in enumerate(junctions, 1):
-        before, after = (end.kept(genome, FLANK) for end in junction.ends)
-        places = " ".join(f"{end.contig}:{end.position}" for end in junction.ends)
-        bases = reverse_complement(before) + junction.inserted.bases + after
+        before, *after = (end.kept(genome, FLANK) for end in junction.placed_ends)
+        places = " ".join(f"{end.contig}:{end.position}" for end in junction.placed_ends)
+        bases = reverse_complement(before) + junction.inserted.bases + "".join(after)
         yield f"{name}_{number} {places} BND", bases.strip("N") or "N"
 
 

@@ -2,6 +2,7 @@
 
 `0-2500,1000L>1500R|slack:0:3` is a haplotype through the region 0-2500 that keeps what is left of
 1000 and goes on with what is right of 1500. Junctions without a path have no region.
+`1000L>.|head:TTAGGG|open` is a single breakend.
 
 Any other variant lists its regions and then each walk, from where it starts to where it stops:
 `0-2000,chr2:0-3000,from:0R,1000L>chr2:1500R,to:chr2:3000L,from:chr2:0R,...`.
@@ -17,6 +18,7 @@ from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant, Walk
 
+NOWHERE = "."  # the side of a single breakend that has no place
 _N = r"\d{1,18}"
 _REGION = re.compile(rf"(?:([^:>]+):)?({_N})-({_N})")
 _BREAKEND = re.compile(rf"(?:([^:]+):)?({_N})([LR])(?:~({_N}))?")
@@ -26,6 +28,7 @@ _JUNCTION = re.compile(
     rf"(\|head:(?P<head>[ACGTN]+))?(\|gap:(?P<gap>{_N}))?(\|tail:(?P<tail>[ACGTN]+))?"
     r"(?P<open>\|open)?"
     rf"(\|source:(?P<source>[^:|]+):(?P<start>{_N})-(?P<end>{_N}))?(?P<inverted>\|inverted)?"
+    r"(\|other:(?P<other>\w{1,40}))?"
 )
 
 
@@ -86,7 +89,8 @@ def _place(name: str, contig: str) -> str:
 def _spell_junction(junction: Junction, contig: str) -> str:
     inserted, source = junction.inserted, junction.inserted.source
     parts = [
-        ">".join(_spell_breakend(end, contig) for end in junction.ends),
+        ">".join(_spell_breakend(end, contig) for end in junction.placed_ends)
+        + f">{NOWHERE}" * junction.single,
         any(junction.homology_interval)
         and f"slack:{junction.homology_interval[0]}:{junction.homology_interval[1]}",
         inserted.head and f"head:{inserted.head}",
@@ -95,6 +99,7 @@ def _spell_junction(junction: Junction, contig: str) -> str:
         inserted.open_ended and "open",
         source and f"source:{quote(source.contig, safe='')}:{source.start}-{source.end}",
         inserted.source_inverted and "inverted",
+        inserted.other_side and f"other:{inserted.other_side}",
     ]
     return "|".join(str(part) for part in parts if part)
 
@@ -115,11 +120,13 @@ def _parse_junction(text: str, contig: str) -> Junction:
         parts["head"] or "",
         int(parts["gap"] or 0),
         parts["tail"] or "",
-        bool(parts["open"]),
+        bool(parts["open"]) or parts["entry"] == NOWHERE,
         source,
         bool(parts["inverted"]),
+        parts["other"] or "",
     )
-    exit_, entry = (_parse_breakend(parts[name], contig) for name in ("exit", "entry"))
+    exit_ = _parse_breakend(parts["exit"], contig)
+    entry = exit_ if parts["entry"] == NOWHERE else _parse_breakend(parts["entry"], contig)
     return Junction(exit_, entry, inserted, (int(parts["back"] or 0), int(parts["forth"] or 0)))
 
 

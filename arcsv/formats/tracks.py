@@ -51,9 +51,11 @@ def write_bedpe(path: Path, calls: CallSet) -> None:
     with atomic_write(path) as file:
         for call in calls.calls:
             for junction in call.variant.junctions:
-                ends = sorted(junction.ends)
+                ends = sorted(junction.placed_ends)
                 places = [x for r in map(_last_kept, ends) for x in (r.contig, r.start, r.end)]
                 strands = ["+" if end.side is Side.LEFT else "-" for end in ends]
+                if junction.single:  # as BEDPE writes an end that is not known
+                    places, strands = [*places, ".", -1, -1], [*strands, "."]
                 score = "." if call.quality is None else call.quality
                 name, kind = as_cell(id_text(call.id)), call.sv_class
                 print(*places, name, score, *strands, kind, sep="\t", file=file)
@@ -63,7 +65,7 @@ def write_circos(path: Path, calls: CallSet) -> None:
     """A link for each junction, coloured by what the junction would be alone."""
     with atomic_write(path) as file:
         for call in calls.calls:
-            for junction in call.variant.junctions:
+            for junction in (j for j in call.variant.junctions if not j.single):
                 places = [
                     f"{r.contig} {r.start + 1} {r.end}" for r in map(_last_kept, junction.ends)
                 ]
@@ -73,8 +75,8 @@ def write_circos(path: Path, calls: CallSet) -> None:
 
 def _changes(variant: Variant) -> Iterator[Interval]:
     for junction in variant.junctions:
-        if not variant.resolved or junction.kind == "TRA":
-            yield from (Interval("BND", _last_kept(end)) for end in junction.ends)
+        if not variant.resolved or junction.kind in ("TRA", "BND"):
+            yield from (Interval("BND", _last_kept(end)) for end in junction.placed_ends)
         elif junction.kind == "INS" or junction.inserted.length >= MIN_INSERTED_BLOCK:
             yield Interval("INS", _last_kept(junction.exit))
     if variant.resolved:

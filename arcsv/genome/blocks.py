@@ -11,7 +11,7 @@ from typing import NamedTuple
 from arcsv.errors import ArcsvError
 from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAKPOINT
+from arcsv.genome.scales import BREAKPOINT, FLANK
 from arcsv.genome.variant import Variant, Walk
 
 MIN_INSERTED_BLOCK = 20  # fewer inserted bases belong to their junction and get no `_`
@@ -118,6 +118,17 @@ class Blocks:
         """The first and the last block of each region."""
         regions = [[*own] for _, own in groupby(range(self.count), lambda b: self.spans[b].contig)]
         return {block for own in regions for block in (own[0], own[-1])}
+
+    @property
+    def arms(self) -> set[int]:
+        """The flanks that are lost or gained, and have been followed to their contigs' ends."""
+        changed = (block for block in self.flanks if self.copies(block) != 1)
+        return {block for block in changed if self.length(block) > FLANK + BREAKPOINT}
+
+    @property
+    def measured(self) -> set[int]:
+        """Those whose whole length is known, as that of an ordinary flank is not."""
+        return set(range(self.count)) - self.flanks | self.arms
 
     @property
     def reference(self) -> str:

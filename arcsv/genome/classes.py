@@ -28,9 +28,10 @@ COMPLEX_CLASSES = {
 
 
 def class_of(variant: Variant) -> str:
-    """DEL, DUP, INV, INS; a name from Table 4 or `other`; or BND for junctions without a path."""
+    """DEL, DUP, INV, INS; a name from Table 4 or `other`; or BND for junctions that lead away."""
     if not variant.linear:
-        return "other" if variant.resolved else "BND"
+        one_junction = len(variant.junctions) == 1 and not variant.loose_ends
+        return "BND" if one_junction or not variant.resolved else "other"
     if len(variant.junctions) == 1:
         return variant.junctions[0].kind
     blocks = blocks_of(variant)
@@ -71,7 +72,7 @@ def size_of(variant: Variant) -> int:
     if junction.kind == "DUP":
         return -junction.jump
     if junction.inserted.open_ended:
-        return junction.inserted.length
+        return junction.inserted.length if junction.kind == "INS" else junction.jump
     return abs(junction.net_length)
 
 
@@ -85,7 +86,7 @@ def affected_length(variant: Variant) -> int:
     # Swapping the strings finds a second best alignment where there is one, as ARC-SV does.
     affected = _unaligned(reference, path) | _unaligned(path, reference)
     if not variant.linear:  # a flank that changes its neighbour stands for a whole arm
-        affected -= blocks.flanks
+        affected = affected & blocks.measured | blocks.arms
     return sum(map(blocks.length, affected)) + sum(i.length for i in blocks.inserted)
 
 

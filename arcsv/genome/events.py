@@ -1,9 +1,9 @@
 """Cuts a haplotype into the events that are reported one by one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import accumulate
 
-from arcsv.genome.junction import Junction, Side
+from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.scales import EVENT_SEPARATION, NEIGHBOURHOOD
 from arcsv.genome.variant import Variant, Walk
@@ -14,8 +14,12 @@ JUNCTIONS_PER_LOOSE_END = 1.5
 MAX_RUN = 4  # junctions of a small event that lies on the way of a large one
 
 
-def events_of(haplotype: Variant) -> list[Variant]:
-    """The parts that could each be there without the others."""
+def events_of(haplotype: Variant, contig_ends: Container[Breakend] = ()) -> list[Variant]:
+    """The parts that could each be there without the others.
+
+    `contig_ends` are the edges of its regions at which contigs end. To lose or gain one of those
+    leaves nothing open, as the depth has been measured all the way.
+    """
     if haplotype.linear:
         runs = event_junctions(haplotype.walks[0])
         return [Variant.through(haplotype.region, run) for run in runs]
@@ -28,7 +32,8 @@ def events_of(haplotype: Variant) -> list[Variant]:
     if rest.linear:
         return events + events_of(rest)
     junctions = dict.fromkeys(junction.canonical() for junction in rest.junctions)
-    if len(junctions) < JUNCTIONS_PER_LOOSE_END * rest.open_ends or len(junctions) == 1:
+    edges = (abs(n) for edge, n in rest.edge_changes.items() if edge not in contig_ends)
+    if len(junctions) < JUNCTIONS_PER_LOOSE_END * (sum(edges) + len(rest.loose_ends)):
         return events + [Variant.unresolved([junction]) for junction in junctions]
     return events + [rest] * bool(junctions)
 

@@ -13,7 +13,7 @@ MAX_HOMOLOGY = 8192  # bounds the work in satellite arrays
 def normalize(junction: Junction, genome: Genome) -> Junction:
     """The canonical reading at its leftmost position, with its homology interval measured."""
     junction = junction.canonical()
-    if not junction.precise:
+    if not junction.precise or junction.single:
         return junction
     if junction.kind == "INS" and junction.jump < 0:
         junction = as_insertion(junction, genome)

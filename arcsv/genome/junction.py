@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome, reverse_complement
 
-JunctionKind = Literal["DEL", "DUP", "INS", "INV", "TRA"]
+JunctionKind = Literal["DEL", "DUP", "INS", "INV", "TRA", "BND"]
+UNKNOWN_SIDE = "unknown"  # of sequence that cannot be placed, until more can be said of it
 
 
 class Side(IntEnum):
@@ -69,6 +70,8 @@ class Insertion(NamedTuple):
     open_ended: bool = False  # nothing spans it, so its length is only a lower bound
     source: Region | None = None  # where in the reference it was copied from, if known
     source_inverted: bool = False
+    # What it is, such as `telomere`, if it is the side of a break that cannot be placed.
+    other_side: str = ""
 
     @property
     def length(self) -> int:
@@ -89,7 +92,7 @@ class Insertion(NamedTuple):
         if self.complete:
             head, tail = head + tail, ""
         inverted = self.source is not None and not self.source_inverted
-        return Insertion(head, self.gap, tail, self.open_ended, self.source, inverted)
+        return self._replace(head=head, tail=tail, source_inverted=inverted)
 
 
 NOTHING = Insertion()
@@ -100,6 +103,9 @@ class Junction(NamedTuple):
 
     A deletion of [x, y) exits at (x, LEFT) and enters at (y, RIGHT). Its tandem duplication
     exits at (y, LEFT) and enters at (x, RIGHT).
+
+    A *single breakend* has only one side that can be placed, which stands for both of its ends.
+    The walk that takes it stops in the inserted sequence, or starts there.
     """
 
     exit: Breakend
@@ -107,9 +113,24 @@ class Junction(NamedTuple):
     inserted: Insertion = NOTHING
     homology_interval: tuple[int, int] = (0, 0)  # how far it slides back and forth unchanged
 
+    @classmethod
+    def single_breakend(cls, end: Breakend, bases: str = "") -> "Junction":
+        """The haplotype runs up to `end`, and goes on with these bases and then unknown ones."""
+        return cls(end, end, Insertion(bases, open_ended=True, other_side=UNKNOWN_SIDE))
+
+    @property
+    def single(self) -> bool:
+        """Whether it is a single breakend."""
+        return self.inserted.open_ended and self.exit == self.entry
+
     @property
     def ends(self) -> tuple[Breakend, Breakend]:
         return self.exit, self.entry
+
+    @property
+    def placed_ends(self) -> tuple[Breakend, ...]:
+        """Its ends, of which a single breakend has one."""
+        return (self.exit,) if self.single else self.ends
 
     @property
     def homology(self) -> int:
@@ -154,9 +175,9 @@ class Junction(NamedTuple):
         if exit_.contig != entry.contig:
             return "TRA"
         if exit_.side is entry.side:
-            return "INV"
+            return "BND" if self.single else "INV"
         jump = self.jump
-        if inserted.open_ended or inserted.length >= abs(jump):
+        if not inserted.other_side and (inserted.open_ended or inserted.length >= abs(jump)):
             return "INS"
         return "DEL" if jump > 0 else "DUP"
 
@@ -170,6 +191,8 @@ class Junction(NamedTuple):
         """The one of its two readings by which junctions are compared."""
         if self.colinear:
             return self if self.exit.side is Side.LEFT else self.flipped()
+        if self.single:
+            return self.flipped() if self.inserted.tail else self
         return self if self.exit <= self.entry else self.flipped()
 
     def slid(self, bases: int) -> "Junction":

@@ -14,6 +14,7 @@ from arcsv.genome.scales import BREAK, EVENT_SEPARATION
 from arcsv.genome.variant import Variant
 
 AMPLIFICATION = "amplification"
+TERMINAL = ("terminal_deletion", "terminal_duplication")
 MIN_SHATTERED = 6  # junctions on one contig: the usual least for chromothripsis
 MIN_WOVEN = 3  # contigs that exchange arms in chromoplexy; two are a translocation
 MIN_GAINED_SHARE = 1 / 3  # of the kept blocks: with so many gains, copying made it, not shattering
@@ -54,15 +55,13 @@ def name_of(call: Call) -> str:
 
 
 def structure_name(variant: Variant) -> str:
-    """Empty for a simple variant, and for a complex one that has no name.
+    """Empty for most simple variants, and for a complex one that has no name.
 
     Short reads often cannot tell apart the walks that have the same junctions and copies, so those
     share a name. The exception is where GATK-SV names both, as with dupINV and an inverted dDUP.
     """
-    if not variant.resolved:
-        return "translocation" if variant.junctions[0].kind == "TRA" else ""
     if not is_complex(variant):
-        return ""
+        return "translocation" if variant.junctions[0].kind == "TRA" else _terminal(variant)
     blocks = blocks_of(variant)
     blocks = replace(blocks, walks=tuple(_without(walk, {INSERTED.block}) for walk in blocks.walks))
     if variant.linear:
@@ -78,6 +77,18 @@ def structure_name(variant: Variant) -> str:
     return _mechanism(variant, blocks)
 
 
+def _terminal(variant: Variant) -> str:
+    """For one junction that takes the end of a contig away, or repeats it."""
+    if not variant.resolved:
+        return ""
+    if not variant.linear:
+        changes = variant.edge_changes.values()
+        return TERMINAL[min(changes) > 0] if changes else ""
+    span, region, kind = variant.span, variant.region, variant.junctions[0].kind
+    one_end = (span.start == region.start) != (span.end == region.end)
+    return TERMINAL[kind == "DUP"] if one_end and kind in ("DEL", "DUP") else ""
+
+
 def _mechanism(variant: Variant, blocks: Blocks) -> str:
     """For events of any number of junctions, by what they move, gain and lose."""
     copies = [blocks.copies(block) for block in range(blocks.count)]
@@ -88,6 +99,9 @@ def _mechanism(variant: Variant, blocks: Blocks) -> str:
     lost = [b for b, count in enumerate(copies) if not count]
     if len({walk.origin.contig for walk in exchanged}) >= MIN_WOVEN:
         return "chromoplexy"
+    placed = [junction.kind for junction in variant.junctions if not junction.single]
+    if placed == ["INV"] and gains and blocks.arms.intersection(lost):
+        return "inv_dup_del"
     if len(changed) == 1 and not exchanged and not variant.loose_ends and len(lost) <= 1:
         templates = _templates(variant, blocks)
         if templates == len(carried) == 1 and len(variant.regions) > 1:

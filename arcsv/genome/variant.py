@@ -42,13 +42,19 @@ class Walk(NamedTuple):
     def around(cls, junction: Junction, flank: int = FLANK) -> "Walk":
         """One junction with some of the sequence that it joins."""
         origin, terminus = (end.advanced(-flank).opposite for end in junction.ends)
-        return cls(origin, (junction,), terminus)
+        return cls(origin, (junction,), junction.entry.opposite if junction.single else terminus)
 
     def stretches(self) -> Iterator[tuple[Breakend, Breakend]]:
         """Where each of its segments is entered, and where it is left."""
         entries = (self.origin, *(junction.entry for junction in self.junctions))
         exits = (*(junction.exit for junction in self.junctions), self.terminus)
         return zip(entries, exits, strict=True)
+
+    @property
+    def stops(self) -> list[Breakend]:
+        """Its origin and its terminus, unless it has left the reference by a single breakend."""
+        beyond = {junction.exit.opposite for junction in self.junctions if junction.single}
+        return [end for end in (self.origin, self.terminus) if end not in beyond]
 
     def segments(self) -> list[Segment]:
         """The reference before, between and after the junctions."""
@@ -131,14 +137,19 @@ class Variant:
     def loose_ends(self) -> list[Breakend]:
         """Where a walk stops, other than at the edge of a region."""
         edges = {end for region in self.regions for end in Walk.through(region)[::2]}
-        return [end for w in self.walks for end in (w.origin, w.terminus) if end not in edges]
+        return [end for walk in self.walks for end in walk.stops if end not in edges]
 
     @property
     def open_ends(self) -> int:
         """Its loose ends, and the regions' edges that are lost or repeated with their arms."""
-        stops = Counter(end for walk in self.walks for end in (walk.origin, walk.terminus))
-        edges = [end for region in self.regions for end in Walk.through(region)[::2]]
-        return sum(abs(stops.pop(edge, 0) - 1) for edge in edges) + stops.total()
+        return sum(map(abs, self.edge_changes.values())) + len(self.loose_ends)
+
+    @property
+    def edge_changes(self) -> dict[Breakend, int]:
+        """The copies that it gains of each edge of its regions, if any; negative for a loss."""
+        stops = Counter(end for walk in self.walks for end in walk.stops)
+        edges = (end for region in self.regions for end in Walk.through(region)[::2])
+        return {edge: stops[edge] - 1 for edge in edges if stops[edge] != 1}
 
     @property
     def resolved(self) -> bool:
@@ -224,3 +235,11 @@ def flanked_regions(
     if len(regions) == 1:
         return tuple(regions.values())
     return tuple(regions[contig] for contig in {**lengths, **regions} if contig in regions)
+
+
+def reaching(region: Region, edges: Iterable[Breakend]) -> Region:
+    """The region with those of the edges that are on its contig, in place of its start or end."""
+    given = {edge.side: edge.position for edge in edges if edge.contig == region.contig}
+    return Region(
+        region.contig, given.get(Side.RIGHT, region.start), given.get(Side.LEFT, region.end)
+    )

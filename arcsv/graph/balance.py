@@ -9,12 +9,13 @@ This is the integer program of JaBbA (Hadi et al. 2020), for the one haplotype t
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from arcsv.genome.blocks import Cuts
 from arcsv.genome.junction import Breakend, Junction, Side
+from arcsv.genome.variant import Walk
 from arcsv.graph.program import Program
 from arcsv.reads.arrays import Floats
 
@@ -50,12 +51,13 @@ def balance(
     targets: Floats,
     weights: Floats,
     loose_cost: float,
+    contig_ends: Container[Breakend] = (),
 ) -> Solution | None:
     """The cheapest balanced copies, or None if the solver finds none within its limit.
 
     A block costs its weight for each copy by which it misses its target. A junction earns its
     reward if it is used at all. A region's edge that is not kept exactly once counts as a loose
-    end.
+    end, unless it is one of the `contig_ends`.
     """
     program, loose = Program(), []
 
@@ -83,14 +85,14 @@ def balance(
             joined[end] += [adjacency, loose[-1]]
     for junction, own, reward in zip(junctions, taken, rewards, strict=True):
         program.require([copies(-reward, most=1)], [own], -math.inf, 0)
-        for breakend in junction.ends:
+        for breakend in junction.placed_ends:
             joined[block_end(cuts, breakend)].append(own)
     for number, block in enumerate(blocks):
         aim(block, float(targets[number]), max(float(weights[number]), UNMEASURED_COPY))
-        for end in 2 * number, 2 * number + 1:
+        for end, edge in enumerate(Walk.through(cuts.spans[number])[::2], 2 * number):
             if end in joined:
                 program.require(joined[end], [block], 0, 0)
-            else:
+            elif edge not in contig_ends:
                 loose += aim(block, 1, loose_cost)
     if not (values := program.solve()):
         return None
@@ -99,12 +101,18 @@ def balance(
 
 
 def with_loose_ends(cuts: Cuts, junctions: Sequence[Junction]) -> list[Balance]:
-    """Junctions alone. Each end is a break, or is the end of an extra copy of its block."""
-    ends = [block_end(cuts, end) for junction in junctions for end in junction.ends]
+    """Junctions alone. Each end is a break, or is the end of an extra copy of its block.
+
+    What lay beyond a single breakend may also be lost, since no junction is known to take it up.
+    """
+    ends = [block_end(cuts, end) for junction in junctions for end in junction.placed_ends]
     found = []
     for extra in (), ends[::2], ends[1::2], ends:
         copies = [1] * len(cuts.spans)
         for end in ends:
             copies[end // 2] = max(copies[end // 2], ends.count(end) + (end in extra))
         found.append(Balance(tuple(copies), (1,) * len(junctions)))
+    if beyond := {cuts.block_at(j.exit.opposite) for j in junctions if j.single}:
+        kept = tuple(0 if block in beyond else n for block, n in enumerate(found[0].blocks))
+        found.append(found[0]._replace(blocks=kept))
     return list(dict.fromkeys(found))

@@ -37,6 +37,7 @@ class _Ports:
     def __init__(self, cuts: Cuts, junctions: Sequence[Junction], copies: Balance) -> None:
         self._cuts, self._copies = cuts, copies.blocks
         self._outside: dict[Port, tuple[Port, Junction | None]] = {}
+        self._single: dict[Port, Junction] = {}  # where a walk leaves by a single breakend
         free = [copies.blocks[end // 2] for end in range(2 * len(cuts.spans))]
 
         def take(end: int) -> Port:
@@ -45,6 +46,9 @@ class _Ports:
 
         for junction, count in zip(junctions, copies.junctions, strict=True):
             for _ in range(count):
+                if junction.single:
+                    self._single[take(block_end(cuts, junction.exit))] = junction
+                    continue
                 exit_, entry = (take(block_end(cuts, end)) for end in junction.ends)
                 self._outside |= {exit_: (entry, junction), entry: (exit_, junction.flipped())}
         for block in adjacent_blocks(cuts):
@@ -86,9 +90,17 @@ class _Ports:
         while True:
             seen |= {port, inside[port]}
             if inside[port] not in outside:
-                return Walk(self._place(origin), tuple(junctions), self._place(inside[port]))
+                return self._walk(origin, junctions, inside[port])
             port, junction = outside[inside[port]]
             junctions += [junction] if junction else []
+
+    def _walk(self, first: Port, junctions: Sequence[Junction], last: Port) -> Walk:
+        origin, terminus = self._place(first), self._place(last)
+        if entering := self._single.get(first):
+            origin, junctions = entering.exit.opposite, [entering.flipped(), *junctions]
+        if leaving := self._single.get(last):
+            terminus, junctions = leaving.exit.opposite, [*junctions, leaving]
+        return Walk(origin, tuple(junctions), terminus)
 
     def _place(self, port: Port) -> Breakend:
         span = self._cuts.spans[port[0] // 2]

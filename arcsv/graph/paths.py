@@ -24,7 +24,9 @@ class _Edge(NamedTuple):
 
 
 def _readings(junction: Junction) -> tuple[Junction, ...]:
-    """A hairpin is the same turn whichever of its ends comes first."""
+    """A hairpin is the same whichever end comes first, and a single breakend is no way on."""
+    if junction.single:
+        return ()
     hairpin = junction.kind == "INV" and junction.span.length < BREAKPOINT
     return (junction,) if hairpin else (junction, junction.flipped())
 

@@ -25,7 +25,7 @@ NO_LOOSE_ENDS = 2 * MAX_REWARD  # a price that no junction can pay
 def balanced_paths(
     layout: Layout, depths: BlockDepths, offered: Mapping[Junction, Candidate], ploidy: int
 ) -> Iterator[Path]:
-    """For a locus with far junctions, many junctions, or more copies than a search gives.
+    """For a locus with far or many junctions, open ends, or more copies than a search gives.
 
     The event is taken to be on one haplotype, and then on all. Each is solved with loose ends at
     their price, and without them.
@@ -33,6 +33,7 @@ def balanced_paths(
     own = {j: c for j, c in offered.items() if _rearranges(j) and not c.repeat}
     far = [junction for junction in own if is_far(junction)]
     lone = far or [j for j in own if len(offered) == 1 and not j.colinear]
+    lone += [j for j in own if j.single and j not in lone]
     if len(lone) <= MAX_EXHAUSTIVE:
         for junction in lone:
             yield from loose_paths(layout, [junction])
@@ -42,14 +43,16 @@ def balanced_paths(
     searched = 1 + MAX_USES / ploidy  # the ratio of a block that a search repeats most
     amplified = any(own and own.ratio - 3 * own.error * own.ratio > searched for own in estimates)
     structural = sum(map(is_structural, own.values()))
-    if not amplified and structural <= (1 if far else MAX_EXHAUSTIVE):
+    searchable = not layout.contig_ends and not (len(own) > 1 and any(j.single for j in own))
+    if searchable and not amplified and structural <= (1 if far else MAX_EXHAUSTIVE):
         return
     junctions, rewards = list(own), [min(REWARD * c.fragments, MAX_REWARD) for c in own.values()]
     solutions: dict[Balance, None] = {}
     for share in dict.fromkeys([1 / ploidy, 1.0]):
         targets, weights = np.array([_aim(estimate, share) for estimate in estimates]).T
         for price in LOOSE_END, NO_LOOSE_ENDS:
-            if solved := balance(layout.cuts, junctions, rewards, targets, weights, price):
+            problem = layout.cuts, junctions, rewards, targets, weights
+            if solved := balance(*problem, price, layout.contig_ends):
                 solutions[solved.copies] = None
                 if not solved.loose:
                     break

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from arcsv.genome.events import events_of, without
 from arcsv.genome.junction import Junction
-from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, BREAKPOINT, EVENT_SEPARATION, NEIGHBOURHOOD
 from arcsv.genome.variant import Variant, Walk
+from arcsv.model.layout import Layout
 from arcsv.signals.proposals import is_far
 
 
@@ -22,16 +22,17 @@ class Haplotype(NamedTuple):
 
 
 def haplotype_of(
-    regions: tuple[Region, ...],
+    layout: Layout,
     walks: tuple[Walk, ...],
     in_repeats: Container[Junction] = (),
     min_size: int = 0,
 ) -> Haplotype:
     """The walks, cut into events. Indels under `min_size` are too small to report."""
+    regions = layout.regions
     whole = Variant(regions, walks)
     nested = any(not j.colinear or j.jump < 0 for j in whole.junctions)
     alone = list(_bystanders(whole, in_repeats, min_size)) if nested else []
-    events = events_of(without(whole, alone) if alone else whole)
+    events = events_of(without(whole, alone) if alone else whole, layout.contig_ends)
     for junction in dict.fromkeys(j.canonical() for j in alone):
         region = next(region for region in regions if region.contig == junction.exit.contig)
         events.append(Variant.through(region, (junction,)))

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from arcsv.genome.blocks import Cuts
-from arcsv.genome.junction import Junction
+from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, by_contig, merge_regions, subtract_regions
 from arcsv.genome.scales import DEPTH_FLANK
+from arcsv.genome.variant import reaching
 from arcsv.reads.arrays import Ints
 
 FREE_GAP = 6000  # a shorter gap is read through, which costs little more than a seek
@@ -25,10 +26,15 @@ class Layout:
     counted: tuple[Region, ...]  # fragments here are counted
     # Around an end that is less sure than a fragment is long. No read can speak for or against it.
     blind: tuple[Region, ...]
+    contig_ends: frozenset[Breakend]  # to which its regions reach, as edges of those
 
     @classmethod
     def of(
-        cls, junctions: Sequence[Junction], longest_fragment: int, repeats: Iterable[Region] = ()
+        cls,
+        junctions: Sequence[Junction],
+        longest_fragment: int,
+        repeats: Iterable[Region] = (),
+        contig_ends: frozenset[Breakend] = frozenset(),
     ) -> "Layout":
         ends = [end for junction in junctions for end in junction.ends]
         seen = [end.interval for end in ends if end.uncertainty <= longest_fragment]
@@ -37,9 +43,12 @@ class Layout:
         counted = merge_regions(
             (region.padded(DEPTH_FLANK) for region in (*near, *repeats)), FREE_GAP
         )
-        regions = tuple(merge_regions([*counted, *blind], gap=2**31))
+        regions = tuple(
+            reaching(region, contig_ends) for region in merge_regions([*counted, *blind], gap=2**31)
+        )
         cuts = Cuts.of(regions, [(end, 0) for end in ends], least=1)
-        return cls(regions, tuple(junctions), cuts, tuple(near), tuple(counted), tuple(blind))
+        places = tuple(near), tuple(counted), tuple(blind)
+        return cls(regions, tuple(junctions), cuts, *places, contig_ends)
 
     @property
     def blocks(self) -> tuple[Region, ...]:

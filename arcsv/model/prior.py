@@ -62,7 +62,8 @@ def event_cost(event: Variant, min_size: int) -> float:
     uses = Counter(junction.canonical() for junction in event.junctions)
     # Once a segment is there twice, further copies come easily.
     cost = EVENT + sum(
-        JUNCTION * min(count, 2) + IMPRECISE_JUNCTION * (0 < _doubt(junction) < DEPTH_WINDOW)
+        JUNCTION * min(count, 2)
+        + IMPRECISE_JUNCTION * (junction.homology < _doubt(junction) < DEPTH_WINDOW)
         for junction, count in uses.items()
     )
     cost += SIZED_BY_PAIRS * sum(

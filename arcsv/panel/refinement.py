@@ -99,6 +99,8 @@ def _refined(
 def _match(given: Junction, candidate: Candidate) -> tuple[int, Junction] | None:
     """By how much it differs beyond their uncertainty, and its reading along the given one."""
     tolerance, spelled = MOVED_ALLELE, candidate.junction
+    if given.inserted.other_side:
+        return None  # it is all that the reads can spell
     if given.kind == "INS":
         # A target-site duplication lets an insertion be written at either of its ends.
         tolerance = tolerance._replace(ends=tolerance.ends + EVENT_SEPARATION)

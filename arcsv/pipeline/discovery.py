@@ -7,27 +7,27 @@ from functools import partial
 from itertools import chain
 
 from arcsv.depth.model import DepthModel
-from arcsv.depth.steps import depth_steps
 from arcsv.elements.naming import with_elements
 from arcsv.execution.job import Workspace
 from arcsv.execution.runner import Runner
 from arcsv.formats.loci.reading import unique_ids
-from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Filter, Support
 from arcsv.genome.junction import Junction
 from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region, RegionSet
-from arcsv.genome.scales import LONGEST_ELEMENT, NEARBY, NEIGHBOURHOOD
+from arcsv.genome.scales import LONGEST_ELEMENT, NEIGHBOURHOOD
 from arcsv.genome.variant import Variant
 from arcsv.graph.partition import partition
+from arcsv.pipeline.depth_rounds import DepthRounds
 from arcsv.pipeline.locus import Locus
+from arcsv.pipeline.other_sides import with_other_sides
 from arcsv.pipeline.scan import Scan, depth_model, scan_tile, tiles_of
 from arcsv.pipeline.solving import MIN_UNRESOLVED_FRAGMENTS, call_locus
 from arcsv.signals.collection import learn_cutoffs, proposals
 from arcsv.signals.joining.merging import Merged, merge_proposals
 from arcsv.signals.joining.objections import MIN_FAR_FRAGMENTS
 from arcsv.signals.pair_clusters import PairCluster
-from arcsv.signals.proposals import Candidate, SingleBreakend, Source, is_far
+from arcsv.signals.proposals import Candidate, SingleBreakend, is_far
 from arcsv.signals.signal import Evidence
 from arcsv.signals.significance import Cutoffs
 
@@ -58,7 +58,7 @@ def discover(
     cutoffs: Cutoffs | None = None,
 ) -> Discovery:
     """With `regions`, only the variants that touch them, but each of those whole."""
-    settings, sample, model = workspace.settings, workspace.sample, workspace.model
+    settings, sample = workspace.settings, workspace.sample
     scan = _scan(workspace, runner, regions)
     depth = depth_model(runner, None if regions is None else [], scan.bins)
     cutoffs = cutoffs or learn_cutoffs(scan.evidence, settings.false_discovery_rate)
@@ -71,15 +71,8 @@ def discover(
     runner.resources.stopwatch.lap("Merging evidence")
 
     calls = list(chain.from_iterable(runner.run("Solving loci", call_locus, loci, LOCI_PER_TILE)))
-    # Steps in depth that no call accounts for are junctions that no read shows.
-    steps = depth_steps(depth, sample.lengths, _changed(calls), model.longest_fragment + 1)
-    hidden = [
-        Locus.measured([Candidate(junction, Source.DEPTH)], depth, model.longest_fragment)
-        for junction in steps
-        if _touches([junction], wanted)
-    ]
-    if hidden:
-        calls += chain.from_iterable(runner.run("Solving depth", call_locus, hidden, LOCI_PER_TILE))
+    rounds = DepthRounds(runner, depth, partial(_touches, regions=wanted))
+    calls = rounds.with_hidden(rounds.with_closed(calls, merged))
     # The repeat of a surplus allele has its calls already.
     surplus = (c for c in set_aside if c.fragments >= MIN_UNRESOLVED_FRAGMENTS and not c.repeat)
     calls += map(_unscored, surplus)
@@ -89,13 +82,12 @@ def discover(
         candidates=len(merged.candidates),
         candidates_dropped=len(merged.dropped),
         candidates_set_aside=len(set_aside),
-        loci=len(loci) + len(hidden),
+        loci=len(loci) + len(rounds.loci),
         calls_below_min_size=len(calls) - len(reported),
     )
-    named = _named(
-        with_elements(reported, sample.reference, sample.reference.lengths), sample.contig_ids
-    )
-    return Discovery(scan, depth, cutoffs, merged, loci + hidden, set_aside, named, counts)
+    reported = with_elements(reported, sample.reference, sample.reference.lengths)
+    named = _named(with_other_sides(reported, runner), sample.contig_ids)
+    return Discovery(scan, depth, cutoffs, merged, loci + rounds.loci, set_aside, named, counts)
 
 
 def _merged(evidence: Evidence, cutoffs: Cutoffs, workspace: Workspace) -> Merged:
@@ -123,10 +115,10 @@ def _scan(workspace: Workspace, runner: Runner, regions: Sequence[Region] | None
 
 def _surroundings(regions: Sequence[Region], followed: Sequence[Junction]) -> list[Region]:
     """Where the other junctions of their events may lie."""
-    turns = {junction.exit.side for junction in followed if junction.kind == "INV"}
+    inversions = {junction.exit.side for junction in followed if junction.kind == "INV"}
     places = [region.padded(CONTEXT) for region in regions]
     for junction in followed:
-        large = is_far(junction) or (junction.kind == "INV" and len(turns) == 1)
+        large = is_far(junction) or (junction.kind == "INV" and len(inversions) == 1)
         places += [end.interval.padded(FAR_CONTEXT if large else CONTEXT) for end in junction.ends]
     return places
 
@@ -171,18 +163,6 @@ def _loci(
     ]
     loci.sort(key=lambda locus: (order[locus.anchor[0]], locus.anchor[1]))
     return loci, [c for c in groups.set_aside if _touches([c.junction], wanted)]
-
-
-def _changed(calls: Iterable[Call]) -> list[Region]:
-    """The stretches of which the calls, if the depth bears them out, have more or fewer copies."""
-    changed = []
-    for call in calls:
-        if call.variant.resolved and Filter.DEPTH_MISMATCH not in call.filters:
-            changed += [j.inserted.source for j in call.variant.junctions if j.inserted.source]
-            if call.passed and (not call.variant.linear or call.span.length >= NEARBY):
-                blocks = blocks_of(call.variant)
-                changed += [span for n, span in enumerate(blocks.spans) if blocks.copies(n) != 1]
-    return changed
 
 
 def _touches(junctions: Sequence[Junction], regions: RegionSet | None) -> bool:

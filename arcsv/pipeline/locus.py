@@ -1,13 +1,13 @@
 """A locus with its reads, ready to rank the haplotypes that its junctions make."""
 
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 from arcsv.calls.calling import Caller
 from arcsv.depth.model import DepthModel
 from arcsv.execution.job import Workspace
-from arcsv.genome.junction import Junction
+from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.variant import Variant, Walk
 from arcsv.graph.alleles import allele_sites, stands_alone
@@ -40,18 +40,23 @@ HETEROPLASMY = (0.02, 0.035, *(twentieths / 20 for twentieths in range(1, 20)), 
 class Locus:
     candidates: tuple[Candidate, ...]
     long_depths: LongDepths = field(default_factory=LongDepths)
+    contig_ends: frozenset[Breakend] = frozenset()  # up to which the depth is changed
 
     @classmethod
     def measured(
-        cls, candidates: Iterable[Candidate], depth: DepthModel, longest_fragment: int
+        cls,
+        candidates: Iterable[Candidate],
+        depth: DepthModel,
+        longest_fragment: int,
+        contig_ends: frozenset[Breakend] = frozenset(),
     ) -> "Locus":
         """With the depth of its long blocks, so that a worker needs no depth model."""
-        locus = cls(tuple(candidates))
+        locus = cls(tuple(candidates), contig_ends=contig_ends)
         places = (place for candidate in locus.candidates for place in candidate.places)
         first, *others = merge_regions(places, FREE_GAP)
-        if not others and first.length <= longest_fragment:  # as most are: it has no long block
-            return locus
-        return cls(locus.candidates, LongDepths.of(locus.layout(longest_fragment), depth))
+        if not others and not contig_ends and first.length <= longest_fragment:
+            return locus  # as most are: it has no long block
+        return replace(locus, long_depths=LongDepths.of(locus.layout(longest_fragment), depth))
 
     @property
     def anchor(self) -> tuple[str, int]:
@@ -60,7 +65,7 @@ class Locus:
 
     def layout(self, longest_fragment: int) -> Layout:
         junctions = [candidate.junction for candidate in self.candidates]
-        return Layout.of(junctions, longest_fragment, self.long_repeats)
+        return Layout.of(junctions, longest_fragment, self.long_repeats, self.contig_ends)
 
     @property
     def long_repeats(self) -> list[Region]:
@@ -106,7 +111,9 @@ class LocusReads:
         }
 
         repeats = locus.long_repeats
-        self.layout = layout = Layout.of(list(self.offered), model.longest_fragment, repeats)
+        self.layout = layout = Layout.of(
+            list(self.offered), model.longest_fragment, repeats, locus.contig_ends
+        )
         ends = sorted((end for junction in self.junctions for end in junction.ends), reverse=True)
         ploidies = {end.contig: workspace.job.ploidy.at(*end[:2]) for end in ends}
         self.ploidy = max(ploidies.values())
@@ -144,7 +151,7 @@ class LocusReads:
 
         @cache
         def haplotype(path: Path) -> Haplotype:
-            return haplotype_of(regions, path, in_repeats, settings.min_size)
+            return haplotype_of(self.layout, path, in_repeats, settings.min_size)
 
         def rank(paths: Sequence[Path]) -> list[Path]:
             posterior = self.decide(list(map(haplotype, paths))).posterior

@@ -132,7 +132,7 @@ def _locus(call: Call, given: bool) -> ListedLocus:
     head = call.id, span.contig, span.start, places, call.sv_class, name_of(call), call.size
     tail = arguments, call.consequences, call.known
     if not variant.resolved:
-        joins = "; ".join(" > ".join(map(spell_cell, j.ends)) for j in variant.junctions)
+        joins = "; ".join(" > ".join(map(spell_cell, j.placed_ends)) for j in variant.junctions)
         return ListedLocus(*head, "", "", [], joins, *tail)
     blocks = blocks_of(variant)
     lengths = list(map(blocks.length, range(blocks.count)))

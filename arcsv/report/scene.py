@@ -162,6 +162,9 @@ def _on_first(explanation: Explanation, call: Call) -> bool:
 
 def _derivative(cuts: Cuts, junction: Junction) -> Strand:
     """Read along the strand that inverts less, and else from the left."""
+    if junction.single:
+        kept: list[Step | Insertion] = [Step(cuts.block_at(junction.exit)), junction.inserted]
+        return Strand("Derivative", kept[:: -junction.exit.side], True)
     exit_, entry = sorted(junction.ends, key=lambda end: (end.side, cuts.block_at(end)))
     pieces: list[Step | Insertion] = [
         Step(cuts.block_at(exit_), exit_.side is Side.RIGHT),

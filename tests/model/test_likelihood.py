@@ -70,7 +70,7 @@ def brute_crossing(bounds, structure, length):
 
 
 def through(layout, junctions=()):
-    return haplotype_of(layout.regions, (Walk.through(layout.regions[0], junctions),))
+    return haplotype_of(layout, (Walk.through(layout.regions[0], junctions),))
 
 
 def likelihood_of(plain, layout, pairs):

@@ -59,7 +59,7 @@ def event_alleles(records: Iterable[Record]) -> Iterator[list[_Allele]]:
             record = whole.for_allele(number)
             key: object = record.line, number
             mates = record.values("MATEID") or record.values("PARID")
-            if is_breakend(alt) and record.values("EVENT"):
+            if _in_event(record, alt):
                 place = record.info.get("SPAN") or record.info.get("BLOCK_BOUNDS")
                 key = record.info["EVENT"], place  # joined files reuse ids
             elif is_breakend(alt) and record.id and mates:
@@ -68,8 +68,13 @@ def event_alleles(records: Iterable[Record]) -> Iterator[list[_Allele]]:
     return iter(events.values())
 
 
+def _in_event(record: Record, alt: str) -> bool:
+    """Another caller's single breakend stands alone, as an insertion of unknown length."""
+    return (is_breakend(alt) or "OTHER_SIDE" in record.info) and bool(record.values("EVENT"))
+
+
 def locus_name(record: Record, number: int) -> str:
-    if is_breakend(record.alts[number]) and record.values("EVENT"):
+    if _in_event(record, record.alts[number]):
         return unquote(record.info["EVENT"])
     names = record.id.split(";")
     return names[number] if len(names) == len(record.alts) else record.id

@@ -7,7 +7,7 @@ from arcsv.formats.cpx import Interval, changed_intervals, record_bounds
 from arcsv.formats.notation import spell_variant
 from arcsv.formats.vcf.text import contig_text, id_text, value_text
 from arcsv.genome.blocks import MIN_INSERTED_BLOCK, blocks_of
-from arcsv.genome.classes import class_of, is_complex, size_of
+from arcsv.genome.classes import SIMPLE_CLASSES, class_of, is_complex, size_of
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.names import CPX_TYPES
 from arcsv.genome.sequence import Genome, shared_prefix
@@ -36,7 +36,7 @@ class Site:
 
 
 def sites_of(name: str, variant: Variant, genome: Genome, form: Form) -> list[Site]:
-    if not variant.resolved and form == "cpx":
+    if class_of(variant) == "BND" and form == "cpx":
         sites = [_breakend(id_text(name), variant.junctions[0], genome)]
     elif (is_complex(variant) and form == "breakends") or not (variant.linear or form == "cpx"):
         sites = _breakend_pairs(value_text(name), variant, genome)
@@ -48,11 +48,12 @@ def sites_of(name: str, variant: Variant, genome: Genome, form: Form) -> list[Si
         sites = [_symbolic(id_text(name), variant, genome)]
     event, structure = _event_info(variant), _structure_info(variant)
     return [
-        replace(site, info=site.info | event, junction=number // 2)
+        replace(site, info=site.info | event)
         if number and len(variant.junctions) > MAX_REPEATED
         else replace(
             site,
             info=site.info | event | structure | {"JUNCTIONS": spell_variant(variant, site.contig)},
+            junction=None,
         )
         for number, site in enumerate(sites)
     ]
@@ -143,7 +144,8 @@ def _sized_info(variant: Variant, start: int, end: int) -> Info:
 def _inserted_info(inserted: Insertion) -> Info:
     if inserted.complete:
         return {"SVINSSEQ": inserted.bases}
-    return {"LEFT_SVINSSEQ": inserted.head, "RIGHT_SVINSSEQ": inserted.tail}
+    flanks: Info = {"LEFT_SVINSSEQ": inserted.head, "RIGHT_SVINSSEQ": inserted.tail}
+    return flanks | {"OTHER_SIDE": inserted.other_side}
 
 
 def _interval(junction: Junction) -> tuple[int, int]:
@@ -162,21 +164,27 @@ def _breakend_pairs(event: str, variant: Variant, genome: Genome) -> list[Site]:
     sites = []
     for number, junction in enumerate(variant.junctions, 1):
         first, second = f"{event}_{number}a", f"{event}_{number}b"
-        for name, mate, reading in ((first, second, junction), (second, first, junction.flipped())):
+        records = [(first, second, junction), (second, first, junction.flipped())]
+        for name, mate, reading in [(first, "", junction)] if junction.single else records:
             site = _breakend(name, reading, genome)
-            sites.append(replace(site, info=site.info | {"MATEID": mate, "EVENT": event}))
+            info = site.info | {"MATEID": mate, "EVENT": event}
+            sites.append(replace(site, info=info, junction=number - 1))
     return sites
 
 
 def _breakend(name: str, junction: Junction, genome: Genome) -> Site:
     """The record at the junction's exit."""
+    junction = junction.canonical() if junction.single else junction
     here, mate = junction.ends
     base = base_at(genome, here.contig, kept_base(here))
     bracket = "]" if mate.side is Side.LEFT else "["
     target = f"{bracket}{contig_text(mate.contig)}:{kept_base(mate)}{bracket}"
-    # Inserted bases go into INFO, because `bcftools norm` 1.16 stops at an ALT that holds them.
-    alt = base + target if here.side is Side.LEFT else target + base
     inserted = junction.inserted if here.side is Side.LEFT else junction.inserted.flipped()
+    if junction.single:
+        target = f"{inserted.head}." if here.side is Side.LEFT else f".{inserted.tail}"
+        inserted = inserted._replace(head="", tail="")
+    # A pair's inserted bases go into INFO, as `bcftools norm` 1.16 stops at an ALT that holds them.
+    alt = base + target if here.side is Side.LEFT else target + base
     info: Info = {
         "SVTYPE": "BND",
         "IMPRECISE": not junction.precise,
@@ -192,7 +200,7 @@ def kept_base(end: Breakend) -> int:
 
 
 def _event_info(variant: Variant) -> Info:
-    if not variant.resolved:
+    if class_of(variant) == "BND" and not variant.junctions[0].single:
         inverted = variant.ends[0].side is variant.ends[1].side
         return {
             "BALANCE": "balanced" if variant.reciprocal else "unbalanced",
@@ -208,7 +216,7 @@ def _event_info(variant: Variant) -> Info:
 
 
 def _structure_info(variant: Variant) -> Info:
-    if not is_complex(variant):
+    if not variant.resolved or class_of(variant) in SIMPLE_CLASSES:
         return {}
     blocks = blocks_of(variant)
     letters: Info = {"REF_BLOCKS": blocks.reference, "ALT_BLOCKS": blocks.rearrangement}

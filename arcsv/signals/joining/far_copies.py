@@ -3,57 +3,68 @@
 from collections.abc import Sequence
 
 from arcsv.genome.homology import normalize
-from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.junction import Insertion, Junction, Side
 from arcsv.genome.neighbours import ByPosition
+from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION, LONGEST_ELEMENT
 from arcsv.genome.sequence import Genome
+from arcsv.genome.variant import Walk
 from arcsv.signals.proposals import MIN_SOURCE, Candidate, by_ends, is_far, leaves_its_locus
 
 BLUR_ALLOWANCE = 0.25  # of imprecise ends; in doubt, a mobile element is far likelier
 
 
 def copied_insertions(candidates: Sequence[Candidate], genome: Genome) -> list[Candidate]:
-    """The candidates, with each trip to a far segment and back made into one insertion.
+    """The candidates, with the two junctions of each templated insertion made into one.
 
-    The two are one haplotype, but the insertion can be scored from the reads at its own site,
+    The two are one haplotype, but the insertion can be scored from the reads at its site,
     however many copies the mates are spread over. Where other junctions touch the segment, it may
     have been moved or spliced, and so its junctions are left to the graph.
     """
     far = [c for c in candidates if is_far(c.junction)]
-    ends = by_ends(
-        [c for c in candidates if is_far(c.junction) or c.junction.span.length >= MIN_SOURCE]
-    )
     readings = [(c, j) for c in far for j in (c.junction, c.junction.flipped())]
     returns = ByPosition((j.entry, (c, j)) for c, j in readings if j.entry.side is Side.RIGHT)
     used: set[Candidate] = set()
-    insertions = []
+    templated = []
     for outward, leave in sorted(readings, key=lambda reading: -reading[0].fragments):
         for _, (inward, back) in returns.around(leave.exit, BREAK):
             free = inward is not outward and used.isdisjoint((outward, inward))
-            trip = free and leave.exit.side is Side.LEFT and _round_trip(leave, back, genome)
-            if trip and not _entangled(leave.entry, back.exit, ends, (outward, inward)):
+            copied = free and leave.exit.side is Side.LEFT and _templated(leave, back, genome)
+            if copied:
                 used |= {outward, inward}
-                reads, pairs = outward.reads | inward.reads, outward.pairs | inward.pairs
-                insertions.append(Candidate(normalize(trip, genome), outward.signal, reads, pairs))
+                templated.append((outward, inward, copied))
+    # An active element has many copies, which say nothing against each other.
+    ends = by_ends([c for c in candidates if c not in used and _joins_two_places(c)])
+    insertions = []
+    for outward, inward, junction in templated:
+        if junction.inserted.source and _entangled(junction.inserted.source, ends):
+            used -= {outward, inward}
+        else:
+            reads, pairs = outward.reads | inward.reads, outward.pairs | inward.pairs
+            insertions.append(Candidate(normalize(junction, genome), outward.signal, reads, pairs))
     return [c for c in candidates if not is_far(c.junction) or c not in used] + insertions
 
 
-def _entangled(
-    first: Breakend, last: Breakend, ends: ByPosition[Candidate], own: Sequence[Candidate]
-) -> bool:
-    """Whether other junctions lie within a segment, or join what lies beyond both of its edges."""
-    segment = Junction(first, last).span
-    around = [found for found in ends.around(first, segment.length + BREAK) if found[1] not in own]
-    if any(
-        all(segment.holds(*end[:2]) for end in c.junction.ends) and not c.repeat for _, c in around
-    ):
-        return True
-    # Not so far that another copy of the same segment would count, as an active element has many.
-    reach = min(BREAK, segment.length // 3)
-    return all(any(end.near(edge.opposite, reach) for end, _ in around) for edge in (first, last))
+def _joins_two_places(candidate: Candidate) -> bool:
+    """Not a small indel, the allele of a repeat, or a contig that has merely met a relative."""
+    if is_far(candidate.junction):
+        return candidate.confirmed
+    return candidate.junction.span.length >= MIN_SOURCE and not candidate.repeat
 
 
-def _round_trip(leave: Junction, back: Junction, genome: Genome) -> Junction | None:
+def _entangled(source: Region, ends: ByPosition[Candidate]) -> bool:
+    """Whether another junction cuts the source, or joins what lies beyond one of its edges."""
+    first, last = Walk.through(source)[::2]
+    inner = source.padded(-EVENT_SEPARATION)
+    # Not so far that a break beside the source would count by chance.
+    reach = min(BREAK, source.length // 3)
+    return any(
+        inner.holds(*end[:2]) or end.near(first.opposite, reach) or end.near(last.opposite, reach)
+        for end, _ in ends.around(first, source.length + BREAK)
+    )
+
+
+def _templated(leave: Junction, back: Junction, genome: Genome) -> Junction | None:
     first, last = leave.entry, back.exit
     length = (last.position - first.position) * first.side
     blur = sum(end.uncertainty for end in (*leave.ends, *back.ends))

@@ -89,7 +89,7 @@ def flanked_insertions(
     """
     ends = by_ends(candidates)
     used: set[SingleBreakend] = set()
-    for flanks in _facing(_strongest(single_breakends)):
+    for flanks in _facing(strongest(single_breakends)):
         if not used.isdisjoint(flanks):
             continue
         loose = [single for single in flanks if not _accounted_for(single, ends)]
@@ -130,7 +130,7 @@ def _accounted_for(single: SingleBreakend, ends: ByPosition[Candidate]) -> bool:
     )
 
 
-def _strongest(single_breakends: Sequence[SingleBreakend]) -> list[SingleBreakend]:
+def strongest(single_breakends: Sequence[SingleBreakend]) -> list[SingleBreakend]:
     """One single breakend for each place: an assembled one if there is one."""
     # Each side apart, and each breakend with its rank among all, which is quick to compare.
     ranked = sorted(single_breakends, key=_strength, reverse=True)

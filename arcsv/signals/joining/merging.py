@@ -8,22 +8,26 @@ from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.sequence import Genome
 from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
+from arcsv.signals.clips import SAME_BREAKPOINT, above_noise
 from arcsv.signals.joining.far_copies import copied_insertions
-from arcsv.signals.joining.flanks import flanked_insertions
+from arcsv.signals.joining.flanks import WELL_SUPPORTED, flanked_insertions
 from arcsv.signals.joining.objections import (
+    by_the_reference,
     covered,
-    on_its_own,
+    noise,
     repeat_of,
     to_like_repeat,
     to_relative,
     unconfirmed,
 )
+from arcsv.signals.joining.one_sided import one_sided
 from arcsv.signals.joining.pair_junctions import (
     lend_pairs,
     sharpened,
     spelled_by_flanks,
 )
-from arcsv.signals.joining.reciprocals import reciprocal_turns
+from arcsv.signals.joining.reciprocals import reciprocal_inversions
+from arcsv.signals.joining.transductions import with_transductions
 from arcsv.signals.proposals import (
     Candidate,
     SingleBreakend,
@@ -64,15 +68,20 @@ def merge_proposals(
     """
     clips = ByPosition((single.breakend, single) for single in single_breakends)
     merged = Merged(_pooled(proposals, clips, genome))
-    merged.sift(lambda candidate: on_its_own(candidate, genome, lengths, model, settings))
-    _add_insertions(merged, single_breakends, genome)
+    merged.sift(partial(noise, ends=by_ends(merged.candidates), model=model, settings=settings))
+    merged.sift(partial(by_the_reference, genome=genome, lengths=lengths, model=model))
+    _add_insertions(merged, single_breakends, genome, clips, model)
 
     exact = [c for c in merged.candidates if c.junction.precise and not is_small_indel(c.junction)]
     exact_ends = by_ends(exact)
     merged.sift(lambda candidate: covered(candidate, exact_ends, model.longest_fragment))
+    least = above_noise(model.clips_per_base, SAME_BREAKPOINT, WELL_SUPPORTED)
+    breakends = list(one_sided(single_breakends, merged.candidates, least))
     sharp = unite([sharpened(candidate, clips) for candidate in merged.candidates])
-    turns = list(reciprocal_turns(sharp, genome))
-    merged.candidates = sorted(sharp + turns, key=lambda candidate: candidate.junction.ends)
+    inversions = list(reciprocal_inversions(sharp, genome))
+    merged.candidates = sorted(
+        sharp + inversions + breakends, key=lambda candidate: candidate.junction.ends
+    )
     return merged
 
 
@@ -94,15 +103,22 @@ def _with_repeat(candidate: Candidate, genome: Genome) -> Candidate:
     return replace(candidate, repeat=repeat_of(candidate.junction, genome))
 
 
-def _add_insertions(merged: Merged, singles: Sequence[SingleBreakend], genome: Genome) -> None:
+def _add_insertions(
+    merged: Merged,
+    singles: Sequence[SingleBreakend],
+    genome: Genome,
+    clips: ByPosition[SingleBreakend],
+    model: SampleModel,
+) -> None:
     """Reads that lead far away mostly lead to a relative of something that was inserted.
 
-    Trips there and back are joined first, since their two junctions vouch for each other. Flanks
+    Templated insertions are joined first, since their two junctions vouch for each other. Flanks
     come after the junctions that nothing confirms are gone, since any other accounts for its flank.
     """
     merged.candidates = copied_insertions(merged.candidates, genome)
+    merged.candidates = with_transductions(merged.candidates, singles, genome)
     vouched = by_ends([c for c in merged.candidates if c.confirmed and is_far(c.junction)])
-    merged.sift(partial(unconfirmed, vouched=vouched))
+    merged.sift(partial(unconfirmed, vouched=vouched, clips=clips, model=model))
     merged.candidates += flanked_insertions(singles, merged.candidates, genome)
     insertions = (c for c in merged.candidates if c.junction.kind == "INS")
     alleles = by_ends([c for c in insertions if c.repeat or c.junction.inserted.complete])

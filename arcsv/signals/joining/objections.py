@@ -3,21 +3,24 @@
 from collections.abc import Mapping
 
 from arcsv.genome.junction import Junction, Side
+from arcsv.genome.matching.junctions import are_reciprocal
 from arcsv.genome.matching.tolerances import SAME_PAIRS
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAK, NEIGHBOURHOOD
+from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome
 from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
 from arcsv.signals.clips import SAME_BREAKPOINT, above_noise
 from arcsv.signals.joining.pair_junctions import (
     bridged,
+    clips_at,
     explains,
 )
 from arcsv.signals.pairs import above_foldbacks
 from arcsv.signals.proposals import (
     Candidate,
+    SingleBreakend,
     Source,
     is_far,
     is_foldback,
@@ -28,27 +31,47 @@ from arcsv.signals.repeats import MIN_HIDING_REPEAT, is_palindromic, repeat_arou
 MIN_FAR_FRAGMENTS = 3  # two chimeras meet somewhere in every genome, and three hardly ever do
 
 
-def on_its_own(
-    candidate: Candidate,
-    genome: Genome,
-    lengths: Mapping[str, int],
-    model: SampleModel,
-    settings: Settings,
+def noise(
+    candidate: Candidate, ends: ByPosition[Candidate], model: SampleModel, settings: Settings
+) -> str:
+    """The library's chimeras and fold-backs agree on a junction by chance.
+
+    They do not on the two junctions of an inversion or an exchange, so those count together.
+    """
+    junction, fragments = candidate.junction, candidate.fragments
+    least = above_noise(model.clips_per_base, SAME_BREAKPOINT, settings.min_junction_fragments)
+    if is_foldback(junction, model.longest_fragment):
+        least = above_foldbacks(model, least)
+    elif fragments < least and not junction.colinear:
+        near = (other for _, other in ends.around(junction.exit, EVENT_SEPARATION))
+        fragments += sum(
+            c.fragments for c in near if are_reciprocal(junction, c.junction, EVENT_SEPARATION)
+        )
+    return f"it has fewer than {least} fragments" if fragments < least else ""
+
+
+def by_the_reference(
+    candidate: Candidate, genome: Genome, lengths: Mapping[str, int], model: SampleModel
 ) -> str:
     """The objections that need no other candidate."""
     return (
-        _noise(candidate, model, settings)
-        or _contig_join(candidate, lengths)
-        or _turn_in_repeat(candidate.junction, genome)
+        _contig_join(candidate, lengths)
+        or _inverted_in_repeat(candidate.junction, genome)
+        or _into_array(candidate.junction, genome, model.longest_fragment)
     )
 
 
-def _noise(candidate: Candidate, model: SampleModel, settings: Settings) -> str:
-    """The library's chimeras agree on a junction by chance, and its fold-backs on a short turn."""
-    least = above_noise(model.clips_per_base, SAME_BREAKPOINT, settings.min_junction_fragments)
-    if is_foldback(candidate.junction, model.longest_fragment):
-        least = above_foldbacks(model, least)
-    return f"it has fewer than {least} fragments" if candidate.fragments < least else ""
+def _into_array(junction: Junction, genome: Genome, longest_fragment: int) -> str:
+    """Telomeres and satellites lie in many places that the reference lacks.
+
+    So reads are placed surely on the few that it has, and show only that some such array is met.
+    """
+    for end in junction.ends if leaves_its_locus(junction) else ():
+        known = len(end.kept(genome, longest_fragment).rstrip("N"))
+        surely_kept = Junction(end.advanced(-end.uncertainty), end.advanced(-known)).span
+        if known > end.uncertainty and repeat_around(surely_kept, genome):
+            return "it leads into a tandem repeat, which none of its fragments gets out of"
+    return ""
 
 
 def _contig_join(candidate: Candidate, lengths: Mapping[str, int]) -> str:
@@ -62,7 +85,7 @@ def _contig_join(candidate: Candidate, lengths: Mapping[str, int]) -> str:
     return ""
 
 
-def _turn_in_repeat(junction: Junction, genome: Genome) -> str:
+def _inverted_in_repeat(junction: Junction, genome: Genome) -> str:
     repeat = junction.kind == "INV" and repeat_of(junction, genome)
     if repeat and is_palindromic(genome.fetch(repeat.contig, repeat.start, repeat.end)):
         return "it turns within a tandem repeat that reads alike on both strands"
@@ -78,14 +101,23 @@ def repeat_of(junction: Junction, genome: Genome) -> Region | None:
     return repeat_around(Region(first.contig, start, end), genome)
 
 
-def unconfirmed(candidate: Candidate, vouched: ByPosition[Candidate]) -> str:
+def unconfirmed(
+    candidate: Candidate,
+    vouched: ByPosition[Candidate],
+    clips: ByPosition[SingleBreakend],
+    model: SampleModel,
+) -> str:
     """Far away, a contig finds some relative of any repeat, so pairs must vouch for the place.
 
-    They may be its own, or those of other far junctions beside both of its ends.
+    They may span it, or be those of other far junctions beside both of its ends. Fragments
+    shorter than two reads seldom make such pairs, so there it takes clipped reads at both ends.
     """
     if not leaves_its_locus(candidate.junction) or len(candidate.pairs) >= MIN_FAR_FRAGMENTS:
         return ""
-    linked = all(vouched.around(end, NEIGHBOURHOOD) for end in candidate.junction.ends)
+    ends = candidate.junction.ends
+    linked = all(vouched.around(end, NEIGHBOURHOOD) for end in ends)
+    if all(library.median < 2 * library.read_length for library in model.libraries):
+        linked |= all(clips_at(end, clips) for end in ends)
     if not linked or len(candidate.reads) < MIN_FAR_FRAGMENTS:
         return f"it reaches far, and under {MIN_FAR_FRAGMENTS} pairs are well placed at both ends"
     return ""
@@ -106,9 +138,9 @@ def to_relative(candidate: Candidate, alleles: ByPosition[Candidate]) -> str:
     """A contig that stops within an element matches any copy of it, where no mates need lie."""
     if not is_far(candidate.junction) or len(candidate.pairs) >= MIN_FAR_FRAGMENTS:
         return ""
-    beside = (own for end in candidate.junction.ends for _, own in alleles.around(end, BREAK))
-    whole = (own for own in beside if own.signal is Source.MATES)
-    if any(2 * len(candidate.reads & own.reads) > len(candidate.reads) for own in whole):
+    beside = (allele for end in candidate.junction.ends for _, allele in alleles.around(end, BREAK))
+    whole = (allele for allele in beside if allele.signal is Source.MATES)
+    if any(2 * len(candidate.reads & allele.reads) > len(candidate.reads) for allele in whole):
         return "it has hardly any pairs, and its reads are those of an assembled insertion"
     return ""
 

@@ -77,7 +77,7 @@ def sharpened(candidate: Candidate, clips: ByPosition[SingleBreakend]) -> Candid
         return candidate
     ends, reads = [], candidate.reads
     for end in imprecise.ends:
-        if best := _clips_at(end, clips):
+        if best := clips_at(end, clips):
             end, reads = best.breakend._replace(uncertainty=SAME_BREAKPOINT), reads | best.reads
         ends.append(end)
     junction = Junction(ends[0], ends[1]).canonical()
@@ -94,7 +94,7 @@ def spelled_by_flanks(
     """Exact, if the contigs from its two ends meet in inserted sequence that no read spans."""
     if candidate.junction.precise:
         return candidate
-    left, right = (_clips_at(end, clips) for end in candidate.junction.ends)
+    left, right = (clips_at(end, clips) for end in candidate.junction.ends)
     if not left or not right or left is right or left.junction or right.junction:
         return candidate
     head = reverse_complement(left.breakend.kept(genome, ANCHOR)) + left.bases
@@ -111,7 +111,8 @@ def spelled_by_flanks(
     return candidate
 
 
-def _clips_at(end: Breakend, clips: ByPosition[SingleBreakend]) -> SingleBreakend | None:
+def clips_at(end: Breakend, clips: ByPosition[SingleBreakend]) -> SingleBreakend | None:
+    """Where most reads break off, within the interval of an end and on its side."""
     inside = (
         d
         for at, d in clips.around(end, PAIR_TOLERANCE // 2)

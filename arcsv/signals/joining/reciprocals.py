@@ -1,4 +1,4 @@
-"""The plain inversion, as a rival of the structures that two unequal turns would spell."""
+"""The plain inversion, as a rival of the structures that two unequal junctions would spell."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,15 +11,15 @@ from arcsv.genome.sequence import Genome
 from arcsv.signals.proposals import Candidate, Source, by_ends
 
 
-def reciprocal_turns(candidates: Sequence[Candidate], genome: Genome) -> Iterator[Candidate]:
-    """For each exact turn, the turn back at the same two breaks, where reads show one close by.
+def reciprocal_inversions(candidates: Sequence[Candidate], genome: Genome) -> Iterator[Candidate]:
+    """For each exact inversion junction, its reciprocal, where reads show one close by.
 
     An inversion between two repeats crosses over at one point. Its reads may show that point on one
     side only, or at different mismatches on the two, and blocks would then be invented between.
     """
-    turns = [candidate for candidate in candidates if candidate.junction.kind == "INV"]
-    ends = by_ends(turns)
-    for exact in (turn for turn in turns if turn.junction.precise):
+    inverting = [candidate for candidate in candidates if candidate.junction.kind == "INV"]
+    ends = by_ends(inverting)
+    for exact in (c for c in inverting if c.junction.precise):
         junction = exact.junction
         back = normalize(Junction(junction.exit.opposite, junction.entry.opposite), genome)
         near = [other for _, other in ends.around(junction.exit, INVERTED_REPEAT)]
