@@ -8,12 +8,14 @@ from pathlib import Path
 from arcsv.errors import raise_if_any
 from arcsv.execution.job import Inputs
 from arcsv.execution.runner import Resources
+from arcsv.formats.run_check import table_in
 from arcsv.formats.table import files as table
 from arcsv.genome.call import Call
 from arcsv.pipeline.call import run_call
 from arcsv.pipeline.fingerprint import fingerprint_of
 from arcsv.pipeline.request import Request, prepare
 from arcsv.pipeline.resume import Destination, run_into
+from arcsv.pipeline.warning_log import recorded_warnings
 
 PathLike = str | os.PathLike[str]
 
@@ -50,16 +52,16 @@ def call(
         exclude=None if exclude is None else Path(exclude),
         sex=sex,
     )
-    prepared, resources = prepare(request), Resources(jobs, scheduler=scheduler)
-    if output is None:
-        return list(run_call(prepared, resources).samples[0].calls)
-    destination = Destination(Path(output), overwrite, resume)
-    run = partial(run_call, prepared)
-    results = run_into(destination, fingerprint_of([prepared]), run, resources)
+    with recorded_warnings() as warnings:
+        prepared, resources = prepare(request), Resources(jobs, scheduler=scheduler)
+        if output is None:
+            return list(run_call(prepared, resources).samples[0].calls)
+        destination = Destination(Path(output), overwrite, resume, request.files)
+        run = partial(run_call, prepared)
+        results = run_into(destination, fingerprint_of([prepared]), run, resources, warnings)
     return list(results.samples[0].calls) if results else read_table(output)
 
 
 def read_table(path: PathLike) -> list[Call]:
     """The calls in an `arcsv_out.tab`, or in the run folder that holds one."""
-    path = Path(path)
-    return list(table.read_table(path / table.TABLE_NAME if path.is_dir() else path).calls)
+    return list(table.read_table(table_in(Path(path))).calls)

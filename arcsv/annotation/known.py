@@ -15,7 +15,7 @@ from arcsv.errors import ArcsvError
 from arcsv.formats.loci.breakends import is_breakend
 from arcsv.formats.loci.placement import check_build
 from arcsv.formats.loci.samples import number_or_none
-from arcsv.formats.vcf.compression import INDEX_ENDINGS
+from arcsv.formats.vcf.index import fitting_index
 from arcsv.formats.vcf.records import Record, is_bcf, read_vcf
 from arcsv.genome.call import Call, KnownVariant
 from arcsv.genome.junction import Junction
@@ -104,9 +104,9 @@ class _Search:
 
     def _batches(self) -> Iterator[list[Record]]:
         """Each record alone, and last all breakends, which need their mates."""
-        indexed = any(Path(f"{self.path}{ending}").exists() for ending in INDEX_ENDINGS)
+        index = None if is_bcf(self.path) else fitting_index(self.path)
         breakends: list[Record] = []
-        for line in self._fetched() if indexed and not is_bcf(self.path) else self._streamed():
+        for line in self._fetched(index) if index else self._streamed():
             record = site_record(len(breakends), line)
             if any(map(is_breakend, record.alts)):
                 breakends.append(record)
@@ -129,9 +129,8 @@ class _Search:
                     yield line
         self._check_contigs(seen)
 
-    def _fetched(self) -> Iterator[str]:
+    def _fetched(self, index: Path) -> Iterator[str]:
         pysam.set_verbosity(0)
-        index = next(p for e in INDEX_ENDINGS if (p := Path(f"{self.path}{e}")).exists())
         try:
             with pysam.TabixFile(str(self.path), index=str(index), encoding="utf-8") as file:
                 self._check_contigs(file.contigs)

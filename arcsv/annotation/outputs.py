@@ -12,7 +12,7 @@ from arcsv.annotation.vcf_copy import annotated_lines
 from arcsv.cohort.inputs import Inputs
 from arcsv.errors import ArcsvError, raise_if_any
 from arcsv.formats.atomic import atomic_path
-from arcsv.formats.output_names import check_output, is_vcf_name
+from arcsv.formats.output_names import check_output, is_vcf_name, protect
 from arcsv.formats.run_folder import (
     COMPRESSED_NAME,
     COPY_NUMBER_NAME,
@@ -20,6 +20,7 @@ from arcsv.formats.run_folder import (
     SKIPPED_NAME,
     SUMMARY_NAME,
     claim_folder,
+    remove_report,
     run_of,
     sole_use_of,
 )
@@ -56,6 +57,7 @@ def annotate(
     kind = _kind_asked(output, origin)
     if kind is Kind.RUN:
         _check_run(source, output, overwrite)
+        protect((output / name for name in RUN_FILES), [*given[1:], reference], output)
     else:
         check_output(output, [*given, reference], vcf=kind is Kind.VCF)
     # Annotations are found under the input's own names for its contigs, so -r must not rename any.
@@ -130,6 +132,7 @@ def _write_run(source: Path, folder: Path, annotator: Annotator) -> None:
         stack.enter_context(compressed_copy(vcf, folder / COMPRESSED_NAME))
         for name in (name for name in unchanged if not (source / name).is_file()):
             (folder / name).unlink(missing_ok=True)  # it would be of another run
+        remove_report(folder)
 
 
 def _copy_table(source: Path, output: Path, annotator: Annotator) -> None:

@@ -97,7 +97,9 @@ def command(
     from arcsv.pipeline.relatives import Relatives, prepare_family, prepare_tumour
     from arcsv.pipeline.request import Request, prepare
     from arcsv.pipeline.resume import Destination
+    from arcsv.pipeline.warning_log import recorded_warnings
 
+    warnings = click.get_current_context().with_resource(recorded_warnings())
     paths = options.all_paths(alignments)
     settings = Settings(
         min_size=min_size, allele_fractions=allele_fractions, orientation=orientation
@@ -121,7 +123,8 @@ def command(
     resources = Resources(
         jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
     )
-    destination = Destination(output, overwrite, resume)
+    files = [path for prepared in relatives.samples for path in prepared.request.files]
+    destination = Destination(output, overwrite, resume, [*files, ped])
     fingerprint = fingerprint_of(relatives.samples, descents=relatives.descents)
     run = partial(run_joint_call, relatives)
-    run_in_terminal(destination, fingerprint, run, resources, verbosity)
+    run_in_terminal(destination, fingerprint, run, resources, verbosity, warnings)

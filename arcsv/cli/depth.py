@@ -73,6 +73,7 @@ def command(
     from arcsv.execution.job import Inputs
     from arcsv.execution.runner import Resources
     from arcsv.formats.depth import DEPTH_FILES
+    from arcsv.formats.output_names import protect
     from arcsv.formats.run_folder import claim_folder
     from arcsv.pipeline.depth import run_depth
     from arcsv.pipeline.request import Request, prepare
@@ -92,6 +93,8 @@ def command(
         except ArcsvError as error:
             message = str(error).replace("with --sample", "with --control-sample")
             raise ArcsvError(f"in the control: {message}") from error
+    read = [*request.files, *options.all_paths(controls)]
+    protect((output / name for name in DEPTH_FILES), read)
     claim_folder(output, DEPTH_FILES, overwrite)
     with progress_bars() as progress:
         results = run_depth(prepared, control, window, Resources(jobs, progress=progress))

@@ -10,6 +10,7 @@ from arcsv.cli import options
 from arcsv.settings import Settings
 
 SET_BY_RUN = ("exclude", "sex", "ploidy", "min_size", "allele_fractions", "orientation", "model")
+FIGURE_FORMATS = ("svg", "png", "pdf")
 MAX_NAME = 80  # characters of a sample's name in the default folder's
 
 
@@ -34,7 +35,7 @@ MAX_NAME = 80  # characters of a sample's name in the default folder's
 )  # fmt: skip
 @click.option(
     "--figure", "formats", multiple=True, default=["svg"], show_default=True,
-    type=click.Choice(["svg", "png", "pdf"], case_sensitive=False),
+    type=click.Choice(FIGURE_FORMATS, case_sensitive=False),
     help="The picture's format. May be repeated.",
 )  # fmt: skip
 @click.option(
@@ -77,6 +78,7 @@ def command(
     from arcsv.explain.reasons import findings
     from arcsv.explain.request import ask, ask_of_run
     from arcsv.explain.stages import stages
+    from arcsv.formats.output_names import protect
     from arcsv.formats.run_folder import claim_folder
     from arcsv.pipeline.request import Request
     from arcsv.report.explain_page import PAGE_NAME, file_names, write_explanation
@@ -102,13 +104,19 @@ def command(
     genes = Genes.read(gene_file, opened.contigs, opened.lengths) if gene_file else None
     name = f"explain_{opened.name[:MAX_NAME]}_{question.region}"
     folder = output or Path(re.sub(r"[^\w.-]", "_", name, flags=re.ASCII))
-    claim_folder(folder, file_names(opened, formats), overwrite)
+    names, read = file_names(opened, formats), [*question.prepared.request.files, run, gene_file]
+    # An earlier explanation's other pictures would pass for those of this one.
+    earlier = file_names(opened, FIGURE_FORMATS) if (folder / PAGE_NAME).exists() else []
+    protect((folder / name for name in (*names, *earlier)), read)
+    claim_folder(folder, names, overwrite)
     explanation = explain(question)
     found = findings(explanation)
     story = stages(explanation, found)
     if genes:
         story.append(gene_stage([with_consequences(call, genes) for call in explanation.calls]))
     write_explanation(folder, explanation, story, found, formats, genes)
+    for stale in {*earlier} - {*names}:
+        (folder / stale).unlink(missing_ok=True)
     click.echo("\n".join(story_lines(explanation, story, found)))
     click.echo(f"The picture and the full story are in {folder / PAGE_NAME}.", err=True)
 

@@ -82,9 +82,11 @@ def command(
     from arcsv.pipeline.genotype import prepare_genotyping, run_genotype
     from arcsv.pipeline.request import Request
     from arcsv.pipeline.resume import Destination
+    from arcsv.pipeline.warning_log import recorded_warnings
 
     if run_of(loci).resolve() == output.resolve():
         raise ArcsvError(f"the results would replace the loci in {output}. Give another -o.")
+    warnings = click.get_current_context().with_resource(recorded_warnings())
     groups = [options.split_paths(text) for text in alignments]
     inputs = Inputs(tuple(path for group in groups for path in group), reference)
     request = Request(inputs, Settings(orientation=orientation), ploidy=ploidy)
@@ -92,6 +94,8 @@ def command(
     resources = Resources(
         jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
     )
-    destination = Destination(output, overwrite, resume)
+    destination = Destination(output, overwrite, resume, [*request.files, loci])
     run = partial(run_genotype, samples, known)
-    run_in_terminal(destination, fingerprint_of(samples, known), run, resources, verbosity)
+    run_in_terminal(
+        destination, fingerprint_of(samples, known), run, resources, verbosity, warnings
+    )

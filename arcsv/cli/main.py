@@ -12,7 +12,7 @@ from contextlib import contextmanager
 import click
 
 from arcsv.cli import verbosity
-from arcsv.errors import ArcsvError
+from arcsv.errors import ArcsvError, remedy_for
 from arcsv.execution.tuning import ONE_THREAD
 from arcsv.version import __version__
 
@@ -145,7 +145,8 @@ def main(arguments: list[str] | None = None) -> int:
         return EXIT_BAD_INPUT
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        advice = "Check the path, its permissions and the free space."
-        print(f"arcsv: error: {place}{error.strerror or error}. {advice}", file=sys.stderr)
+        print(
+            f"arcsv: error: {place}{error.strerror or error}. {remedy_for(error)}", file=sys.stderr
+        )
         return EXIT_BAD_INPUT
     return 0

@@ -27,12 +27,13 @@ def command(table: Path, model: Path, min_probability: float, output: Path) -> N
     from arcsv.calls.forest import apply_forest
     from arcsv.formats.model import read_model
     from arcsv.formats.output_names import check_non_vcf_output
-    from arcsv.formats.table.files import TABLE_NAME, read_table, rewrite_table
+    from arcsv.formats.run_check import table_in
+    from arcsv.formats.table.files import read_table, rewrite_table
 
     if math.isnan(min_probability):
         raise click.UsageError("--min-probability must be a number from 0 to 1.")
     check_non_vcf_output(output, [table, model])
-    table = table / TABLE_NAME if table.is_dir() else table
+    table = table_in(table)
     forest, before = read_model(model), read_table(table).calls
     after = apply_forest(forest, before, min_probability)
     rewrite_table(table, after, output)

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -25,13 +25,14 @@ def run_in_terminal(
     run: Callable[[Resources], Results],
     resources: Resources,
     verbosity: int,
+    warnings: Sequence[str],
 ) -> None:
     tune_process()
     if verbosity >= TIMED:
         logging.getLogger("arcsv").setLevel(logging.INFO)
     # Bars would be drawn over the times.
     with progress_bars() if QUIET < verbosity < TIMED else nullcontext() as progress:
-        run_into(destination, fingerprint, run, replace(resources, progress=progress))
+        run_into(destination, fingerprint, run, replace(resources, progress=progress), warnings)
     if verbosity > QUIET:
         print_summary(read_summary(destination.folder), destination.folder)
 

@@ -42,7 +42,7 @@ def command(
     CALLS is the folder of a run, its table, or a VCF from any caller.
     """
     from arcsv.cli.terminal import progress_bars
-    from arcsv.formats.output_names import check_non_vcf_output
+    from arcsv.formats.output_names import check_non_vcf_output, protect
     from arcsv.formats.table.files import write_table
     from arcsv.reads.reference import Reference
     from arcsv.validation import checking, inputs
@@ -54,6 +54,7 @@ def command(
     sequences = inputs.open_truth(truth, genome)
     chosen, columns = inputs.read_calls(calls, genome, sample, ids)
     if dotplots:
+        protect(dotplots.glob("*.png"), [calls, reference, *truth])
         dotplots.mkdir(parents=True, exist_ok=True)
     variants = [checking.claimed_variant(call) for call in chosen.calls]
     with progress_bars() as progress:

@@ -1,6 +1,5 @@
 """The runs and files of a cohort, read one at a time and checked against each other."""
 
-import json
 import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,7 +11,8 @@ from arcsv.formats.loci.placement import check_build
 from arcsv.formats.loci.reading import read_loci
 from arcsv.formats.output_names import is_vcf_name
 from arcsv.formats.recorded_genome import RecordedGenome
-from arcsv.formats.run_folder import SUMMARY_NAME, run_of
+from arcsv.formats.run_check import read_origin
+from arcsv.formats.run_folder import run_of
 from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.call import CallSet
 from arcsv.genome.region import match_contig
@@ -84,12 +84,5 @@ class Inputs:
 
 
 def _is_genotype_run(path: Path) -> bool:
-    summary = run_of(path) / SUMMARY_NAME
-    if not summary.exists():
-        return False
-    try:
-        return bool(json.loads(summary.read_bytes())["command"] == "genotype")
-    except (ValueError, KeyError, TypeError) as error:
-        raise ArcsvError(
-            f"{summary} does not say which command made the run. Copy the run again, or repeat it."
-        ) from error
+    origin = read_origin(run_of(path))
+    return origin is not None and origin.command == "genotype"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from arcsv.errors import ArcsvError, raise_if_any
 from arcsv.formats.loci.placement import check_build
 from arcsv.formats.loci.reading import unique_ids
-from arcsv.formats.output_names import is_vcf_name
+from arcsv.formats.output_names import is_vcf_name, protect
 from arcsv.formats.recorded_genome import RecordedGenome
 from arcsv.formats.table.files import checked_row, write_rows
 from arcsv.formats.table.rows import Row, read_rows
@@ -114,12 +114,13 @@ def _check_paths(tables: Sequence[Path], output: Path, *, overwrite: bool) -> No
         for table in tables
         if not table.is_file()
     ]
-    inputs = {path.resolve() for table in tables for path in (table, _vcf_beside(table))}
-    for path in (output, _vcf_beside(output)):
-        if path.resolve() in inputs:
-            problems.append(f"{path} is one of the inputs. Give another --outname or --outdir.")
-        elif path.exists() and not overwrite:
-            problems.append(f"{path} exists. Add --overwrite, or give another --outname.")
+    outputs = output, _vcf_beside(output)
+    protect(outputs, (path for table in tables for path in (table, _vcf_beside(table))))
+    problems += [
+        f"{path} exists. Add --overwrite, or give another --outname."
+        for path in outputs
+        if path.exists() and not overwrite
+    ]
     raise_if_any(problems)
 
 

@@ -10,6 +10,7 @@ from arcsv.errors import ArcsvError
 from arcsv.execution.job import Inputs
 from arcsv.execution.runner import Resources, open_runner
 from arcsv.explain.hypothesis import Hypothesis, parse_hypothesis
+from arcsv.formats.run_check import check_run
 from arcsv.formats.table.cells import call_cells
 from arcsv.formats.table.files import TABLE_NAME, checked_row
 from arcsv.formats.table.rows import Row, read_rows
@@ -100,6 +101,7 @@ def ask_of_run(
 ) -> Question:
     """With everything as the run had it. The files need only be named if they have moved."""
     summary = read_summary(folder)
+    check_run(folder)
     own = _chosen_sample(folder, summary, sample)
     inputs = Inputs(
         tuple(alignments) or own.inputs.alignments, reference or own.inputs.reference, own.name

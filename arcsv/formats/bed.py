@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
@@ -15,22 +15,27 @@ from arcsv.formats.text import (
     split_cells,
     whole_number,
 )
-from arcsv.genome.region import Region, match_contig
+from arcsv.genome.region import Region, match_contig, parse_region
 
 _NO_DATA = re.compile(r'[\s"]*(#|(track|browser)\s)')
 _HEADINGS = (
-    re.compile(r"(?i)chr(om(osome)?)?|contig|seqnames?"),
-    re.compile(r"(?i)(chrom_?)?start|begin"),
-    re.compile(r"(?i)(chrom_?)?end|stop"),
+    re.compile(r"(?i)chr(om(osome)?)?|contig|seqnames?|genoName"),
+    re.compile(r"(?i)(chrom_?|geno|tx)?start|begin"),
+    re.compile(r"(?i)(chrom_?|geno|tx)?end|stop"),
 )
 
 
-def bed_rows(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """Line numbers and cells. Under a row of headings, contig, start and end are put first."""
-    return ((number, cells) for number, cells, _ in headed_rows(path))
+def bed_rows(path: Path, contigs: Container[str] = ()) -> Iterator[tuple[int, list[str]]]:
+    """Line numbers and cells. Under a row of headings, contig, start and end are put first.
+
+    A row that starts with # is a comment, unless it is on one of the `contigs`.
+    """
+    return ((number, cells) for number, cells, _ in headed_rows(read_lines(path), contigs))
 
 
-def headed_rows(path: Path) -> Iterator[tuple[int, list[str], list[str]]]:
+def headed_rows(
+    lines: Iterable[tuple[int, str]], contigs: Container[str]
+) -> Iterator[tuple[int, list[str], list[str]]]:
     """As `bed_rows`, each with the headings above it, in the same order, if there are any."""
     order: list[int] = []
     headings: list[str] = []
@@ -39,21 +44,27 @@ def headed_rows(path: Path) -> Iterator[tuple[int, list[str], list[str]]]:
         first = [cells[i] for i in order if i < len(cells)]
         return first + [cell for i, cell in enumerate(cells) if i not in order]
 
-    for number, line in read_lines(path):
+    for number, line in lines:
         if is_blank(line):
             continue
-        comment = _NO_DATA.match(line)
+        comment = _NO_DATA.match(line) and line.split(maxsplit=1)[0].strip('"') not in contigs
         line = line.lstrip("# ") if comment else line
         cells = split_cells(line, separator_of(line))
         if len(cells) < len(_HEADINGS):  # tabs and spaces in one row
             cells = split_cells(line, " ")
         headed = [i for name in _HEADINGS for i, cell in enumerate(cells) if name.fullmatch(cell)]
         # A comment may be a sentence that happens to hold those words.
-        if len(headed) == len(_HEADINGS) and (not comment or headed == [0, 1, 2]):
+        if len(headed) == len(_HEADINGS) and (not comment or "\t" in line or headed == [0, 1, 2]):
             order = headed
             headings = ordered(cells)
         elif not comment:
-            yield number, ordered(cells), headings
+            yield number, ordered(cells) if order else _without_bin(cells), headings
+
+
+def _without_bin(cells: list[str]) -> list[str]:
+    """The tables that UCSC offers for download have no headings, and start with an index's bin."""
+    binned = len(cells) > len(_HEADINGS) and cells[0].isdecimal() and cells[1].startswith("chr")
+    return cells[1:] if binned else cells
 
 
 def region_of(cells: list[str]) -> Region:
@@ -65,27 +76,47 @@ def region_of(cells: list[str]) -> Region:
     return Region(cells[0], start, end)
 
 
-def read_regions(path: Path, lengths: Mapping[str, int]) -> list[Region]:
-    """The regions on known contigs, in the file's order, named and cut to fit `lengths`."""
-    regions, outside = [], []
-    for number, cells in bed_rows(path):
-        try:
-            region = region_of(cells)
-        except ArcsvError as error:
-            raise ArcsvError(
-                f"{path}, line {number}: {error}. Write BED rows as contig, start, end."
-            ) from error
-        contig = match_contig(region.contig, lengths)
-        if contig is None or region.start >= lengths[contig]:
-            outside.append(number)
-        else:
-            regions.append(Region(contig, region.start, min(region.end, lengths[contig])))
-    if outside:
-        logging.getLogger(__name__).warning(
-            f"{path}: {len(outside)} of {len(outside) + len(regions)} regions are ignored, as they "
-            f"lie on no contig of the sample (the first on line {outside[0]}). Check the build."
+class RegionList:
+    """A BED file, in which a row may also be a contig's name, or a region such as chr1:1-500."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._lines = path, list(read_lines(path))
+
+    def regions(self, lengths: Mapping[str, int]) -> list[Region]:
+        """Those on known contigs, in the file's order, named and cut to fit `lengths`."""
+        regions, outside, placed = [], [], False
+        for number, cells, _ in headed_rows(self._lines, lengths):
+            alone = not any(cells[1:])
+            placed |= not alone
+            try:
+                region = _named_region(cells[0], lengths) if alone else region_of(cells)
+            except ArcsvError as error:
+                raise self._not_bed(number, str(error).rstrip(".")) from error
+            contig = match_contig(region.contig, lengths)
+            if contig is None or region.start >= lengths[contig]:
+                outside.append(number)
+            else:
+                regions.append(Region(contig, region.start, min(region.end, lengths[contig])))
+        if outside and not (regions or placed):
+            raise self._not_bed(outside[0], "it names no contig of the sample")
+        if outside:
+            logging.getLogger(__name__).warning(
+                f"{self._path}: {len(outside)} of {len(outside) + len(regions)} regions are "
+                f"ignored, as they lie on no contig of the sample (the first on line {outside[0]})."
+                " Check the build."
+            )
+        return regions
+
+    def _not_bed(self, line: int, cause: str) -> ArcsvError:
+        return ArcsvError(
+            f"{self._path}, line {line}: {cause}. Write BED rows as contig, start, end."
         )
-    return regions
+
+
+def _named_region(text: str, lengths: Mapping[str, int]) -> Region:
+    """An empty one if the sample lacks its contig, as it does for many in a published list."""
+    known = match_contig(text, lengths) or match_contig(text.rpartition(":")[0], lengths)
+    return parse_region(text, lengths) if known else Region(text, 0, 0)
 
 
 def write_regions(path: Path, rows: Iterable[tuple[Region, str]]) -> None:

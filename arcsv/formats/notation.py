@@ -83,7 +83,8 @@ def _parse_walks(items: list[str], contig: str) -> Iterator[Walk]:
 
 
 def _place(name: str, contig: str) -> str:
-    return "" if name == contig else f"{quote(name, safe='')}:"
+    """A name that starts with # is always given, which tells its row from a comment."""
+    return "" if name == contig and not name.startswith("#") else f"{quote(name, safe='')}:"
 
 
 def _spell_junction(junction: Junction, contig: str) -> str:

@@ -1,22 +1,18 @@
-"""Refuses at the start an output that would fail, or destroy an input, after all the work."""
+"""Refuses at the start an output that would fail, or destroy data, after all the work."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.run_folder import RUN_FILES, run_of
-from arcsv.formats.vcf.compression import COMPRESSED_ENDINGS
+from arcsv.formats.run_folder import RUN_FILES, SUMMARY_NAME, run_of
+from arcsv.formats.vcf.compression import COMPRESSED_ENDINGS, INDEX_ENDINGS
+
+_INPUT_INDEXES = (".bai", ".crai", ".fai", ".gzi", *INDEX_ENDINGS)
 
 
 def check_output(output: Path, inputs: Iterable[Path | None], *, vcf: bool = False) -> None:
-    """For a text file, which may be compressed if it is a `vcf`.
-
-    An input that is a run stands for all of the run's files.
-    """
-    given = [path for path in inputs if path]
-    used = [*given, *(run_of(path) / name for path in given for name in RUN_FILES)]
-    if output.resolve() in map(Path.resolve, used):
-        raise ArcsvError(f"{output} is one of the inputs. Give another name with -o.")
+    """For a text file, which may be compressed if it is a `vcf`."""
+    protect([output], inputs)
     if output.is_dir() or not output.parent.is_dir():
         raise ArcsvError(f"cannot write {output}. Give -o a file in a folder that exists.")
     if output.suffix.lower() == ".bcf":
@@ -36,3 +32,49 @@ def check_non_vcf_output(output: Path, inputs: Iterable[Path | None]) -> None:
 
 def is_vcf_name(path: Path) -> bool:
     return path.name.lower().endswith((".vcf", ".vcf.gz", ".vcf.bgz", ".bcf"))
+
+
+def protect(
+    outputs: Iterable[Path], inputs: Iterable[Path | None], replaced_run: Path | None = None
+) -> None:
+    """Refuse an output that is an input under any name, or a result of a finished run.
+
+    An input stands for its indexes too, and a run for all of its files. `replaced_run` is the
+    folder of a command that writes a whole run, which `--overwrite` guards.
+    """
+    existing = [output for output in outputs if output.is_file()]
+    if not existing:
+        return
+    read = {
+        _identity(file): file
+        for path in filter(None, inputs)
+        for file in _files_of(path)
+        if file.is_file()
+    }
+    for output in existing:
+        if source := read.get(_identity(output)):
+            alias = "" if source == output else f", under the name {source}"
+            raise ArcsvError(f"{output} is one of the inputs{alias}. Write to another place.")
+        for name in output, output.resolve():
+            finished = name.name in RUN_FILES and (name.parent / SUMMARY_NAME).is_file()
+            if finished and not (replaced_run and name.parent.samefile(replaced_run)):
+                raise ArcsvError(
+                    f"{output} is a result of the finished run in {name.parent}. "
+                    "Give the output another name."
+                )
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    """The same through links, other mounts, and names in another case."""
+    status = path.stat()
+    return status.st_dev, status.st_ino
+
+
+def _files_of(path: Path) -> Iterator[Path]:
+    if (run := run_of(path)).is_dir():
+        yield from (run / name for name in RUN_FILES)
+        return
+    for name in path, path.resolve():
+        yield name
+        yield from (Path(f"{name}{ending}") for ending in _INPUT_INDEXES)
+        yield from (name.with_suffix(ending) for ending in _INPUT_INDEXES)

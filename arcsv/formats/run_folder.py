@@ -19,6 +19,8 @@ RUN_FILES = (
     *(SUMMARY_NAME, TABLE_NAME, VCF_NAME, SKIPPED_NAME, COPY_NUMBER_NAME, COMPRESSED_NAME),
     *(COMPRESSED_NAME + ending for ending in INDEX_ENDINGS),
 )
+REPORT_NAME = "report.html"
+REPORT_HEAD = 4096  # bytes, which hold its title
 SHARDS_NAME = ".arcsv-shards"  # there only while the run is unfinished
 
 
@@ -40,6 +42,15 @@ def claim_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
             f"{folder} already holds {present[0]}. Add --overwrite, or give another folder with -o."
         )
     folder.mkdir(parents=True, exist_ok=True)
+
+
+def remove_report(folder: Path) -> None:
+    """It shows the calls that are being replaced. Somebody else's page of that name stays."""
+    if (path := folder / REPORT_NAME).is_file():
+        with path.open("rb") as file:
+            ours = b"<title>arcsv " in file.read(REPORT_HEAD)
+        if ours:
+            path.unlink()
 
 
 @contextmanager

@@ -9,8 +9,10 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from typing import BinaryIO
 
-from arcsv.errors import ArcsvError
+from arcsv.errors import ArcsvError, remedy_for
+from arcsv.reads import bgzf
 
 MAX_LINE = 1 << 26  # characters: room for alleles of megabases, or for a million samples
 MAX_CELLS = 1 << 20  # in a row. The rest stay joined, since each cell costs some 60 bytes
@@ -35,7 +37,7 @@ def read_lines(path: Path) -> Iterator[tuple[int, str]]:
         with ExitStack() as stack:
             file = stack.enter_context(path.open("rb"))
             compressed = file.peek(2).startswith(GZIP_MAGIC)
-            raw = stack.enter_context(gzip.GzipFile(fileobj=file)) if compressed else file
+            raw = stack.enter_context(_inflated(file, path)) if compressed else file
             text = io.TextIOWrapper(raw, _encoding(raw.peek(4)), errors="surrogateescape")
             while line := text.readline(MAX_LINE + 1):
                 number += 1
@@ -47,7 +49,13 @@ def read_lines(path: Path) -> Iterator[tuple[int, str]]:
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise ArcsvError(f"{path} is a truncated or corrupt gzip file. Copy it again.") from error
     except OSError as error:
-        raise ArcsvError(f"cannot read {path}: {error.strerror}. Check the path.") from error
+        raise ArcsvError(f"cannot read {path}: {error.strerror}. {remedy_for(error)}") from error
+
+
+def _inflated(file: BinaryIO, path: Path) -> gzip.GzipFile:
+    whole = file if file.seekable() else io.BytesIO(file.read())  # the end of a pipe is needed too
+    bgzf.check_whole(whole, path)
+    return gzip.GzipFile(fileobj=whole)
 
 
 def is_blank(line: str) -> bool:

@@ -1,15 +1,16 @@
 """Which samples a run has, and which of them descend from which."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
 from arcsv.cohort.novelty import Descent
 from arcsv.errors import ArcsvError, raise_if_any
 from arcsv.execution.job import Inputs
-from arcsv.formats.ped import read_ped
+from arcsv.formats.ped import Person, read_ped
 from arcsv.genome.region import match_contig
 from arcsv.pipeline.request import Prepared, Request, prepare
 from arcsv.reads.files import Problems, stamp
@@ -55,9 +56,25 @@ def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
         for name in found
         if people[name].father in found and people[name].mother in found
     )
-    if len(samples) > 1 and not descents:
+    warnings = [text for name in found if (text := _absent_parents(name, people[name], found))]
+    for text in warnings:
+        _log.warning("%s%s", text, ". Leave out --sample" * (request.inputs.sample is not None))
+    if len(samples) > 1 and not descents and not warnings:
         _log.warning("no sample has both its parents in this run, so nothing is flagged DENOVO")
     return Relatives(samples, descents)
+
+
+def _absent_parents(child: str, person: Person, samples: Collection[str]) -> str | None:
+    """A child that cannot be flagged looks just like one with no new variant."""
+    absent = [parent for parent in person.parents if parent not in samples]
+    if not absent:
+        return None
+    others = {name.lower(): name for name in samples if name not in (child, *person.parents)}
+    alike = get_close_matches(absent[0].lower(), others, 1)
+    return (
+        f"this run lacks {' and '.join(absent)}, whom the PED gives as {child}'s "
+        f"{'parents' if absent[1:] else 'parent'}, so nothing in {child} is flagged DENOVO"
+    ) + (f". Is {absent[0]} a misspelling of {others[alike[0]]}?" if alike else "")
 
 
 def prepare_tumour(request: Request, normal_files: Sequence[Path]) -> Relatives:

@@ -1,15 +1,16 @@
 """What a user asks for, checked against the files before any long work starts."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from arcsv.depth.sex import count_sex_chromosomes
 from arcsv.errors import ArcsvError, raise_if_any
 from arcsv.execution.job import Inputs, Job, Workspace
-from arcsv.formats.bed import read_regions
+from arcsv.formats.bed import RegionList
 from arcsv.formats.model import read_model
 from arcsv.genome.forest import Forest
 from arcsv.genome.ploidy import SEXES, Ploidy, pseudoautosomal, sex_rules
@@ -23,6 +24,8 @@ from arcsv.reads.sampling import check_reads, learn_model
 from arcsv.settings import Settings
 
 MAX_PLOIDY = 8  # higher copy numbers cannot be told apart at usual depths
+
+T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 
@@ -39,6 +42,24 @@ class Request:
     forest: Path | None = None
     recorded_sex: str | None = None  # in a pedigree, where it stands whatever the genome
     check_sex: bool = True  # whether the depth of X and Y is to be trusted
+    # Shared by the copies of a request, one for each sample, since a pipe can be read only once.
+    _read: dict[Path, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def files(self) -> list[Path]:
+        """All that it reads."""
+        optional = filter(None, (self.exclude, self.forest))
+        return [*self.inputs.alignments, self.inputs.reference, *optional]
+
+    def read_once(self, read: Callable[[Path], T], path: Path) -> T:
+        if path not in self._read:
+            try:
+                self._read[path] = read(path)
+            except ArcsvError as error:
+                self._read[path] = error
+        if isinstance(self._read[path], ArcsvError):
+            raise self._read[path]
+        return cast(T, self._read[path])
 
 
 @dataclass(frozen=True)
@@ -78,7 +99,8 @@ def prepare(request: Request) -> Prepared:
         for text in request.regions:
             if region := attempt(parse_region, text, lengths, zero_based=request.zero_based):
                 regions.append(region)
-        excluded = attempt(read_regions, request.exclude, lengths) if request.exclude else None
+        if request.exclude and (listed := attempt(request.read_once, RegionList, request.exclude)):
+            excluded = attempt(listed.regions, lengths)
         if request.sex:
             rules += attempt(sex_rules, request.sex, lengths) or ()
         elif request.recorded_sex:
@@ -91,10 +113,11 @@ def prepare(request: Request) -> Prepared:
         for contig in dict.fromkeys(region.contig for region in regions)
         if sample and contig not in sample.shared
     ]
-    forest = attempt(read_model, request.forest) if request.forest else None
+    forest = attempt(request.read_once, read_model, request.forest) if request.forest else None
     raise_if_any(problems)
     assert sample is not None
     _warn_of_contigs(sample)
+    _warn_of_unknown_x(request, sample)
     ploidy = Ploidy(tuple(rules))
     if request.check_sex:
         ploidy = _with_sex(ploidy, sample, stated=bool(request.sex or request.recorded_sex))
@@ -128,6 +151,18 @@ def _with_sex(ploidy: Ploidy, sample: Sample, stated: bool) -> Ploidy:
         known = "" if pseudoautosomal(lengths) else ". Give --ploidy for pseudoautosomal regions"
         _log.warning("%s, so it is called as male%s", found, known)
     return used
+
+
+def _warn_of_unknown_x(request: Request, sample: Sample) -> None:
+    x = match_contig("X", sample.lengths)
+    stated = request.sex or request.ploidy
+    if x and request.recorded_sex == "male" and not stated and not pseudoautosomal(sample.lengths):
+        _log.warning(
+            "the PED's males are called with one copy of all of %s, since this genome's "
+            "pseudoautosomal regions are not known. Give each as --ploidy %s:START-END=2",
+            x,
+            x,
+        )
 
 
 def _any_lengths(inputs: Inputs) -> dict[str, int]:

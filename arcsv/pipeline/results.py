@@ -8,7 +8,13 @@ from pathlib import Path
 from arcsv.formats.atomic import atomic_path, atomic_write
 from arcsv.formats.bed import write_regions
 from arcsv.formats.depth import Track, write_profile
-from arcsv.formats.run_folder import COMPRESSED_NAME, COPY_NUMBER_NAME, SKIPPED_NAME, SUMMARY_NAME
+from arcsv.formats.run_folder import (
+    COMPRESSED_NAME,
+    COPY_NUMBER_NAME,
+    SKIPPED_NAME,
+    SUMMARY_NAME,
+    remove_report,
+)
 from arcsv.formats.table.files import TABLE_NAME, write_samples
 from arcsv.formats.vcf.compression import compressed_copy
 from arcsv.formats.vcf.sites import Form
@@ -49,5 +55,6 @@ class Results:
             # An earlier summary must not vouch for a mix of old and new files.
             if (earlier := (folder / SUMMARY_NAME).resolve()).is_file():
                 earlier.unlink()
+            remove_report(folder)
             if not self.copy_number:
                 (folder / COPY_NUMBER_NAME).unlink(missing_ok=True)

@@ -3,7 +3,7 @@
 import json
 import logging
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,13 +11,18 @@ from arcsv.errors import ArcsvError
 from arcsv.execution.runner import Resources
 from arcsv.execution.shard_store import ShardStore, holds_shards
 from arcsv.formats.atomic import atomic_write
+from arcsv.formats.output_names import protect
+from arcsv.formats.run_check import check_run
 from arcsv.formats.run_folder import (
     RUN_FILES,
     SHARDS_NAME,
+    SKIPPED_NAME,
     SUMMARY_NAME,
     claim_folder,
     sole_use_of,
 )
+from arcsv.formats.table.files import TABLE_NAME
+from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.pipeline.fingerprint import Fingerprint
 from arcsv.pipeline.results import Results
 from arcsv.pipeline.summary import read_summary
@@ -33,6 +38,7 @@ class Destination:
     folder: Path
     overwrite: bool = False
     resume: bool = False
+    inputs: Sequence[Path | None] = ()  # which no result may replace
 
 
 def run_into(
@@ -40,24 +46,36 @@ def run_into(
     fingerprint: Fingerprint,
     run: Callable[[Resources], Results],
     resources: Resources,
+    warnings: Sequence[str],
 ) -> Results | None:
-    """Run and write. None if the run to resume has finished: its files are left as they are."""
+    """Run and write. None if the run to resume has finished: its files are left as they are.
+
+    `warnings` are those of `recorded_warnings`, and so still grow while the run goes on.
+    """
     folder, shards = destination.folder, destination.folder / SHARDS_NAME
     manifest = fingerprint.contents | fingerprint.times
     claim_folder(folder, (), overwrite=False)
+    protect((folder / name for name in RUN_FILES), destination.inputs, folder)
     with sole_use_of(folder):
         _remove_links(shards)
-        if destination.resume and holds_shards(shards):
+        summarized = (folder / SUMMARY_NAME).exists()
+        # A kill during the last clean-up may leave shards without their manifest.
+        unfinished = holds_shards(shards) and ((shards / MANIFEST_NAME).exists() or not summarized)
+        if destination.resume and unfinished:
             _check_unchanged(folder, _read_manifest(shards / MANIFEST_NAME), manifest)
-        elif destination.resume and (folder / SUMMARY_NAME).exists() and not destination.overwrite:
+        elif destination.resume and summarized and not destination.overwrite:
             _check_unchanged(folder, read_summary(folder).fingerprint, fingerprint.contents)
+            _check_whole(folder)
+            shutil.rmtree(shards, ignore_errors=True)
             _log.warning("the run in %s has finished already, so nothing is done", folder)
             return None
         else:
             _start_afresh(destination, manifest)
         try:
             results = run(replace(resources, store=ShardStore(shards, json.dumps(manifest))))
-            summary = replace(results.summary, fingerprint=fingerprint.contents)
+            summary = replace(
+                results.summary, fingerprint=fingerprint.contents, warnings=tuple(warnings)
+            )
             replace(results, summary=summary).write(folder)
         except BaseException:
             if not holds_shards(shards):
@@ -81,6 +99,15 @@ def _start_afresh(destination: Destination, manifest: Mapping[str, str]) -> None
     shards.mkdir()
     with atomic_write(shards / MANIFEST_NAME) as file:
         json.dump(manifest, file, indent=2)
+
+
+def _check_whole(folder: Path) -> None:
+    for name in TABLE_NAME, VCF_NAME, SKIPPED_NAME:
+        if not (folder / name).exists():
+            raise ArcsvError(
+                f"the finished run in {folder} has lost {name}. You can {_START_AGAIN}."
+            )
+    check_run(folder, strict=True)
 
 
 def _remove_links(shards: Path) -> None:

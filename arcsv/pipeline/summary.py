@@ -44,6 +44,7 @@ class Summary:
     excluded: Sequence[Region] = ()
     forest: Path | None = None
     fingerprint: Mapping[str, str] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
 
 
 def count_classes(calls: Sequence[Call]) -> dict[str, int]:
@@ -61,6 +62,7 @@ def write_summary(path: Path, summary: Summary) -> None:
         "excluded": list(map(_stored_region, summary.excluded)),
         "filter_model": summary.forest and str(summary.forest.absolute()),
         "fingerprint": dict(summary.fingerprint),
+        "warnings": list(summary.warnings),
         "samples": list(map(_stored_sample, summary.samples)),
     }
     with atomic_write(path) as file:
@@ -84,6 +86,7 @@ def read_summary(folder: Path) -> Summary:
             [Region(*region) for region in stored["excluded"]],
             Path(stored["filter_model"]) if stored["filter_model"] else None,
             dict(stored.get("fingerprint", {})),
+            tuple(map(str, stored.get("warnings", ()))),
         )
     except (FileNotFoundError, NotADirectoryError) as error:
         raise ArcsvError(

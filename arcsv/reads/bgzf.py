@@ -1,11 +1,15 @@
 """BGZF, the blocked gzip of BAM files (SAM specification, section 4.1)."""
 
+import os
 import struct
 import zlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import BinaryIO
 
 import deflate
+
+from arcsv.errors import ArcsvError
 
 END_OF_FILE = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 MAX_BLOCK = 1 << 16
@@ -49,6 +53,20 @@ def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[Chunk]:
             raise ValueError("an offset lies beyond its block")
         yield memoryview(content)[skip:] if skip else content
         at, skip = end, 0
+
+
+def check_whole(file: BinaryIO, path: Path) -> None:
+    """Refuse BGZF without its empty last block, which gzip would take for a shorter file.
+
+    Any other file passes. It is left at its start.
+    """
+    file.seek(0)
+    head = file.read(len(END_OF_FILE))
+    file.seek(max(file.seek(0, os.SEEK_END) - len(END_OF_FILE), 0))
+    tail = file.read()
+    file.seek(0)
+    if head.startswith(_MAGIC) and head[_USUAL_PLACE] == _USUAL_HEADER and tail != END_OF_FILE:
+        raise ArcsvError(f"{path} is truncated: it lacks bgzip's last block. Copy it again.")
 
 
 def block_before(file: BinaryIO, offset: int) -> int | None:

@@ -73,11 +73,11 @@ def _read(
 
 
 def _read_header(path: Path, cram: bool) -> Header:
-    try:
-        with path.open("rb", buffering=0) as file:
+    with path.open("rb", buffering=0) as file:
+        try:
             header = read_cram_header(file) if cram else read_bam_header(file)
-    except (OSError, ValueError) as error:
-        raise _corrupt(path, error) from error
+        except (OSError, ValueError) as error:
+            raise _corrupt(path, error) from error
     lengths = dict(header.contigs)
     if not lengths:
         raise ArcsvError(f"{path} holds unaligned reads. Align, sort and index them.")
@@ -92,10 +92,10 @@ def _read_header(path: Path, cram: bool) -> Header:
 
 
 def _read_index_file(path: Path) -> bytes:
+    data = path.read_bytes()  # if the system refuses, the index is not to blame
     try:
-        data = path.read_bytes()
         return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (EOFError, OSError, zlib.error) as error:
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise ValueError("it cannot be read") from error
 
 

@@ -141,4 +141,6 @@ def _is_bgzipped(path: Path) -> bool:
         raise ArcsvError(
             f"{path} is not a FASTA file. Give the reference that the reads were aligned to."
         )
+    with path.open("rb") as file:
+        bgzf.check_whole(file, path)
     return head[:2] == _GZIP_MAGIC

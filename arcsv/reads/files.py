@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from arcsv.errors import ArcsvError
+from arcsv.errors import ArcsvError, remedy_for
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -40,7 +40,7 @@ def first_bytes(path: Path, count: int) -> bytes:
             return file.read(count)
     except OSError as error:
         remote = str(path).startswith(("http:/", "https:/", "ftp:/", "s3:/", "gs:/"))
-        remedy = "Download it: arcsv never uses the network." if remote else "Check the path."
+        remedy = "Download it: arcsv never uses the network." if remote else remedy_for(error)
         raise ArcsvError(f"cannot read {path}: {error.strerror}. {remedy}") from error
 
 

@@ -4,6 +4,7 @@ pysam keeps its own reading of an index to itself, and the scanner needs file of
 """
 
 import struct
+import sys
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ CHECKED_BINS = 64  # each costs a seek and a block; another file's index fails n
 IDENTIFYING_BYTES = 64  # of a record: its fixed fields and most of its name
 
 _BAI_SHIFT, _BAI_DEPTH = 14, 5
+_TBI_HEADER = 36  # bytes before the names of the contigs
 _PLACE = struct.Struct("<4xii")  # a record's contig and start
 
 Spans = list[tuple[int, int]]
@@ -74,6 +76,20 @@ def read_bam_index(data: bytes, bam: BinaryIO, first_record: bytes, contigs: int
     except (struct.error, OverflowError, OSError) as error:
         raise ValueError("it is damaged") from error
     return index
+
+
+def last_offset(data: bytes) -> int | None:
+    """The virtual offset at which the records of a TBI or CSI index end. None if it has none.
+
+    Raises ValueError if the index is damaged.
+    """
+    try:
+        if data.startswith(b"TBI\1"):  # a BAI, but for the columns and names after the count
+            (names,) = struct.unpack_from("<I", data, _TBI_HEADER - 4)
+            data = b"BAI\1" + data[4:8] + data[_TBI_HEADER + names :]
+        return max((bin_.end_offset for bin_ in _parse(data, sys.maxsize)[1]), default=None)
+    except (struct.error, OverflowError) as error:
+        raise ValueError("it is damaged") from error
 
 
 def _parse(data: bytes, contigs: int) -> tuple[BamIndex, list[_Bin]]:

@@ -1,6 +1,9 @@
 """The reference FASTA."""
 
 import hashlib
+import os
+import threading
+from functools import lru_cache
 from pathlib import Path
 
 import pysam
@@ -9,10 +12,23 @@ from arcsv.errors import ArcsvError
 from arcsv.genome.region import match_contig
 from arcsv.reads._bases import plain_bases
 from arcsv.reads.fasta_index import indexed_fasta
+from arcsv.reads.files import Stamp, stamp
 
 # A locus asks for many small pieces, and each seek in a bgzipped file inflates a whole block.
 _PAGE, _CACHED_PAGES = 4096, 256
 _HASHED_AT_ONCE = 1 << 22
+_OPEN_FILES = 4  # a run has one reference, and a script seldom goes between more
+
+
+@lru_cache(_OPEN_FILES)
+def _opened(
+    path: Path, _versions: tuple[Stamp, ...], _process: int
+) -> tuple[pysam.FastaFile, threading.Lock]:
+    """One descriptor for all samples, of which a cohort has more than a process can open.
+
+    Threads take turns at it. A forked process opens another, or the two would share one position.
+    """
+    return pysam.FastaFile(str(path)), threading.Lock()
 
 
 class Reference:
@@ -22,7 +38,8 @@ class Reference:
         pysam.set_verbosity(0)  # htslib would print its own version of our errors
         self.path = path
         self.indexed_path = indexed_fasta(path)
-        self._fasta = pysam.FastaFile(str(self.indexed_path))
+        versions = stamp(self.indexed_path), stamp(Path(f"{self.indexed_path}.fai"))
+        self._fasta, self._lock = _opened(self.indexed_path, versions, os.getpid())
         self.lengths = dict(zip(self._fasta.references, self._fasta.lengths, strict=True))
         self._pages: dict[tuple[str, int], str] = {}  # the last read comes last
         self._held = "", 0, ""  # the last long piece: a tile, of which its sites then want parts
@@ -50,8 +67,12 @@ class Reference:
         """Of a contig of this very name, as the M5 of a SAM header gives it."""
         digest = hashlib.md5(usedforsecurity=False)
         for start in range(0, self.lengths[name], _HASHED_AT_ONCE):
-            digest.update(self._fasta.fetch(name, start, start + _HASHED_AT_ONCE).upper().encode())
+            digest.update(self._stored(name, start, start + _HASHED_AT_ONCE).upper().encode())
         return digest.hexdigest()
+
+    def _stored(self, name: str, start: int, end: int) -> str:
+        with self._lock:
+            return self._fasta.fetch(name, start, end)
 
     def _page(self, contig: str, number: int) -> str:
         if (bases := self._pages.get((contig, number))) is None:
@@ -69,7 +90,7 @@ class Reference:
         if first >= last:
             return "N" * (end - start)
         try:
-            bases = plain_bases(self._fasta.fetch(name, first, last))
+            bases = plain_bases(self._stored(name, first, last))
         except (OSError, ValueError):
             bases = ""
         if len(bases) != last - first:

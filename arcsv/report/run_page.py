@@ -14,6 +14,7 @@ from arcsv.errors import ArcsvError
 from arcsv.explain.stages import library_rows
 from arcsv.formats.bed import bed_rows, region_of
 from arcsv.formats.depth import read_copy_number
+from arcsv.formats.run_check import check_run
 from arcsv.formats.run_folder import SKIPPED_NAME
 from arcsv.formats.table.files import TABLE_NAME
 from arcsv.formats.vcf.records import read_vcf
@@ -27,7 +28,6 @@ from arcsv.report.run_calls import ListedCall, ListedLocus, Listing, explain_com
 from arcsv.report.sketches import insert_sizes
 from arcsv.signals.signal import Row
 
-REPORT_NAME = "report.html"
 SIZE_BINS = {
     0: "under 50",
     50: "50-99",
@@ -44,6 +44,7 @@ _FREQUENCY = {"type": "number", "min": 0, "max": 1, "step": "any", "placeholder"
 
 def write_report(folder: Path, path: Path) -> None:
     summary = read_summary(folder)
+    check_run(folder)
     listing, samples = read_listing(folder, summary), summary.samples
     subject = samples[0].name if len(samples) == 1 else f"{len(samples)} samples"
     title = f"arcsv {summary.command}: {subject}"
@@ -53,10 +54,11 @@ def write_report(folder: Path, path: Path) -> None:
         "libraries": ("Libraries", _libraries(summary)),
         "skipped": ("Skipped", _skipped(folder, listing)),
     }
+    shared_warnings = len(_run_warnings(summary))
     body = [
         tag("h1", title),
         _genome(folder, samples[0].name, listing),
-        table_of([_overview(sample, listing) for sample in samples]),
+        table_of([_overview(sample, listing, shared_warnings) for sample in samples]),
         tag("nav", *(tag("a", name, href=f"#{key}") for key, (name, _) in sections.items())),
         *(tag("section", tag("h2", name), *parts, id=k) for k, (name, parts) in sections.items()),
     ]
@@ -73,7 +75,7 @@ def _genome(folder: Path, sample: str, listing: Listing) -> Element:
     return genome_sketch(lengths, tracks, calls, sample)
 
 
-def _overview(sample: SampleSummary, listing: Listing) -> Row:
+def _overview(sample: SampleSummary, listing: Listing, shared_warnings: int) -> Row:
     return {
         "sample": sample.name,
         "alignments": ", ".join(path.name for path in sample.inputs.alignments),
@@ -81,12 +83,18 @@ def _overview(sample: SampleSummary, listing: Listing) -> Row:
         "depth": round(sample.model.depth, 1) if sample.model else None,
         "rows": len(listing.calls[sample.name]),
         "passing_variants": len(listing.passing(sample.name)),
-        "warnings": len(_warnings(sample)),
+        "warnings": len(_warnings(sample)) + shared_warnings,
     }
 
 
 def _warnings(sample: SampleSummary) -> list[str]:
     return list(library_warnings(sample.model)) if sample.model else ["it has no aligned reads"]
+
+
+def _run_warnings(summary: Summary) -> list[str]:
+    """What else the terminal showed."""
+    listed = {text for sample in summary.samples for text in _warnings(sample)}
+    return [text for text in summary.warnings if text not in listed]
 
 
 def _of_sample(summary: Summary, sample: SampleSummary, parts: list[Element]) -> Element:
@@ -99,6 +107,7 @@ def _of_sample(summary: Summary, sample: SampleSummary, parts: list[Element]) ->
 def _libraries(summary: Summary) -> Iterator[Element]:
     deviations = summary.settings.discordance_sd
     warnings = [tag("li", f"{s.name}: {text}") for s in summary.samples for text in _warnings(s)]
+    warnings += [tag("li", text) for text in _run_warnings(summary)]
     yield tag("ul", *warnings, class_="warnings") if warnings else _note("No warnings.")
     for sample in summary.samples:
         if (model := sample.model) is None:
@@ -139,7 +148,7 @@ def _classes(summary: Summary, listing: Listing) -> Iterator[Element]:
 def _skipped(folder: Path, listing: Listing) -> Iterator[Element]:
     path, rows = folder / SKIPPED_NAME, list[Row]()
     bases = 0
-    for number, cells in bed_rows(path):
+    for number, cells in bed_rows(path, {locus.contig for locus in listing.loci}):
         try:
             region = region_of(cells)
         except ArcsvError as error:

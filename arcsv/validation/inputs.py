@@ -12,6 +12,7 @@ from arcsv.formats.table.files import TABLE_NAME, read_extra_columns
 from arcsv.formats.table.rows import read_rows
 from arcsv.formats.text import GZIP_MAGIC
 from arcsv.genome.call import CallSet
+from arcsv.reads import bgzf
 from arcsv.reads.reference import Reference
 from arcsv.validation.assembly import Assembly
 from arcsv.validation.long_reads import LongReads
@@ -57,6 +58,8 @@ def open_truth(paths: Sequence[Path], reference: Reference) -> Truth:
 
 def _is_fasta(path: Path) -> bool:
     with path.open("rb") as file:
+        if file.seekable():
+            bgzf.check_whole(file, path)
         head = file.peek(16)
         try:
             head = gzip.GzipFile(fileobj=file).read(16) if head.startswith(GZIP_MAGIC) else head

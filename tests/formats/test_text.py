@@ -5,7 +5,7 @@ import pytest
 from arcsv.errors import ArcsvError
 from arcsv.formats import text
 from arcsv.formats.atomic import atomic_write
-from arcsv.formats.bed import read_regions, write_regions
+from arcsv.formats.bed import RegionList, write_regions
 from arcsv.genome.region import Region
 
 LENGTHS = {"chr1": 5000, "chr2": 300}
@@ -28,11 +28,15 @@ REGIONS = [Region("chr1", 1000, 2000), Region("chr2", 0, 100)]
         f"track name=x\nbrowser hide all\n# note\n\n{BED}\t\t\n".encode(),
         b'"chr1"\t"1,000"\t2e+03\n"chr2"\t0\t100.0',
         b"end;Chrom;start\n2000;chr1;1000\n100;chr2;0\n",
+        b"#bin\tchrom\tchromStart\tchromEnd\n585\tchr1\t1000\t2000\n585\tchr2\t0\t100\n",
+        b"#bin\tscore\tgenoName\tgenoStart\tgenoEnd\n5\t9\tchr1\t1000\t2000\n5\t9\tchr2\t0\t100",
+        b"585\tchr1\t1000\t2000\t1\n585\tchr2\t0\t100\t2\n",
+        b"chr1:1001-2000\nchr2:1-100\n",
     ],
 )
 def test_a_bed_reads_the_same_however_it_was_saved(tmp_path, content):
     (path := tmp_path / "a.bed").write_bytes(content)
-    assert read_regions(path, LENGTHS) == REGIONS
+    assert RegionList(path).regions(LENGTHS) == REGIONS
 
 
 @pytest.mark.parametrize(
@@ -41,6 +45,7 @@ def test_a_bed_reads_the_same_however_it_was_saved(tmp_path, content):
         (b"chr1\t1\t5\nchr1\tx\t9\n", "line 2: the start must be a whole number"),
         (b"chr1\t1.000\t2.000\n", "line 1: the start must be a whole number"),
         (b"chr1\t9\t5\n", "line 1: .*after the end"),
+        (b">chr1\nACGT\n", "line 1: it names no contig"),
         (b"chr1\t9\n", "line 1: a contig, a start and an end"),
         (b"#\n" + BED.encode("cp1252"), "line 2 is not UTF-8"),
         (gzip.compress(BED.encode(), mtime=0)[:-9], "truncated"),
@@ -50,13 +55,19 @@ def test_a_bed_reads_the_same_however_it_was_saved(tmp_path, content):
 def test_a_bad_bed_is_refused_with_its_line(tmp_path, content, message):
     (path := tmp_path / "a.bed").write_bytes(content)
     with pytest.raises(ArcsvError, match=f"a.bed.*{message}"):
-        read_regions(path, LENGTHS)
+        RegionList(path).regions(LENGTHS)
 
 
 def test_regions_outside_the_genome_are_cut_or_reported(tmp_path, caplog):
     write_regions(path := tmp_path / "a.bed", [(Region(c, 5, 900), "a\tb") for c in ("2", "Un")])
-    assert read_regions(path, LENGTHS) == [Region("chr2", 5, 300)]
+    assert RegionList(path).regions(LENGTHS) == [Region("chr2", 5, 300)]
     assert "1 of 2 regions are ignored" in caplog.text
+
+
+def test_a_name_alone_is_the_whole_contig(tmp_path):
+    (path := tmp_path / "a.tsv").write_text("#c\t0\t5\n#chr1\t0\t5\nchr2\nhs37d5\n")
+    regions = RegionList(path).regions(LENGTHS | {"#c": 9})
+    assert regions == [Region("#c", 0, 5), Region("chr2", 0, 300)]
 
 
 def test_lines_are_bounded(tmp_path, monkeypatch):

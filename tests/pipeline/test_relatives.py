@@ -138,3 +138,22 @@ def test_a_parent_with_too_few_reads_or_with_variant_reads_gives_no_flag(parent,
     genotype = Genotype(1, reference_fragments=25, variant_fragments=15)
     call = Call("new", Variant.flanked((deletion,)), genotype, quality=500)
     assert bool(novelty_of("DENOVO", call, [parent])) == flagged
+
+
+def test_a_parent_whom_the_run_lacks_is_named(trio, tmp_path, capsys):
+    (ped := tmp_path / "typo.ped").write_text(PED.replace("child father", "child Father"))
+    assert main([*trio[:-1], str(ped), "--region", "chr1:1-999", "-o", str(tmp_path)]) == 0
+    assert "Is Father a misspelling of father?" in capsys.readouterr().err
+
+
+def test_picking_one_sample_of_a_family_says_what_is_lost(trio, tmp_path, capsys):
+    child = [*trio[:5], *trio[-2:], "--sample", "child"]
+    assert main([*child, "--region", "chr1:1-999", "-o", str(tmp_path)]) == 0
+    assert "lacks father and mother" in capsys.readouterr().err
+
+
+def test_a_male_of_an_unknown_genome_gets_a_warning(tmp_path, capsys):
+    made = sequence(tmp_path, {"chrX": PLAIN[:6000]}, [{"chrX": PLAIN[:6000]}], sample="pup")
+    (ped := tmp_path / "f.ped").write_text("litter pup 0 0 1\n")
+    assert main(["call", *made.inputs, "--ped", str(ped), "-o", str(tmp_path / "out")]) == 0
+    assert "pseudoautosomal regions are not known" in capsys.readouterr().err

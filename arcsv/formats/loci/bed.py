@@ -1,6 +1,7 @@
 """The loci of a BED file with a type column."""
 
 import logging
+from collections.abc import Container
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
@@ -8,7 +9,7 @@ from arcsv.formats.bed import headed_rows, region_of
 from arcsv.formats.loci.alleles import plain_bases
 from arcsv.formats.loci.bed_columns import Columns, cell_at, choose_columns, is_bases
 from arcsv.formats.loci.simple import simple_type, simple_variant
-from arcsv.formats.text import from_cell, whole_number
+from arcsv.formats.text import from_cell, read_lines, whole_number
 from arcsv.genome.blocks import UNKNOWN_INSERTION
 from arcsv.genome.call import Call, UnusableLocus
 from arcsv.genome.junction import Insertion
@@ -16,9 +17,9 @@ from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
 
 
-def read_bed_loci(path: Path) -> list[Call | UnusableLocus]:
+def read_bed_loci(path: Path, contigs: Container[str] = ()) -> list[Call | UnusableLocus]:
     """After contig, start and end come a type and, in any order, an id and what is inserted."""
-    rows = list(headed_rows(path))
+    rows = list(headed_rows(read_lines(path), contigs))
     if any(_is_bedpe(cells) for _, cells, _ in rows):
         raise ArcsvError(f"{path} is BEDPE, which is not read. Give the calls as a VCF or a table.")
     try:

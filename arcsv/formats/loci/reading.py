@@ -13,6 +13,7 @@ from arcsv.formats.loci.bed import read_bed_loci
 from arcsv.formats.loci.placement import check_build, placed
 from arcsv.formats.loci.table import read_table_loci
 from arcsv.formats.loci.vcf import Locus, read_vcf_loci
+from arcsv.formats.run_check import table_in
 from arcsv.formats.table.files import TABLE_NAME, sample_from_name
 from arcsv.formats.table.rows import header_of
 from arcsv.formats.text import read_lines
@@ -34,7 +35,7 @@ def read_loci(path: Path, genome: Genome | None, lengths: Mapping[str, int]) -> 
     All hold the same loci in the same order. A record that defines no variant on the contigs of
     `lengths` becomes an UnusableLocus. `genome` serves to check literal REF alleles.
     """
-    header, loci = _read_run(path, genome) if path.is_dir() else _read_file(path, genome)
+    header, loci = _read_run(path, genome) if path.is_dir() else _read_file(path, genome, lengths)
     check_build(path, header.contigs, lengths)
     contigs = dict(lengths or header.contigs)
     loci = [_placed(locus, contigs, strict=bool(lengths)) for locus in loci]
@@ -70,7 +71,7 @@ def unique_ids(names: Sequence[str]) -> list[str]:
 
 def _read_run(folder: Path, genome: Genome | None) -> tuple[Header, list[Locus]]:
     """The table has more of each call; the VCF has the contigs."""
-    table, vcf = folder / TABLE_NAME, folder / VCF_NAME
+    table, vcf = table_in(folder), folder / VCF_NAME
     if not vcf.exists() and not table.exists():
         raise ArcsvError(
             f"{folder} holds neither {TABLE_NAME} nor {VCF_NAME}. "
@@ -86,7 +87,9 @@ def _read_run(folder: Path, genome: Genome | None) -> tuple[Header, list[Locus]]
     return read_vcf_loci(vcf, genome)
 
 
-def _read_file(path: Path, genome: Genome | None) -> tuple[Header, list[Locus]]:
+def _read_file(
+    path: Path, genome: Genome | None, lengths: Mapping[str, int]
+) -> tuple[Header, list[Locus]]:
     if path.exists() and not path.is_file():
         raise ArcsvError(f"{path} is a pipe or a device, and is read twice. Save it as a file.")
     if is_bcf(path):
@@ -96,7 +99,7 @@ def _read_file(path: Path, genome: Genome | None) -> tuple[Header, list[Locus]]:
             return read_vcf_loci(path, genome)
         if len({"bp", "reference", "rearrangement"} & {*header_of(line)}) > 1:
             return _read_table(path)
-    return Header({}, [], ours=False), [_alone(locus) for locus in read_bed_loci(path)]
+    return Header({}, [], ours=False), [_alone(locus) for locus in read_bed_loci(path, lengths)]
 
 
 def _read_table(path: Path) -> tuple[Header, list[Locus]]:

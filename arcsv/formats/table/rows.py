@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from urllib.parse import quote
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.notation import parse_variant
@@ -125,7 +126,9 @@ def read_rows(path: Path) -> tuple[list[str], list[Row]]:
     rows = []
     for number, line in lines:
         cells = split_cells(line, separator)
-        if line.lstrip('" ').startswith("#") or [*map(str.lower, cells)] == header:
+        if line.lstrip('" ').startswith("#") and not _is_on_contig_with_hash(header, cells):
+            continue
+        if [*map(str.lower, cells)] == header:
             continue  # joined tables repeat their header
         while len(cells) > len(header) and not cells[-1]:
             cells.pop()
@@ -138,6 +141,17 @@ def read_rows(path: Path) -> tuple[list[str], list[Row]]:
         if version.isdecimal() and float(version) > FORMAT_VERSION:
             raise ArcsvError(f"{path} has format {version}, from a newer arcsv. Upgrade arcsv.")
     return [name for name in header if name], rows
+
+
+def _is_on_contig_with_hash(header: list[str], cells: list[str]) -> bool:
+    """SAM lets a name start with #. A row that was commented out has it only in its first cell."""
+    row = dict(zip(header, cells, strict=False))
+    contig = row.get("chrom", "")
+    return contig.startswith("#") and (
+        row.get("id", "").startswith(f"{contig}_")
+        or f"{quote(contig, safe='')}:" in row.get("junctions", "")
+        or row.get("filter") == UNUSABLE
+    )
 
 
 def _find_header(path: Path, lines: Iterator[tuple[int, str]]) -> tuple[list[str], str]:

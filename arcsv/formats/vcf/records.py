@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -46,6 +47,7 @@ class Header(NamedTuple):
     samples: list[str]
     ours: bool
     reference: str = ""
+    encoded: Mapping[str, str] = MappingProxyType({})  # as a record has it
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,13 +125,20 @@ def read_vcf(path: Path) -> tuple[Header, Iterator[Record]]:
             columns = split(line.rstrip(), separator)
             if tuple(map(str.upper, columns[: len(FIXED_COLUMNS)])) != FIXED_COLUMNS:
                 break
-            header = Header(lengths, columns[len(FIXED_COLUMNS) + 1 :], version > 0, reference)
+            samples = columns[len(FIXED_COLUMNS) + 1 :]
+            header = Header(lengths, samples, version > 0, reference, encoded)
             return header, (
                 parse_record(number, split(text, separator), len(columns), encoded)
                 for number, text in lines
-                if not is_blank(text) and not text.lstrip(' "').startswith("#")
+                if is_record(text, header)
             )
     raise ArcsvError(f"{path} lacks the line `{' '.join(FIXED_COLUMNS)}`. Give a complete VCF.")
+
+
+def is_record(line: str, header: Header) -> bool:
+    """For a line below the header. Other callers do not encode a contig that starts with #."""
+    comment = line.lstrip(' "').startswith("#") and line.partition("\t")[0] not in header.contigs
+    return not comment and not is_blank(line)
 
 
 def _split_plainly(line: str, separator: str) -> list[str]:
