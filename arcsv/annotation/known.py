@@ -16,7 +16,7 @@ from arcsv.formats.loci.breakends import is_breakend
 from arcsv.formats.loci.placement import check_build
 from arcsv.formats.loci.samples import number_or_none
 from arcsv.formats.vcf.index import fitting_index
-from arcsv.formats.vcf.records import Record, is_bcf, read_vcf
+from arcsv.formats.vcf.records import Record, is_bcf, is_record, read_vcf
 from arcsv.genome.call import Call, KnownVariant
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.variants import distance, neighbourhood
@@ -35,7 +35,7 @@ def known_variants(
 ) -> dict[Key, KnownVariant]:
     """The best match of each call that has one. Only records near a call are parsed, or kept."""
     search = _Search(path, calls, contigs)
-    stated = read_vcf(path)[0].contigs
+    stated = search.header.contigs
     check_build(path, {search.own_name(name) or name: n for name, n in stated.items()}, lengths)
     best: dict[Key, tuple[tuple[float, ...], KnownVariant]] = {}
     for event in search.events():
@@ -55,7 +55,8 @@ def known_variants(
 class _Search:
     def __init__(self, path: Path, calls: Iterable[Call], contigs: Collection[str]) -> None:
         self.path, self.contigs = path, contigs
-        self.own_name = cache(ContigNames(contigs).of)
+        self.header, names = read_vcf(path)[0], ContigNames(contigs)
+        self.own_name = cache(lambda name: names.of(self.header.encoded.get(name, name)))
         self._grid: dict[tuple[str | None, int], list[Call]] = defaultdict(list)
         self._cells: list[Region] = []
         for call in {call.variant.junctions: call for call in calls}.values():
@@ -107,7 +108,7 @@ class _Search:
         index = None if is_bcf(self.path) else fitting_index(self.path)
         breakends: list[Record] = []
         for line in self._fetched(index) if index else self._streamed():
-            record = site_record(len(breakends), line)
+            record = site_record(len(breakends), line, self.header.encoded)
             if any(map(is_breakend, record.alts)):
                 breakends.append(record)
             else:
@@ -117,7 +118,7 @@ class _Search:
     def _streamed(self) -> Iterator[str]:
         seen: dict[str, None] = {}
         for number, line in vcf_lines(self.path):
-            if line.strip() and not line.startswith("#"):
+            if is_record(line, self.header):
                 contig, position, *_ = *line.split("\t", 2), ""
                 if not (position.isdecimal() and len(position) < 19):
                     raise ArcsvError(

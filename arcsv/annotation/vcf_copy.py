@@ -30,12 +30,12 @@ def annotated_lines(path: Path, annotate: Annotator) -> Iterator[str]:
         if not separator and bare.upper().startswith(FIXED_COLUMNS[0]):
             separator = separator_of(line)
             yield from (own for own in header_lines({}, (), (), "") if own.startswith(declared))
-        elif not separator or bare.startswith("#"):
+        elif not separator or (bare.startswith("#") and number not in added):
             yield line
             continue
         plain = separator == "\t" and not line.startswith('"')
         cells = line.split("\t") if plain else split_cells(line, separator)
-        if len(cells) > INFO and not bare.startswith("#"):
+        if len(cells) > INFO and (number in added or not bare.startswith("#")):
             kept = [i for i in cells[INFO].split(";") if i.partition("=")[0] not in (*keys, ".")]
             new = [f"{key}={value}" for key, value in added.get(number, {}).items()]
             cells[INFO] = ";".join(filter(None, [*kept, *new])) or "."

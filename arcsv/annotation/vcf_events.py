@@ -1,6 +1,6 @@
 """The variants of a VCF, each with the records that it was read from."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,7 +38,7 @@ def vcf_lines(path: Path) -> Iterator[tuple[int, str]]:
     return bcf_lines(path) if is_bcf(path) else read_lines(path)
 
 
-def site_record(number: int, line: str) -> Record:
+def site_record(number: int, line: str, encoded: Mapping[str, str]) -> Record:
     """Without the samples, of which a population's file may have thousands."""
     count = len(FIXED_COLUMNS)
-    return parse_record(number, line.split("\t", count)[:count], count, {})
+    return parse_record(number, line.split("\t", count)[:count], count, encoded)

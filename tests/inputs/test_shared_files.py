@@ -129,10 +129,11 @@ def test_a_contig_of_an_odd_name_keeps_its_calls(bench, name):
     reads = bench.renamed({"chr1": name, "chr2": "chr2"})
     run = bench.run("call", reads, bench.fasta({name: GENOME["chr1"], "chr2": GENOME["chr2"]}))
     vcf, contigs = run.folder / "arcsv_out.vcf", [name, name, "chr2"]
-    for source in run.folder, run.folder / "arcsv_out.tab", vcf:
+    (bare := bench.folder / "bare.vcf").write_text(vcf.read_text().replace("%23c", "#c"))
+    for source in run.folder, run.folder / "arcsv_out.tab", vcf, bare:
         output = bench.folder / "out.tab"
         assert main(["merge", str(source), "-o", str(output)]) == 0
         assert sorted(call.span.contig for call in arcsv.read_table(output)) == contigs
-        for known in vcf, f"{vcf}.gz":
+        for known in vcf, f"{vcf}.gz", bare:
             assert main(["annotate", str(source), "--known", str(known), "-o", str(output)]) == 0
             assert [call.span.contig for call in arcsv.read_table(output) if call.known] == contigs
