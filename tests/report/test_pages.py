@@ -82,7 +82,7 @@ def test_a_calls_command_explains_that_call(browser, run, explain):
 
 @in_browser
 def test_every_shape_of_variant_is_listed(browser, run):
-    write_table(run / "arcsv_out.tab", EVERYTHING)
+    write_table(run / "arcsv_out.tab", sample_with(*EVERYTHING.calls, name="example"))
     show(browser, report(run))
     assert browser.texts(IDS) == [call.id for call in EVERYTHING.calls]
     assert not browser.ask("document.getElementById('call-table').innerHTML.includes('NaN')")
@@ -93,7 +93,7 @@ def test_20000_calls_are_shown_a_page_at_a_time(browser, run):
     calls = (
         call_of(f"c{n}", one(left(9000 * n + 50), right(9001 * n + 99))) for n in range(20_000)
     )
-    write_table(run / "arcsv_out.tab", sample_with(*calls))
+    write_table(run / "arcsv_out.tab", sample_with(*calls, name="example"))
     show(browser, report(run))
     assert browser.ask("document.querySelectorAll('*').length") < 5000
     browser.click("#next")
