@@ -57,7 +57,8 @@ def test_genotypes_are_joined_into_an_indexed_vcf(tmp_path):
     runs = [write_run(tmp_path / s, sample_with(*CALLS, name=s)) for s in "xy"]
     assert arcsv("merge", "--genotyped", *runs, "-o", tmp_path / "a.vcf.gz") == 0
     with pysam.VariantFile(tmp_path / "a.vcf.gz") as file:
-        assert [(r.id, r.info["AC"]) for r in file.fetch("chr2")] == [("whole", (2,))]
+        found = {(r.info.get("EVENT", r.id), r.info["AC"]) for r in file.fetch("chr2")}
+        assert found == {("whole", (2,)), ("moved", (2,)), ("exchanged", (2,))}
 
 
 def test_filter_merge_never_takes_an_exchange_for_small(tmp_path):

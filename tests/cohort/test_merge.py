@@ -213,7 +213,7 @@ def test_genotype_runs_give_a_square_vcf(tmp_path):
     assert arcsv("merge", *runs, "-o", tmp_path / "trio.vcf") == 0
     records = list(records_of(tmp_path / "trio.vcf").values())
     assert list(records[0].samples) == ["child", "father", "mother"]
-    assert [(r.id, r.info["AC"], r.info["AN"]) for r in records] == [
+    assert [(r.id, r.info["AC"], r.info["AN"]) for r in records if "_" not in r.id] == [
         ("locus1", (2,), 6),
         ("locus2", (5,), 5),
         ("locus3", (1,), 4),

@@ -2,8 +2,8 @@ import re
 from dataclasses import replace
 
 import pytest
-from toy_calls import EVERYTHING, NEW, PATHS, VARIANTS, call_of, records, sample_with
-from toy_genome import GENOME
+from toy_calls import EVERYTHING, NEW, PATHS, VARIANTS, call_of, one, records, sample_with
+from toy_genome import GENOME, left, right
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.loci.reading import read_loci
@@ -103,13 +103,56 @@ def test_a_dispersed_copy_is_filed_where_it_lands(path):
     assert record["POS"] == record["END"] == str(start + 300)
 
 
-def test_in_the_cpx_form_every_locus_is_one_record(path):
+def test_in_the_cpx_form_every_locus_has_a_record_of_its_name(path):
     calls = replace(EVERYTHING, unusable=(UnusableLocus("bad", "chr9", 7, "no contig: chr_9"),))
     write_vcf(path, [calls], GENOME, "cpx")
     found = records(path)
-    assert [record["ID"] for record in found] == [*VARIANTS, "bad"]
+    assert [r["ID"] for r in found if r["ID"] == r.get("EVENT", r["ID"])] == [*VARIANTS, "bad"]
     assert (found[-1]["FILTER"], found[-1]["NA1"]) == ("Unusable", "./.")
     assert read_loci(path, None, {})[0].unusable == calls.unusable
+
+
+@pytest.mark.parametrize(
+    ("name", "on_second"),
+    [("balanced", 2), ("unbalanced", 1), ("exchanged", 2), ("moved", 4), ("copied", 0)],
+)
+def test_the_cpx_form_has_records_on_every_contig_that_changes(path, name, on_second):
+    found = written(path, name, form="cpx")
+    assert [record["#CHROM"] for record in found].count("chr2") == on_second
+    assert {r.get("MATEID", name) for r in found} == {r["ID"] for r in found}
+    assert read_loci(path, None, {})[0].calls == (call_of(name),)
+
+
+def test_a_spelled_allele_agrees_with_its_length_and_its_end(path):
+    for record in written(path, *PATHS, "homology", "replaced", "filled", form="sequence"):
+        ref, alt, end = record["REF"], record["ALT"], int(record["END"])
+        assert int(record.get("SVLEN", 0)) == len(alt) - len(ref)
+        assert end == int(record["POS"]) + len(ref) - 1
+        low, high = map(int, record["CIEND"].split(","))
+        assert low <= 0 <= high
+        assert end + low <= VARIANTS[record["ID"]].span.end <= end + high
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_deletion_of_the_first_bases_has_the_base_after_it(path, form):
+    write_vcf(path, [sample_with(call_of("first", one(left(0), right(500))))], GENOME, form)
+    (record,) = records(path)
+    assert [record[k] for k in ("POS", "REF", "ALT", "SVLEN")] == [
+        "1",
+        CHR1[:501],
+        CHR1[500],
+        "-500",
+    ]
+
+
+def test_a_lost_contig_has_its_start_within_the_interval_of_pos(path):
+    (record,) = written(path, "whole")
+    assert [record[k] for k in ("POS", "END", "SVLEN", "CIPOS")] == [
+        "1",
+        "20000",
+        "-19999",
+        "-1,4999",
+    ]
 
 
 def test_samples_share_a_record(path):

@@ -1,7 +1,7 @@
 """A variant as the sites of a VCF: everything in its records that no sample has a part in."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, cast
 
 from arcsv.formats.cpx import Interval, changed_intervals, record_bounds
 from arcsv.formats.notation import spell_variant
@@ -36,13 +36,15 @@ class Site:
 
 
 def sites_of(name: str, variant: Variant, genome: Genome, form: Form) -> list[Site]:
-    if class_of(variant) == "BND" and form == "cpx":
+    if form == "cpx" and _changes_several_contigs(variant):
+        sites = _breakend_pairs(value_text(name), variant, genome, first_id=value_text(name))
+    elif form == "cpx" and class_of(variant) == "BND":
         sites = [_breakend(id_text(name), variant.junctions[0], genome)]
     elif (is_complex(variant) and form == "breakends") or not (variant.linear or form == "cpx"):
         sites = _breakend_pairs(value_text(name), variant, genome)
     elif form == "sequence" and can_spell(variant):
         sites = [_trimmed(_literal(id_text(name), variant, genome))]
-    elif _is_replacement(variant):
+    elif _is_replacement(variant) or _lacks_base_before(variant):
         sites = [_literal(id_text(name), variant, genome)]
     else:
         sites = [_symbolic(id_text(name), variant, genome)]
@@ -73,6 +75,19 @@ def base_at(genome: Genome, contig: str, position: int) -> str:
     return genome.fetch(contig, position - 1, position)
 
 
+def _changes_several_contigs(variant: Variant) -> bool:
+    """One record would hide it from a search of the others. The source of a copy is unchanged."""
+    changed = (walk for walk in variant.walks if walk.junctions)
+    return len({end.contig for walk in changed for end in (walk.origin, walk.terminus)}) > 1
+
+
+def _lacks_base_before(variant: Variant) -> bool:
+    """A symbolic allele begins after POS, and common tools refuse a POS of 0."""
+    exact = all(junction.precise for junction in variant.junctions)
+    short = variant.span.length <= MAX_REPLACED
+    return not variant.span.start and exact and short and can_spell(variant)
+
+
 def _is_replacement(variant: Variant) -> bool:
     """Whether only literal alleles would show the variant's true change in length."""
     name, inserted = class_of(variant), variant.junctions[0].inserted
@@ -87,7 +102,8 @@ def _literal(name: str, variant: Variant, genome: Genome) -> Site:
     padded = replace(span, start=span.start - 1) if span.start else replace(span, end=span.end + 1)
     ref = genome.fetch(span.contig, padded.start, padded.end)
     alt = variant.within([padded]).spell(genome)
-    info = _sized_info(variant, span.start, padded.end)
+    # With no change in length, tools take an allele's size from its bases.
+    info = _sized_info(variant, span.start, padded.end) | {"SVLEN": len(alt) - len(ref) or None}
     return Site(span.contig, padded.start + 1, name, ref, alt, info)
 
 
@@ -95,7 +111,15 @@ def _trimmed(site: Site) -> Site:
     """Without the bases that end both alleles, so that a duplication reads as an insertion."""
     shared = shared_prefix(site.ref[:0:-1], site.alt[:0:-1])
     ref, alt = site.ref[: len(site.ref) - shared], site.alt[: len(site.alt) - shared]
-    return replace(site, ref=ref, alt=alt, info=site.info | {"END": site.position + len(ref) - 1})
+    end = site.position + len(ref) - 1
+    moved = {"END": end, "CIEND": _shifted(site.info["CIEND"], shared)}
+    return replace(site, ref=ref, alt=alt, info=site.info | moved)
+
+
+def _shifted(interval: object, bases: int) -> tuple[int, int]:
+    """For a position that is written so many bases left of its breakpoint. It still holds 0."""
+    low, high = cast(tuple[int, int], interval)
+    return min(low + bases, 0), max(high + bases, 0)
 
 
 def _symbolic(name: str, variant: Variant, genome: Genome) -> Site:
@@ -116,6 +140,10 @@ def _symbolic(name: str, variant: Variant, genome: Genome) -> Site:
                 details["SOURCE"] = value_text(str(next(i for i in intervals if i.change == "DUP")))
     position = max(start, 1)
     info = _sized_info(variant, start, max(end, position)) | details
+    if not start:  # the record must leave out the contig's first base
+        info["CIPOS"] = _shifted(info["CIPOS"], -1)
+        if info["SVTYPE"] in ("DEL", "DUP", "INV") and end - start == size_of(variant):
+            info["SVLEN"] = (end - position) * (-1 if info["SVTYPE"] == "DEL" else 1)
     alt = f"<{info['SVTYPE']}>"
     return Site(contig, position, name, base_at(genome, contig, position), alt, info)
 
@@ -160,10 +188,12 @@ def _interval(junction: Junction) -> tuple[int, int]:
     ), right + junction.exit.uncertainty
 
 
-def _breakend_pairs(event: str, variant: Variant, genome: Genome) -> list[Site]:
+def _breakend_pairs(event: str, variant: Variant, genome: Genome, first_id: str = "") -> list[Site]:
+    """`first_id` names the first record, by which a locus can then be looked up."""
     sites = []
     for number, junction in enumerate(variant.junctions, 1):
         first, second = f"{event}_{number}a", f"{event}_{number}b"
+        first = first_id if first_id and number == 1 else first
         records = [(first, second, junction), (second, first, junction.flipped())]
         for name, mate, reading in [(first, "", junction)] if junction.single else records:
             site = _breakend(name, reading, genome)
