@@ -20,12 +20,14 @@ MAX_JUNCTIONS, MAX_STRUCTURAL = 12, 80
 MAX_ALLELES, FEW_SITES = 20, 4
 STRUCTURAL_SUPPORT = 5  # fragments, which chance and chimeras do not reach
 PRUNED_SHARE = 0.25  # of an overfull locus, before it is cut again
+UNOPPOSED = "its reads are those of a well supported junction that is solved in another locus"
 
 
 @dataclass(frozen=True)
 class Partition:
     loci: list[tuple[Candidate, ...]]
-    set_aside: list[Candidate]
+    set_aside: list[Candidate]  # for want of room
+    unopposed: list[Candidate]
 
 
 def partition(
@@ -43,8 +45,10 @@ def partition(
 
     def touching(members: Sequence[int]) -> list[list[int]]:
         """A tandem repeat is never cut, or each part would get alleles of its own."""
-        own = close(members, 0, 0)
-        return linked_groups({n: [*own[n], *filter(None, [candidates[n].repeat])] for n in members})
+        spans = close(members, 0, 0)
+        return linked_groups(
+            {n: [*spans[n], *filter(None, [candidates[n].repeat])] for n in members}
+        )
 
     claimed = close(range(len(junctions)), longest_fragment, longest_fragment)
     # An indel that merely lies near a far junction's end is no part of its event.
@@ -68,9 +72,10 @@ def partition(
             count = max(1, min(int(PRUNED_SHARE * len(group)), len(group) - MAX_JUNCTIONS))
             set_aside += weakest_first[:count]
             groups += touching(sorted(weakest_first[count:]))
-    aside = {*set_aside, *_unopposed(candidates, loci)}
-    kept = (tuple(candidates[n] for n in group if n not in aside) for group in sorted(loci))
-    return Partition(list(filter(None, kept)), [candidates[n] for n in sorted(aside)])
+    unopposed = set(_unopposed(candidates, loci))
+    kept = (tuple(candidates[n] for n in group if n not in unopposed) for group in sorted(loci))
+    left_out = ([candidates[n] for n in sorted(numbers)] for numbers in (set_aside, unopposed))
+    return Partition(list(filter(None, kept)), *left_out)
 
 
 def _unopposed(candidates: Sequence[Candidate], loci: Sequence[Sequence[int]]) -> Iterator[int]:

@@ -17,7 +17,7 @@ from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region, RegionSet
 from arcsv.genome.scales import LONGEST_ELEMENT, NEIGHBOURHOOD
 from arcsv.genome.variant import Variant
-from arcsv.graph.partition import partition
+from arcsv.graph.partition import UNOPPOSED, partition
 from arcsv.pipeline.depth_rounds import DepthRounds
 from arcsv.pipeline.locus import Locus
 from arcsv.pipeline.other_sides import with_other_sides
@@ -61,13 +61,15 @@ def discover(
     settings, sample = workspace.settings, workspace.sample
     scan = _scan(workspace, runner, regions)
     depth = depth_model(runner, None if regions is None else [], scan.bins)
-    cutoffs = cutoffs or learn_cutoffs(scan.evidence, settings.false_discovery_rate)
+    cutoffs = cutoffs or learn_cutoffs(
+        scan.evidence, settings.false_discovery_rate, workspace.model
+    )
     merged = _merged(scan.evidence, cutoffs, workspace)
     if regions is None:  # a genome's evidence is most of the memory, and only regions are explained
         scan.evidence = Evidence()
     merged.sift(partial(_outside_the_run, RegionSet(workspace.job.excluded), workspace.job.ploidy))
     wanted = None if regions is None else RegionSet(regions)
-    loci, set_aside = _loci(merged.candidates, wanted, depth, workspace)
+    loci, set_aside = _loci(merged, wanted, depth, workspace)
     runner.resources.stopwatch.lap("Merging evidence")
 
     calls = list(chain.from_iterable(runner.run("Solving loci", call_locus, loci, LOCI_PER_TILE)))
@@ -148,14 +150,18 @@ def _outside_the_run(excluded: RegionSet, ploidy: Ploidy, candidate: Candidate) 
 
 
 def _loci(
-    candidates: Sequence[Candidate],
+    merged: Merged,
     wanted: RegionSet | None,
     depth: DepthModel,
     workspace: Workspace,
 ) -> tuple[list[Locus], list[Candidate]]:
     """The wanted loci in the order of the genome, and the candidates that found no room in one."""
     longest_fragment, order = workspace.model.longest_fragment, workspace.sample.contig_ids
-    groups = partition(candidates, longest_fragment, workspace.settings.max_span, depth.change)
+    groups = partition(
+        merged.candidates, longest_fragment, workspace.settings.max_span, depth.change
+    )
+    if unopposed := set(groups.unopposed):
+        merged.sift(lambda candidate: UNOPPOSED * (candidate in unopposed))
     loci = [
         Locus.measured(group, depth, longest_fragment)
         for group in groups.loci

@@ -50,9 +50,9 @@ class Collector:
         return evidence
 
 
-def learn_cutoffs(evidence: Evidence, false_discovery_rate: float) -> Cutoffs:
+def learn_cutoffs(evidence: Evidence, false_discovery_rate: float, model: SampleModel) -> Cutoffs:
     return Cutoffs(
-        pairs.score_cutoffs(evidence, false_discovery_rate),
+        pairs.score_cutoffs(evidence, false_discovery_rate, model),
         *spanning.p_value_cutoffs(evidence, false_discovery_rate),
     )
 

@@ -34,6 +34,7 @@ from arcsv.signals.significance import Cutoffs, permutation_cutoff
 
 # A cluster needs two pairs, and three where the depth would give a true junction many more.
 DEPTH_FOR_THREE_PAIRS = 22
+WEAKEST_SHARE = 0.25  # with fewer of its pairs, the posterior takes a junction for an artefact
 FOLDBACK_WIDTH = 150  # bases between two fold-back pairs that still fit one junction
 _KINDS = {
     PairKind.LONG: "too long",
@@ -62,12 +63,12 @@ def _observe(tile: Tile) -> Iterator[PairCluster | NullCluster]:
         for clique in largest_cliques(discordant, least):
             cluster = place_clique(discordant, clique, sample.contigs)
             if cluster.there.contig in sample.primary:
-                own = region.holds(region.contig, cluster.here.position)
+                in_tile = region.holds(region.contig, cluster.here.position)
                 mates = cluster.there.interval.padded(longest_fragment)
                 folded = is_foldback(Junction(cluster.here, cluster.there), longest_fragment)
-                needed = own and (not folded or len(cluster.pairs) >= least_folded)
+                needed = in_tile and (not folded or len(cluster.pairs) >= least_folded)
                 tile.sites.append(Site(cluster.here.interval, mates, len(cluster.pairs), needed))
-                if own:
+                if in_tile:
                     yield cluster
         permuted = discordant.permuted(tile.reads.start, random)
         for clique in largest_cliques(permuted, least):
@@ -76,13 +77,19 @@ def _observe(tile: Tile) -> Iterator[PairCluster | NullCluster]:
 
 def above_foldbacks(model: SampleModel, least: int) -> int:
     """The fewest fragments that the libraries' fold-backs seldom leave at one place."""
-    foldbacks = sum(own.foldback_rate * own.fragments_per_base for own in model.libraries)
+    foldbacks = sum(lib.foldback_rate * lib.fragments_per_base for lib in model.libraries)
     return above_noise(foldbacks, FOLDBACK_WIDTH, least)
 
 
-def score_cutoffs(evidence: Evidence, false_discovery_rate: float) -> tuple[float, ...]:
-    """For each kind, the score that a cluster needs."""
-    return tuple(
+def score_cutoffs(
+    evidence: Evidence, false_discovery_rate: float, model: SampleModel
+) -> tuple[float, ...]:
+    """For each kind, the score that a cluster needs.
+
+    The permutation only spares the work on clusters that are too weak for any genotype. It cannot
+    ask for more, since where a run has few reads the pairs of a true junction meet again by chance.
+    """
+    cutoffs = (
         permutation_cutoff(
             [cluster.score for cluster in evidence.of(PairCluster) if cluster.kind is kind],
             [cluster.score for cluster in evidence.of(NullCluster) if cluster.kind is kind],
@@ -90,6 +97,18 @@ def score_cutoffs(evidence: Evidence, false_discovery_rate: float) -> tuple[floa
         )
         for kind in PairKind
     )
+    weakest = _weakest_true_score(model)
+    return tuple(min(cutoff, weakest) for cutoff in cutoffs)
+
+
+def _weakest_true_score(model: SampleModel) -> float:
+    """Of a junction on one chromosome of two, that has only a share of the pairs that it should."""
+    score = 0.0
+    for library in model.libraries:
+        pairs = library.fragments_per_base / 2 * max(library.median - library.read_length, 0)
+        each = library.density @ np.log1p(library.density / library.outlier_density)
+        score += WEAKEST_SHARE * pairs * float(each)
+    return score
 
 
 def _propose(evidence: Evidence, cutoffs: Cutoffs) -> Iterator[Candidate]:
