@@ -53,11 +53,7 @@ class Genes:
         file, names = read_genes(path), ContigNames(contigs)
         theirs = dict.fromkeys(transcript.contig for transcript in file.transcripts)
         ours = {name: to for name in theirs if (to := names.of(name, file.chromosomes))}
-        if contigs and not ours:
-            raise ArcsvError(
-                f"{path} has its genes on contigs such as {next(iter(theirs))}, but the calls are "
-                f"on contigs such as {next(iter(contigs))}. Give the genes of the same reference."
-            )
+        names.check_shared(path, theirs, bool(ours))
         _check_build(path, file, {n: lengths[to] for n, to in ours.items() if to in lengths})
         return cls(t._replace(contig=ours[t.contig]) for t in file.transcripts if t.contig in ours)
 

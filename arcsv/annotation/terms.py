@@ -57,13 +57,17 @@ class Change(NamedTuple):
     exons: str  # such as lost:3-4/9
 
     def __str__(self) -> str:
-        names = (name.replace("%", "%25").replace("|", "%7C") for name in self[:2])
-        return "|".join((*names, self.tag, "&".join(self.terms), self.exons))
+        return joined_fields(*self[:3], "&".join(self.terms), self.exons)
 
     @classmethod
     def read(cls, text: str) -> "Change":
         gene, transcript, tag, terms, exons, *_ = *text.split("|"), "", "", "", ""
         return cls(unquote(gene), unquote(transcript), tag, tuple(terms.split("&")), exons)
+
+
+def joined_fields(*fields: str) -> str:
+    """One item of a column whose items have several fields."""
+    return "|".join(field.replace("%", "%25").replace("|", "%7C") for field in fields)
 
 
 def split_consequence(text: str) -> tuple[str, str]:

@@ -1,6 +1,6 @@
 """The variants of a VCF, each with the records that it was read from."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ class Event(NamedTuple):
     locus: Call  # only its id and its variant
     speaker: Record  # the record that holds its evidence
     allele: int  # the first ALT is 0
-    records: list[Record]
+    alleles: Sequence[tuple[Record, int]]  # each of its records, with its ALT there
 
 
 def events_in(records: Iterable[Record]) -> Iterator[Event | None]:
@@ -29,9 +29,7 @@ def events_in(records: Iterable[Record]) -> Iterator[Event | None]:
             yield None
             continue
         for variant, speaker in variants:
-            yield Event(
-                Call(locus_name(first, allele), variant), speaker, allele, [r for r, _ in alleles]
-            )
+            yield Event(Call(locus_name(first, allele), variant), speaker, allele, alleles)
 
 
 def vcf_lines(path: Path) -> Iterator[tuple[int, str]]:

@@ -46,6 +46,13 @@ alignments = click.option(
 reference = click.option(
     "-r", "--reference", required=True, type=PATH, help="The FASTA that the reads were aligned to."
 )
+optional_reference = click.option(
+    "-r", "--reference", type=PATH, help="The reference FASTA, needed to turn a table into a VCF."
+)
+revised_output = click.option(
+    "-o", "--output", required=True, type=PATH, metavar="OUT",
+    help="A .tab, .vcf or .vcf.gz file or, for a run, a folder.",
+)  # fmt: skip
 overwrite = click.option(
     "--overwrite", is_flag=True, help="Replace results that are in the folder."
 )

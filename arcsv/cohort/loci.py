@@ -112,7 +112,12 @@ def _bins(variant: Variant) -> set[tuple[str, int]]:
 
 def _locus(group: _Group) -> Locus:
     call = replace(
-        group.best, id=_locus_id(group.best.variant), genotype=Genotype(None), novelty=None
+        group.best,
+        id=_locus_id(group.best.variant),
+        genotype=Genotype(None),
+        novelty=None,
+        inheritance=(),
+        second_hits=(),
     )
     return Locus(call, tuple(sorted(group.members)))
 

@@ -136,7 +136,8 @@ def warn_of_differences(run: Run, region: Region, calls: Sequence[Call]) -> None
             span = _span(row)
             differs = any(region.holds(span.contig, end) for end in (span.start, span.end))
         differing += [row.cells["id"]] * differs
-    if differing := [*differing, *replayed]:
+    # A shortlist lacks the calls that were not chosen.
+    if differing := [*differing, *(() if run.summary.selection else replayed)]:
         _log.warning(
             "%s is not the same here as in %s. The run may not cover all of the region, or the "
             "reads, the table or arcsv have changed since",

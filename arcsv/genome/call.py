@@ -132,13 +132,14 @@ class Call:
     consequences: tuple[str, ...] = ()  # GENE:term, in the terms of the Sequence Ontology
     rival_consequences: tuple[str, ...] | None = None  # of the runner-up, if they would differ
     known: KnownVariant | None = None
+    max_frequency: float | None = None  # in any population; 0 if no catalogue has the variant
     known_matches: tuple[str, ...] = ()  # the best record of each catalogue, with how it matches
     transcripts: tuple[str, ...] = ()  # what happens to each that changes
     hgvs: str = ""
     iscn: str = ""
     inheritance: tuple[str, ...] = ()
     second_hits: tuple[str, ...] = ()  # GENE:variant, for variants that hit the gene's other copy
-    listed: tuple[tuple[str, str], ...] = ()  # the columns that the user's lists add, with values
+    listed: tuple[tuple[str, tuple[str, ...]], ...] = ()  # the columns that users' lists add
     unfiltered: bool = False  # its VCF says that no filter was applied, which is not a PASS
 
     @property

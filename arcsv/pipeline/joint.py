@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from arcsv.cohort.inheritance import with_origins
 from arcsv.cohort.loci import Locus, gather_loci
 from arcsv.cohort.novelty import Descent, novelty_of
 from arcsv.execution.runner import Resources, open_executor
@@ -31,9 +32,11 @@ def run_joint_call(relatives: Relatives, resources: Resources) -> Results:
         calls[descent.sample] = list(_flagged(descent, sites, calls, ploidies))
     calls = {name: list(_as_discovered(own, loci, called[name])) for name, own in calls.items()}
     first = samples[0]
+    call_sets = [CallSet(name, lengths, tuple(each)) for name, each in calls.items()]
+    summary = summary_of(first, [_summary(called[name].summary, c) for name, c in calls.items()])
     return Results(
-        [CallSet(name, lengths, tuple(own)) for name, own in calls.items()],
-        summary_of(first, [_summary(called[name].summary, own) for name, own in calls.items()]),
+        with_origins(call_sets, relatives.pedigree) if relatives.pedigree else call_sets,
+        replace(summary, pedigree=relatives.pedigree),
         sorted({region for own in called.values() for region in own.skipped}),
         first.sample.reference,
         called[first.name].copy_number,

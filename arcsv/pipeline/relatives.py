@@ -1,10 +1,11 @@
 """Which samples a run has, and which of them descend from which."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from arcsv.cohort.novelty import Descent
@@ -28,6 +29,7 @@ _log = logging.getLogger(__name__)
 class Relatives(NamedTuple):
     samples: list[Prepared]
     descents: tuple[Descent, ...] = ()
+    pedigree: Mapping[str, Person] = MappingProxyType({})  # of the samples
 
 
 def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
@@ -61,7 +63,7 @@ def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
         _log.warning("%s%s", text, ". Leave out --sample" * (request.inputs.sample is not None))
     if len(samples) > 1 and not descents and not warnings:
         _log.warning("no sample has both its parents in this run, so nothing is flagged DENOVO")
-    return Relatives(samples, descents)
+    return Relatives(samples, descents, {name: people[name] for name in found})
 
 
 def _absent_parents(child: str, person: Person, samples: Collection[str]) -> str | None:

@@ -11,7 +11,9 @@ from typing import Any
 from arcsv.errors import ArcsvError
 from arcsv.execution.job import Inputs
 from arcsv.formats.atomic import atomic_write
+from arcsv.formats.ped import Person
 from arcsv.formats.run_folder import SUMMARY_NAME
+from arcsv.formats.sources import Source
 from arcsv.genome.call import Call
 from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region
@@ -45,6 +47,9 @@ class Summary:
     forest: Path | None = None
     fingerprint: Mapping[str, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    pedigree: Mapping[str, Person] = field(default_factory=dict)
+    sources: Sequence[Source] = ()  # the files that its calls were annotated from
+    selection: Sequence[str] = ()  # each `arcsv filter` that its calls have been through
 
 
 def count_classes(calls: Sequence[Call]) -> dict[str, int]:
@@ -62,11 +67,27 @@ def write_summary(path: Path, summary: Summary) -> None:
         "excluded": list(map(_stored_region, summary.excluded)),
         "filter_model": summary.forest and str(summary.forest.absolute()),
         "fingerprint": dict(summary.fingerprint),
-        "warnings": list(summary.warnings),
+        **_amendable(summary),
         "samples": list(map(_stored_sample, summary.samples)),
     }
     with atomic_write(path) as file:
         file.write(_dumps(stored) + "\n")
+
+
+def amend_summary(folder: Path, path: Path, summary: Summary) -> None:
+    """A copy of a run's summary, in which only what later commands add to is that of `summary`."""
+    stored = json.loads((folder / SUMMARY_NAME).read_bytes()) | _amendable(summary)
+    with atomic_write(path) as file:
+        file.write(_dumps(stored) + "\n")
+
+
+def _amendable(summary: Summary) -> dict[str, Any]:
+    return {
+        "warnings": list(summary.warnings),
+        "pedigree": {name: person._asdict() for name, person in summary.pedigree.items()},
+        "annotation": [source._asdict() for source in summary.sources],
+        "selection": list(summary.selection),
+    }
 
 
 def read_summary(folder: Path) -> Summary:
@@ -87,6 +108,9 @@ def read_summary(folder: Path) -> Summary:
             Path(stored["filter_model"]) if stored["filter_model"] else None,
             dict(stored.get("fingerprint", {})),
             tuple(map(str, stored.get("warnings", ()))),
+            {name: Person(**person) for name, person in stored.get("pedigree", {}).items()},
+            [Source(**source) for source in stored.get("annotation", ())],
+            tuple(map(str, stored.get("selection", ()))),
         )
     except (FileNotFoundError, NotADirectoryError) as error:
         raise ArcsvError(

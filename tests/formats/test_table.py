@@ -127,8 +127,8 @@ def test_edited_blocks_win_over_stale_junctions(path, caplog):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("\t2\n", "\t3\n", "newer arcsv"),
-        ("\t2\n", "\n", "line 2: the row has 1 fewer cells"),
+        ("\t3\n", "\t4\n", "newer arcsv"),
+        ("\t3\n", "\n", "line 2: the row has 1 fewer cells"),
         ("\tHET\t", "\tyes\t", "line 2: gt must be"),
         ("\tbp\t", "\tpositions\t", "no header line with the columns bp"),
     ],

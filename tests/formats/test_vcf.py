@@ -191,6 +191,6 @@ def test_a_record_that_was_moved_is_read_from_its_columns(path):
 
 def test_a_newer_format_is_refused(path):
     written(path, "AC")
-    path.write_text(path.read_text().replace("arcsvFormat=2", "arcsvFormat=3"))
+    path.write_text(path.read_text().replace("arcsvFormat=3", "arcsvFormat=4"))
     with pytest.raises(ArcsvError, match="newer arcsv"):
         read_loci(path, None, {})

@@ -39,7 +39,7 @@ def read_loci(path: Path, genome: Genome | None, lengths: Mapping[str, int]) -> 
     check_build(path, header.contigs, lengths)
     contigs = dict(lengths or header.contigs)
     loci = [_placed(locus, contigs, strict=bool(lengths)) for locus in loci]
-    names = unique_ids([_id_of(locus) for locus in loci])
+    names = unique_ids([id_of(locus) for locus in loci])
     usable = [(n, locus) for n, locus in zip(names, loci, strict=True) if isinstance(locus, list)]
     unusable = tuple(
         replace(locus, id=name)
@@ -131,7 +131,8 @@ def _with_variant(call: Call, variant: Variant) -> Call:
     return replace(call, variant=variant, repeat=repeat)
 
 
-def _id_of(locus: Locus) -> str:
+def id_of(locus: Locus) -> str:
+    """One is made up from its place, if it has none."""
     if isinstance(locus, UnusableLocus):
         return locus.id or f"{locus.contig}_{locus.position}"
     span = locus[0].variant.span

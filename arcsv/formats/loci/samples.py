@@ -7,8 +7,9 @@ from urllib.parse import unquote
 
 from arcsv.formats.loci.alleles import claims_only_depth
 from arcsv.formats.table.rows import MAX_PLOIDY, read_rival
-from arcsv.formats.vcf.records import Record
-from arcsv.formats.vcf.samples import NOVELTY_KEYS, POLARITIES
+from arcsv.formats.vcf.header import LIST_KEY
+from arcsv.formats.vcf.records import Header, Record
+from arcsv.formats.vcf.samples import FAMILY_KEYS, NOVELTY_KEYS, POLARITIES
 from arcsv.formats.vcf.text import read_list, read_prose
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import (
@@ -25,9 +26,9 @@ from arcsv.genome.classes import copy_change
 from arcsv.genome.region import Region
 
 
-def call_in(record: Record, allele: int, sample: int, locus: Call, *, ours: bool) -> Call:
+def call_in(record: Record, allele: int, sample: int, locus: Call, header: Header) -> Call:
     """`locus` with what the record says of one sample. The first ALT is allele 0."""
-    fields = record.fields(sample)
+    fields, ours = record.fields(sample), header.ours
     filters = (fields.get("FT", record.filters) if ours else record.filters).split(";")
     genotype = _genotype(record, allele, fields, ours=ours)
     call = Call(
@@ -40,7 +41,8 @@ def call_in(record: Record, allele: int, sample: int, locus: Call, *, ours: bool
         and not any(j.precise for j in locus.variant.junctions),
         unfiltered=filters == ["."],
     )
-    return _with_evidence(call, record, fields) if ours else call
+    call = _with_evidence(call, record, fields) if ours else call
+    return _with_annotations(call, record.info, fields, header) if ours or header.sources else call
 
 
 def _with_evidence(call: Call, record: Record, fields: dict[str, str]) -> Call:
@@ -54,7 +56,6 @@ def _with_evidence(call: Call, record: Record, fields: dict[str, str]) -> Call:
         for kind, key in NOVELTY_KEYS.items()
         if key in fields
     )
-    known = KnownVariant(unquote(info.get("KNOWN_ID", "")), number_or_none(info.get("KNOWN_AF")))
     return replace(
         call,
         structure_quality=_rounded(fields.get("SQ")),
@@ -73,9 +74,30 @@ def _with_evidence(call: Call, record: Record, fields: dict[str, str]) -> Call:
         size_interval=_size_interval(info, call),
         element=_element(info),
         novelty=next(novelties, None),
-        consequences=read_list(info.get("CONSEQUENCES", "")),
-        rival_consequences=read_rival(read_list(info.get("RIVAL_CONSEQUENCES", ""))),
+    )
+
+
+def _with_annotations(
+    call: Call, info: dict[str, str], fields: dict[str, str], header: Header
+) -> Call:
+    def listed(key: str) -> tuple[str, ...]:
+        return read_list(info.get(key, ""))
+
+    known = KnownVariant(",".join(listed("KNOWN_ID")), number_or_none(info.get("KNOWN_AF")))
+    inheritance, second_hits = (read_list(fields.get(key, "")) for key in FAMILY_KEYS)
+    return replace(
+        call,
+        consequences=listed("CONSEQUENCES"),
+        rival_consequences=read_rival(listed("RIVAL_CONSEQUENCES")),
         known=known if known != ("", None) else None,
+        max_frequency=number_or_none(info.get("KNOWN_MAX_AF")),
+        known_matches=listed("KNOWN_MATCHES"),
+        transcripts=listed("TRANSCRIPTS"),
+        hgvs=",".join(listed("HGVS")),
+        iscn=",".join(listed("ISCN")),
+        inheritance=inheritance,
+        second_hits=second_hits,
+        listed=tuple((key.removeprefix(LIST_KEY).lower(), listed(key)) for key in header.list_keys),
     )
 
 

@@ -47,7 +47,7 @@ def read_vcf_loci(path: Path, genome: Genome | None) -> tuple[Header, list[Locus
         samples = range(len(header.samples) or 1)
         for variant, speaker in variants:
             locus = Call(name, variant)
-            loci.append([call_in(speaker, number, s, locus, ours=header.ours) for s in samples])
+            loci.append([call_in(speaker, number, s, locus, header) for s in samples])
     return header, loci
 
 

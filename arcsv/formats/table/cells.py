@@ -1,5 +1,6 @@
 """A call as the cells of one row of the table."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.names import name_of
 from arcsv.genome.variant import Variant
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MISSING = "NA"
 UNUSABLE = "Unusable"  # the filter of a locus that defines no variant
 DEPTH_ONLY = "depth"  # the evidence of a call whose junctions no read shows
@@ -40,8 +41,12 @@ COLUMNS = (
     *("name", "blocks", "copy_numbers", "evidence", "novelty", "novelty_quality"),
     *("consequences", "rival_consequences", "known_id", "known_frequency"),
     *("size_min", "size_max", "repeat_start", "repeat_end", "repeat_unit"),
-    *("element", "element_start", "element_end", "element_strand", "tsd", "format_version"),
+    *("element", "element_start", "element_end", "element_strand", "tsd"),
+    *("transcripts", "hgvs", "iscn", "inheritance", "second_hits"),
+    *("known_max_frequency", "known_matches"),
+    "format_version",
 )
+LIST_COLUMN = "listed_"  # starts the name of each column that a user's list adds
 
 
 class _Entry(NamedTuple):
@@ -86,7 +91,26 @@ def call_cells(call: Call) -> dict[str, object]:
         "rival_consequences": list_text(rival_consequences(call)),
         "known_id": call.known and call.known.id,
         "known_frequency": call.known and call.known.frequency,
+        "transcripts": list_text(call.transcripts),
+        "hgvs": call.hgvs,
+        "iscn": call.iscn,
+        "inheritance": list_text(call.inheritance),
+        "second_hits": list_text(call.second_hits),
+        "known_max_frequency": call.max_frequency,
+        "known_matches": list_text(call.known_matches),
+        **{LIST_COLUMN + column: list_text(values) for column, values in call.listed},
     }
+
+
+def is_list_column(column: str) -> bool:
+    return bool(re.fullmatch(rf"{LIST_COLUMN}[a-z0-9_]+", column))
+
+
+def table_columns(further: Iterable[str]) -> list[str]:
+    """Ours, with those of lists before the last, and then any that the user has added."""
+    others = [column for column in dict.fromkeys(further) if column not in COLUMNS]
+    listed = list(filter(is_list_column, others))
+    return [*COLUMNS[:-1], *listed, COLUMNS[-1], *(c for c in others if c not in listed)]
 
 
 def rival_consequences(call: Call) -> tuple[str, ...]:

@@ -1,13 +1,22 @@
 """`arcsv_out.tab`: one row for each event."""
 
 import csv
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.atomic import atomic_write
-from arcsv.formats.table.cells import COLUMNS, FORMAT_VERSION, MISSING, call_cells, unusable_cells
+from arcsv.formats.table.cells import (
+    COLUMNS,
+    FORMAT_VERSION,
+    LIST_COLUMN,
+    MISSING,
+    call_cells,
+    is_list_column,
+    table_columns,
+    unusable_cells,
+)
 from arcsv.formats.table.rows import Row, parse_row, read_rows
 from arcsv.formats.text import as_cell
 from arcsv.genome.call import Call, CallSet, UnusableLocus
@@ -19,28 +28,46 @@ def write_table(
     path: Path, calls: CallSet, extra: Mapping[str, Sequence[str]] = MappingProxyType({})
 ) -> None:
     """The calls in their order, then unusable loci. `extra` adds columns, a value for each call."""
-    write_rows(path, [*dict.fromkeys([*COLUMNS, *extra])], _rows(calls, extra))
+    write_rows(path, table_columns([*_list_columns(calls.calls), *extra]), _rows(calls, extra))
 
 
 def write_samples(path: Path, samples: Sequence[CallSet]) -> None:
     """One sample's rows after another's."""
-    write_rows(path, COLUMNS, (row for sample in samples for row in _rows(sample, {})))
+    columns = table_columns(_list_columns(call for sample in samples for call in sample.calls))
+    write_rows(path, columns, (row for sample in samples for row in _rows(sample, {})))
 
 
 def rewrite_table(source: Path, calls: Iterable[Call], path: Path) -> None:
     """With new calls for those of `read_table`. Rows keep their order, sample and added cells."""
+    revise_table(source, lambda _: list(calls), path)
+
+
+def revise_table(
+    source: Path,
+    revise: Callable[[list[tuple[str, Call]]], Sequence[Call | None]],
+    path: Path,
+    *,
+    keep_unusable: bool = True,
+) -> None:
+    """`revise` gets each row's sample and call, and gives its new call, or None to drop the row."""
     columns, rows = read_rows(source)
-    remaining, sample = iter(calls), sample_of(source, rows)
-    cells = (
-        {
-            **row.cells,
-            **({} if row.unusable else call_cells(next(remaining))),
-            "sample": row.cells.get("sample") or sample,
-            "format_version": FORMAT_VERSION,
-        }
-        for row in rows
-    )
-    write_rows(path, [*dict.fromkeys([*COLUMNS, *columns])], cells)
+    sample = sample_of(source, rows)
+    loci = [(row.cells.get("sample") or sample, checked_row(row)) for row in rows]
+    calls = revise([(name, locus) for name, locus in loci if isinstance(locus, Call)])
+
+    def revised_rows() -> Iterator[Mapping[str, object]]:
+        remaining = iter(calls)
+        for row, (name, _) in zip(rows, loci, strict=True):
+            call = None if row.unusable else next(remaining)
+            if call or (row.unusable and keep_unusable):
+                shared = {"sample": name, "format_version": FORMAT_VERSION}
+                yield {**row.cells, **(call_cells(call) if call else {}), **shared}
+
+    write_rows(path, table_columns([*columns, *_list_columns(filter(None, calls))]), revised_rows())
+
+
+def _list_columns(calls: Iterable[Call]) -> Iterator[str]:
+    return (LIST_COLUMN + column for call in calls for column, _ in call.listed)
 
 
 def _rows(calls: CallSet, extra: Mapping[str, Sequence[str]]) -> list[Mapping[str, object]]:
@@ -85,7 +112,7 @@ def read_extra_columns(path: Path) -> dict[str, list[str]]:
     return {
         column: [row.cells.get(column, MISSING) for row in rows if not row.unusable]
         for column in columns
-        if column not in COLUMNS
+        if column not in COLUMNS and not is_list_column(column)
     }
 
 

@@ -14,12 +14,14 @@ from arcsv.formats.table.cells import (
     COLUMNS,
     DEPTH_ONLY,
     FORMAT_VERSION,
+    LIST_COLUMN,
     MISSING,
     NO_CONSEQUENCE,
     STRANDS,
     UNUSABLE,
     block_places,
     decimal,
+    is_list_column,
 )
 from arcsv.formats.text import (
     MAX_FIELD,
@@ -47,6 +49,12 @@ from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
 
 REQUIRED_COLUMNS = ("chrom", "id", "bp", "reference", "rearrangement")
+_UNBOUNDED = (
+    "junctions",
+    "hgvs",
+    "iscn",
+    "transcripts",
+)  # may hold bases, or a whole chromosome's genes
 MAX_PLOIDY = 1000  # above any pool of samples; a larger number is a shifted column
 
 
@@ -176,7 +184,7 @@ def parse_row(row: Row) -> Call | UnusableLocus:
         count = f"{abs(row.surplus)} {'more' if row.surplus > 0 else 'fewer'}"
         raise ArcsvError(f"the row has {count} cells than the header")
     for column, cell in row.cells.items():
-        if len(cell) > MAX_FIELD and column in COLUMNS and column != "junctions":
+        if len(cell) > MAX_FIELD and column in COLUMNS and column not in _UNBOUNDED:
             raise ArcsvError(f"{column} is longer than {MAX_FIELD:,} characters")
     if row.unusable:
         position = row.integer("minbp") or 0
@@ -210,6 +218,18 @@ def parse_row(row: Row) -> Call | UnusableLocus:
         consequences=read_list(row.text("consequences")),
         rival_consequences=read_rival(read_list(row.text("rival_consequences"))),
         known=KnownVariant(known, frequency) if known or frequency is not None else None,
+        max_frequency=row.number("known_max_frequency"),
+        known_matches=read_list(row.text("known_matches")),
+        transcripts=read_list(row.text("transcripts")),
+        hgvs=row.text("hgvs"),
+        iscn=row.text("iscn"),
+        inheritance=read_list(row.text("inheritance")),
+        second_hits=read_list(row.text("second_hits")),
+        listed=tuple(
+            (column.removeprefix(LIST_COLUMN), read_list(row.text(column)))
+            for column in row.cells
+            if column.startswith(LIST_COLUMN) and is_list_column(column)
+        ),
     )
 
 

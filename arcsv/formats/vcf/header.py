@@ -9,7 +9,10 @@ from arcsv.genome.call import FILTER_DESCRIPTIONS
 from arcsv.version import __version__
 
 FORMAT_KEY = "arcsvFormat"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+SOURCE_LINE = "##arcsvAnnotation="  # one for each file that the calls were annotated from
+SELECTION_LINE = "##arcsvFilter="
+LIST_KEY = "LISTED_"  # starts each key that a user's list adds
 ENCODED = "encoded=percent"  # marks a contig whose own name VCF does not allow
 FIXED_COLUMNS = ("#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO")
 
@@ -65,8 +68,13 @@ _INFO = (
     ("NOVELTY_QUALITY", "1", "Integer", "Phred-scaled confidence in DENOVO or SOMATIC"),
     ("CONSEQUENCES", ".", "String", "GENE:term, in the terms of the Sequence Ontology"),
     ("RIVAL_CONSEQUENCES", ".", "String", "Those of the next best structure, if they differ"),
-    ("KNOWN_ID", "1", "String", "ID of the same variant in a population's catalogue"),
-    ("KNOWN_AF", "1", "Float", "Its allele frequency in that catalogue"),
+    ("KNOWN_ID", "A", "String", "ID of the same variant in a population's catalogue"),
+    ("KNOWN_AF", "A", "Float", "Its allele frequency in that catalogue"),
+    ("KNOWN_MAX_AF", "A", "Float", "Highest frequency in any population; 0 if it is not known"),
+    ("KNOWN_MATCHES", ".", "String", "CATALOGUE|ID|FREQUENCY|POPULATION|MATCH of each catalogue"),
+    ("TRANSCRIPTS", ".", "String", "GENE|TRANSCRIPT|TAG|TERMS|EXONS of each changed transcript"),
+    ("HGVS", "A", "String", "Genomic description in the nomenclature of HGVS"),
+    ("ISCN", "A", "String", "Description in ISCN's nomenclature for sequencing"),
     ("JUNCTIONS", ".", "String", "The exact variant, as in the junctions column of the table"),
     ("REASON", "1", "String", "Why the locus is unusable"),
     ("AC", "A", "Integer", "Copies of the variant in called genotypes"),
@@ -98,7 +106,12 @@ _FORMAT = (
     ("PATHS", "1", "Integer", "Haplotypes that were considered at the locus"),
     ("UNUSED", "1", "Integer", "Candidate breakpoints at the locus that the genotype leaves out"),
     ("MAPQ", "1", "Float", "Mean mapping quality of the fragments that favour the variant"),
+    ("INH", ".", "String", "How the sample has inherited the variant"),
+    ("HIT2", ".", "String", "GENE:variant, for variants that may damage the gene's other copy"),
     ("NOCALL", "1", "String", "Why the sample has no genotype"),
+)
+ONE_PER_ALLELE = tuple(
+    key for key, number, *_ in _INFO if number == "A" and key not in ("AC", "AF")
 )
 
 
@@ -107,6 +120,8 @@ def header_lines(
     filters: Iterable[str],
     samples: Sequence[str],
     reference: str,
+    list_columns: Iterable[str] = (),
+    notes: Iterable[str] = (),
 ) -> Iterator[str]:
     """`filters` are those in use; any that came with users' loci are declared beside ours."""
     yield "##fileformat=VCFv4.2"
@@ -124,7 +139,17 @@ def header_lines(
         yield f'##FILTER=<ID={filter_text(name)},Description="{description}">'
     for name, description in _ALT.items():
         yield f'##ALT=<ID={name},Description="{description}">'
-    for section, keys in (("INFO", _INFO), ("FORMAT", _FORMAT)):
+    yield from key_lines(list_columns)
+    yield from notes
+    yield "\t".join((*FIXED_COLUMNS, "FORMAT", *map(one_line, samples)))
+
+
+def key_lines(list_columns: Iterable[str]) -> Iterator[str]:
+    listed = [(list_key(c), ".", "String", "From a list of genes or regions") for c in list_columns]
+    for section, keys in (("INFO", [*_INFO, *listed]), ("FORMAT", list(_FORMAT))):
         for key, number, kind, description in keys:
             yield f'##{section}=<ID={key},Number={number},Type={kind},Description="{description}">'
-    yield "\t".join((*FIXED_COLUMNS, "FORMAT", *map(one_line, samples)))
+
+
+def list_key(column: str) -> str:
+    return LIST_KEY + column.upper()

@@ -7,7 +7,7 @@ only turns BCF into text here.
 import gzip
 import re
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import MappingProxyType
@@ -27,7 +27,15 @@ from arcsv.formats.text import (
     split_cells,
     whole_number,
 )
-from arcsv.formats.vcf.header import ENCODED, FIXED_COLUMNS, FORMAT_KEY, FORMAT_VERSION
+from arcsv.formats.vcf.header import (
+    ENCODED,
+    FIXED_COLUMNS,
+    FORMAT_KEY,
+    FORMAT_VERSION,
+    LIST_KEY,
+    ONE_PER_ALLELE,
+    SOURCE_LINE,
+)
 
 MAX_ALLELES = 1000  # of a record; the most variable repeats of a large cohort have a few hundred
 MAX_INFO_ITEMS = 100_000  # keys and values
@@ -36,9 +44,10 @@ MAX_INFO_ITEMS = 100_000  # keys and values
 _PER_ALLELE = {
     **dict.fromkeys(("CIPOS", "CIEND", "CILEN", "CIPOS95", "CIEND95"), 2),
     **dict.fromkeys(("SVTYPE", "END", "SVLEN", "SVCLAIM", "HOMLEN", "HOMSEQ", "SVINSSEQ"), 1),
-    **dict.fromkeys(("MATEID", "PARID", "EVENT"), 1),
+    **dict.fromkeys(("MATEID", "PARID", "EVENT", *ONE_PER_ALLELE), 1),
 }
 _CONTIG = re.compile(r"##contig=<(?=(?:.*,)?ID=([^,>]+))(?:(?=(?:.*,)?length=(\d{1,18})))?")
+_LIST = re.compile(rf"##INFO=<ID=({LIST_KEY}[A-Z0-9_]+),")
 _VERSION = re.compile(rf"##{FORMAT_KEY}=(\d{{1,9}})")
 
 
@@ -48,6 +57,8 @@ class Header(NamedTuple):
     ours: bool
     reference: str = ""
     encoded: Mapping[str, str] = MappingProxyType({})  # as a record has it
+    sources: Sequence[str] = ()  # the lines that say what we have annotated it from
+    list_keys: Sequence[str] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +116,7 @@ def read_vcf(path: Path) -> tuple[Header, Iterator[Record]]:
     lengths: dict[str, int] = {}
     encoded: dict[str, str] = {}
     version, reference, spreadsheet = 0, "", False
+    sources, list_keys = [], []
     for _, line in lines:
         bare = line.lstrip(' "')
         spreadsheet |= line.startswith('"#')
@@ -115,6 +127,10 @@ def read_vcf(path: Path) -> tuple[Header, Iterator[Record]]:
                 lengths[encoded.get(contig[1], contig[1])] = int(contig[2])
         elif line.startswith("##reference="):
             reference = line.partition("=")[2].strip()
+        elif bare.startswith(SOURCE_LINE):
+            sources.append(bare)
+        elif listed := _LIST.match(bare):
+            list_keys.append(listed[1])
         elif stated := _VERSION.match(bare):
             if (version := int(stated[1])) > FORMAT_VERSION:
                 raise ArcsvError(f"{path} has format {version}, of a newer arcsv. Upgrade arcsv.")
@@ -126,7 +142,7 @@ def read_vcf(path: Path) -> tuple[Header, Iterator[Record]]:
             if tuple(map(str.upper, columns[: len(FIXED_COLUMNS)])) != FIXED_COLUMNS:
                 break
             samples = columns[len(FIXED_COLUMNS) + 1 :]
-            header = Header(lengths, samples, version > 0, reference, encoded)
+            header = Header(lengths, samples, version > 0, reference, encoded, sources, list_keys)
             return header, (
                 parse_record(number, split(text, separator), len(columns), encoded)
                 for number, text in lines

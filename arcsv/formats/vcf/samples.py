@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Sequence
 
 from arcsv.formats.table.cells import decimal, rival_consequences
+from arcsv.formats.vcf.header import list_key
 from arcsv.formats.vcf.sites import Info
 from arcsv.formats.vcf.text import field_text, filter_text, prose_text, value_text
 from arcsv.genome.call import Call, Genotype
@@ -12,6 +13,7 @@ from arcsv.genome.classes import copy_change
 from arcsv.genome.names import name_of
 
 NOVELTY_KEYS = {"DENOVO": "DNQ", "SOMATIC": "SOMQ"}  # the flag in INFO, and the sample's quality
+FAMILY_KEYS = ("INH", "HIT2")
 POLARITIES = ("+", "-")
 _SHARED_KEYS = ("FT", "VQ", "DO")  # FILTER, QUAL and DEPTH_ONLY say these if all samples agree
 
@@ -20,7 +22,8 @@ def call_info(best: Call, calls: Sequence[Call], *, whole: bool) -> Info:
     """`best` speaks for the samples. Only a record of the `whole` event lists its genes."""
     novelties = [call.novelty for call in calls if call.novelty]
     annotated = next((c for c in (best, *calls) if c.consequences or rival_consequences(c)), best)
-    known = next((call.known for call in (best, *calls) if call.known), None)
+    compared = next((call for call in (best, *calls) if call.known), best)
+    known = compared.known
     return {
         **_allele_info(best, calls),
         "NAME": name_of(best),
@@ -32,7 +35,21 @@ def call_info(best: Call, calls: Sequence[Call], *, whole: bool) -> Info:
         "RIVAL_CONSEQUENCES": whole and tuple(map(value_text, rival_consequences(annotated))),
         "KNOWN_ID": known and value_text(known.id),
         "KNOWN_AF": known and known.frequency,
+        "KNOWN_MAX_AF": compared.max_frequency,
+        "KNOWN_MATCHES": tuple(map(value_text, compared.known_matches)),
+        "TRANSCRIPTS": whole and tuple(map(value_text, annotated.transcripts)),
+        "HGVS": whole and value_text(best.hgvs),
+        "ISCN": whole and value_text(best.iscn),
+        **{list_key(c): whole and tuple(map(value_text, values)) for c, values in annotated.listed},
     }
+
+
+def family_fields(calls: Sequence[Call]) -> dict[str, tuple[str, ...]]:
+    """Of one sample's calls at a record, which are several if the record has several alleles."""
+    inheritance = dict.fromkeys(term for call in calls for term in call.inheritance)
+    hits = dict.fromkeys(hit for call in calls for hit in call.second_hits)
+    values = (tuple(map(field_text, texts)) for texts in (inheritance, hits))
+    return dict(zip(FAMILY_KEYS, values, strict=True))
 
 
 def sample_columns(calls: Sequence[Call], junction: int | None) -> list[str]:
@@ -105,6 +122,7 @@ def _fields(call: Call, junction: int | None) -> dict[str, str]:
         "PATHS": call.paths,
         "UNUSED": call.unused_breakpoints,
         "MAPQ": decimal(call.mapping_quality, 2),
+        **family_fields([call]),
         "NOCALL": prose_text(genotype.reason),
     }
     return {key: value_of(value) for key, value in fields.items()}

@@ -29,10 +29,11 @@ def write_vcf(
     genome: Genome,
     form: Form = "breakends",
     reference: Path | str = "",
+    notes: Sequence[str] = (),
 ) -> None:
     """Several samples must hold the same loci in the same order.
 
-    A name that ends in .gz gives a compressed file and its index. `reference` is for the header.
+    A name that ends in .gz gives a compressed file and its index. The last two are for the header.
     """
     names = [sample.sample for sample in samples]
     if twice := [name for name, count in Counter(names).items() if count > 1]:
@@ -53,8 +54,10 @@ def write_vcf(
     records.sort(key=lambda record: (rank[record[0].contig], record[0].position))
     filters = {name for calls in loci for call in calls for name in call.filters}
     named = reference.absolute().as_uri() if isinstance(reference, Path) else reference
+    columns = dict.fromkeys(c for calls in loci for call in calls for c, _ in call.listed)
+    header = header_lines(contigs, filters, names, named, columns, notes)
     with vcf_file(path) as file:
-        file.writelines(f"{line}\n" for line in header_lines(contigs, filters, names, named))
+        file.writelines(f"{line}\n" for line in header)
         file.writelines(f"{_line(site, calls, len(samples))}\n" for site, calls in records)
 
 
