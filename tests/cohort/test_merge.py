@@ -221,7 +221,7 @@ def test_genotype_runs_give_a_square_vcf(tmp_path):
     ]
     assert (records[2].alts, records[2].info["AF"]) == (("<CPX>",), (0.25,))
     assert [s["GT"] for s in records[2].samples.values()] == [(0, 0), (None, None), (0, 1)]
-    assert [r.ref for r in records] == [GENOME.fetch("chr1", r.pos - 1, r.pos) for r in records]
+    assert [r.ref for r in records] == [GENOME.fetch(r.contig, r.pos - 1, r.pos) for r in records]
 
 
 def test_genotype_files_outside_their_folders_give_the_same_vcf(tmp_path):
