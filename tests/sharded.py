@@ -20,6 +20,7 @@ from arcsv.pipeline.request import Request, prepare
 
 STRUCTURES = ["ACD", "ABBCD", "AB'CD", "ABCB'D", "ACBD", "AC'D", "AB_CD", "ABCBD", "ABD", "ABC'D"]
 OUTPUTS = [
+    "arcsv_mqc.json",
     "arcsv_out.tab",
     "arcsv_out.vcf",
     "arcsv_out.vcf.gz",

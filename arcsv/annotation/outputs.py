@@ -17,11 +17,12 @@ from arcsv.formats.ped import Person
 from arcsv.formats.run_folder import (
     COMPRESSED_NAME,
     COPY_NUMBER_NAME,
-    RUN_FILES,
+    MULTIQC_NAME,
     SKIPPED_NAME,
     SUMMARY_NAME,
-    claim_folder,
+    RunFiles,
     remove_report,
+    run_file,
     run_of,
     sole_use_of,
 )
@@ -57,6 +58,7 @@ class Rewriting:
         *,
         reference: Path | None = None,
         overwrite: bool = False,
+        prefix: str = "",
     ) -> None:
         """Reads the calls, once it is clear that the output can be written and spares the files."""
         given = [source, *files]
@@ -65,8 +67,13 @@ class Rewriting:
         self._inputs, self._origin = Inputs([source], reference), _kind_of(source)
         self.kind = _kind_asked(output, self._origin)
         if self.kind is Kind.RUN:
-            _check_run(source, output, overwrite)
-            protect((output / name for name in RUN_FILES), [*given[1:], reference], output)
+            self.run = RunFiles(output, prefix or RunFiles.found_in(source).prefix)
+            _check_run(RunFiles.found_in(source), self.run, overwrite)
+            protect(self.run.paths, [*given[1:], reference], output)
+        elif prefix:
+            raise ArcsvError(
+                f"--prefix names the files of a run, but {output} is one file. Drop it."
+            )
         else:
             check_output(output, [*given, reference], vcf=self.kind is Kind.VCF)
         # Revisions are made under the input's names for its contigs, so -r must not rename any.
@@ -75,7 +82,7 @@ class Rewriting:
         self.samples = [replace(sample, contigs=lengths) for sample in samples]
         self.sources: Sequence[Source] = ()
         self.pedigree: dict[str, Person] = {}
-        if (run_of(source) / SUMMARY_NAME).is_file():
+        if run_file(run_of(source), SUMMARY_NAME).is_file():
             summary = read_summary(run_of(source))
             self.sources, self.pedigree = summary.sources, dict(summary.pedigree)
         elif self._origin is Kind.VCF:
@@ -94,7 +101,7 @@ class Rewriting:
         source, output, kind = self._source, self._output, self.kind
         revised = revision.apply(self.samples)
         name = VCF_NAME if kind is Kind.VCF else TABLE_NAME
-        original = source / name if source.is_dir() else source
+        original = run_file(source, name) if source.is_dir() else source
         copied = self._origin is kind or (self._origin is Kind.RUN and original.exists())
         if kind is Kind.RUN:
             self._write_run(revision, warnings)
@@ -112,7 +119,7 @@ class Rewriting:
 
     def _lengths(self, samples: Sequence[CallSet]) -> dict[str, int]:
         """A table has none, but its run's VCF has, and so has the reference."""
-        if (vcf := run_of(self._source) / VCF_NAME).is_file():
+        if (vcf := run_file(run_of(self._source), VCF_NAME)).is_file():
             return read_vcf(vcf)[0].contigs
         lengths = self._inputs.lengths
         used = {end.contig for sample in samples for c in sample.calls for end in c.variant.ends}
@@ -121,23 +128,24 @@ class Rewriting:
 
     def _write_run(self, revision: Revision, warnings: Sequence[str]) -> None:
         """No file takes its name until all are complete, so the output may be the source itself."""
-        source, folder = self._source, self._output
-        claim_folder(folder, RUN_FILES, overwrite=True)
-        with sole_use_of(folder), ExitStack() as stack:
+        source, run = RunFiles.found_in(self._source), self.run
+        run.claim(overwrite=True)
+        with sole_use_of(run.folder), ExitStack() as stack:
 
             def partial(name: str) -> Path:
-                return stack.enter_context(atomic_path(folder / name))
+                return stack.enter_context(atomic_path(run / name))
 
-            amend_summary(source, partial(SUMMARY_NAME), _amended(source, revision, warnings))
-            unchanged = (SKIPPED_NAME, COPY_NUMBER_NAME)
+            summary = _amended(source.folder, revision, warnings)
+            amend_summary(source.folder, partial(SUMMARY_NAME), summary)
+            unchanged = (SKIPPED_NAME, COPY_NUMBER_NAME, MULTIQC_NAME)
             for name in (name for name in unchanged if (source / name).is_file()):
                 partial(name).write_bytes((source / name).read_bytes())
             _copy_table(source / TABLE_NAME, partial(TABLE_NAME), revision)
             _copy_vcf(source / VCF_NAME, vcf := partial(VCF_NAME), revision)
-            stack.enter_context(compressed_copy(vcf, folder / COMPRESSED_NAME))
+            stack.enter_context(compressed_copy(vcf, run / COMPRESSED_NAME))
             for name in (name for name in unchanged if not (source / name).is_file()):
-                (folder / name).unlink(missing_ok=True)  # it would be of another run
-            remove_report(folder)
+                (run / name).unlink(missing_ok=True)  # it would be of another run
+            remove_report(run)
 
 
 def _amended(run: Path, revision: Revision, warnings: Sequence[str]) -> Summary:
@@ -173,14 +181,14 @@ def _kind_asked(output: Path, origin: Kind) -> Kind:
     return origin
 
 
-def _check_run(source: Path, output: Path, overwrite: bool) -> None:
+def _check_run(source: RunFiles, output: RunFiles, overwrite: bool) -> None:
     if missing := [n for n in (SUMMARY_NAME, TABLE_NAME, VCF_NAME) if not (source / n).is_file()]:
         raise ArcsvError(
-            f"{source} has no {missing[0]}, so it is not a whole run. "
+            f"{source.folder} has no {missing[0]}, so it is not a whole run. "
             "Give -o a name that ends in .tab or .vcf."
         )
-    if output.exists():  # a new folder is made only once there is something to put in it
-        claim_folder(output, RUN_FILES, overwrite)
+    if output.folder.exists():  # a new folder is made only once there is something to put in it
+        output.claim(overwrite)
 
 
 def _copy_table(source: Path, output: Path, revision: Revision) -> None:

@@ -54,6 +54,7 @@ def _named_files(
 )  # fmt: skip
 @options.revised_output
 @options.optional_reference
+@options.prefix
 @options.overwrite
 def command(
     source: Path,
@@ -66,6 +67,7 @@ def command(
     small_variants: tuple[Path, ...],
     output: Path,
     reference: Path | None,
+    prefix: str,
     overwrite: bool,
 ) -> None:
     """Name each call, and say what it does to genes, how common it is and how it was inherited.
@@ -84,7 +86,9 @@ def command(
     if small_variants and genes is None:
         raise click.UsageError("--small-variants needs to know where the exons are. Add --genes.")
     with recorded_warnings() as warnings:
-        rewriting = Rewriting(source, output, paths, reference=reference, overwrite=overwrite)
+        rewriting = Rewriting(
+            source, output, paths, reference=reference, overwrite=overwrite, prefix=prefix
+        )
         annotator = Annotator(rewriting.samples, files, rewriting.pedigree, rewriting.reference)
         calls = rewriting.write(annotator.revision(), warnings)[0].calls
     parts = [counted(len(calls), "call")]

@@ -50,6 +50,7 @@ from arcsv.settings import Settings
 @options.jobs
 @options.scheduler
 @options.resume
+@options.prefix
 @options.overwrite
 @options.shard_size
 @options.verbosity
@@ -71,6 +72,7 @@ def command(
     jobs: int,
     scheduler: str | None,
     resume: bool,
+    prefix: str,
     overwrite: bool,
     shard_size: int | None,
     verbosity: int,
@@ -124,7 +126,7 @@ def command(
         jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
     )
     files = [path for prepared in relatives.samples for path in prepared.request.files]
-    destination = Destination(output, overwrite, resume, [*files, ped])
+    destination = Destination(output, overwrite, resume, [*files, ped], prefix)
     fingerprint = fingerprint_of(relatives.samples, descents=relatives.descents)
     run = partial(run_joint_call, relatives)
     run_in_terminal(destination, fingerprint, run, resources, verbosity, warnings)

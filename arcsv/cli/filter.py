@@ -15,7 +15,7 @@ from arcsv.cohort.inheritance import Inheritance
 from arcsv.wording import counted
 
 PRINTED_ROWS = 20
-_NO_CRITERIA = ("source", "output", "reference", "overwrite", "report")
+_NO_CRITERIA = ("source", "output", "reference", "prefix", "overwrite", "report")
 
 
 def _terms(*allowed: str) -> Callable[[click.Context, click.Parameter, Sequence[str]], list[str]]:
@@ -59,6 +59,7 @@ def _terms(*allowed: str) -> Callable[[click.Context, click.Parameter, Sequence[
 @click.option("--report", is_flag=True, help="Also make the shortlist's report, with pictures.")
 @options.revised_output
 @options.optional_reference
+@options.prefix
 @options.overwrite
 def command(
     source: Path,
@@ -75,6 +76,7 @@ def command(
     report: bool,
     output: Path,
     reference: Path | None,
+    prefix: str,
     overwrite: bool,
 ) -> None:
     """Keep the calls that meet all the given conditions, and print them ranked.
@@ -85,12 +87,15 @@ def command(
     from arcsv.annotation.revision import Revision
     from arcsv.annotation.shortlist import shortlist_lines
     from arcsv.formats.lists import column_name, read_gene_list
+    from arcsv.formats.output_names import protect
     from arcsv.formats.run_folder import REPORT_NAME
     from arcsv.formats.sources import Source
 
     if max_size is not None and max_size < (min_size or 0):
         raise click.UsageError("--max-size is below --min-size, so no call could stay.")
-    rewriting = Rewriting(source, output, gene_lists, reference=reference, overwrite=overwrite)
+    rewriting = Rewriting(
+        source, output, gene_lists, reference=reference, overwrite=overwrite, prefix=prefix
+    )
     if report and rewriting.kind is not Kind.RUN:
         raise click.UsageError("--report needs a run's folder, and a folder's name after -o.")
     selection = Selection(
@@ -119,8 +124,9 @@ def command(
     if report:
         from arcsv.report.run_page import write_report
 
-        write_report(output, output / REPORT_NAME)
-        click.echo(f"The report is {output / REPORT_NAME}.", err=True)
+        protect([page := rewriting.run / REPORT_NAME], gene_lists)
+        write_report(output, page)
+        click.echo(f"The report is {page}.", err=True)
 
 
 def _criteria(context: click.Context) -> str:

@@ -52,6 +52,7 @@ def _sexes(
 @options.jobs
 @options.scheduler
 @options.resume
+@options.prefix
 @options.overwrite
 @options.shard_size
 @options.verbosity
@@ -67,6 +68,7 @@ def command(
     jobs: int,
     scheduler: str | None,
     resume: bool,
+    prefix: str,
     overwrite: bool,
     shard_size: int | None,
     verbosity: int,
@@ -94,7 +96,7 @@ def command(
     resources = Resources(
         jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
     )
-    destination = Destination(output, overwrite, resume, [*request.files, loci])
+    destination = Destination(output, overwrite, resume, [*request.files, loci], prefix)
     run = partial(run_genotype, samples, known)
     run_in_terminal(
         destination, fingerprint_of(samples, known), run, resources, verbosity, warnings

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -33,6 +34,12 @@ def parse_fractions(
     return fractions
 
 
+def _prefix(context: click.Context, option: click.Parameter, text: str | None) -> str:
+    if text is not None and not re.fullmatch(r"\w[\w.+-]{0,99}", text):
+        raise click.BadParameter("give a name of letters, digits and . _ + -, without a folder")
+    return text or ""
+
+
 def _address(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
     if text is not None and not text.strip():  # as from a shell variable that was never set
         raise click.BadParameter("give the scheduler's address as tcp://HOST:PORT")
@@ -53,6 +60,12 @@ revised_output = click.option(
     "-o", "--output", required=True, type=PATH, metavar="OUT",
     help="A .tab, .vcf or .vcf.gz file or, for a run, a folder.",
 )  # fmt: skip
+prefix = click.option(
+    "--prefix",
+    callback=_prefix,
+    metavar="NAME",
+    help="Name the files NAME.vcf, NAME.tab and so on.",
+)
 overwrite = click.option(
     "--overwrite", is_flag=True, help="Replace results that are in the folder."
 )

@@ -15,12 +15,12 @@ from arcsv.cli import options
 def command(folder: Path, output: Path | None) -> None:
     """Make one self-contained page for a run of `call` or `genotype`."""
     from arcsv.formats.output_names import protect
-    from arcsv.formats.run_folder import REPORT_NAME
+    from arcsv.formats.run_folder import REPORT_NAME, run_file
     from arcsv.report.run_page import write_report
 
     if output is not None and output.suffix.lower() not in (".html", ".htm"):
         raise click.BadParameter("give a name that ends in .html", param_hint="-o")
-    path = output or folder / REPORT_NAME
+    path = output or run_file(folder, REPORT_NAME)
     protect([path], [folder])
     write_report(folder, path)
     click.echo(f"The report is {path}.", err=True)

@@ -12,7 +12,7 @@ from arcsv.formats.loci.reading import read_loci
 from arcsv.formats.output_names import is_vcf_name
 from arcsv.formats.recorded_genome import RecordedGenome
 from arcsv.formats.run_check import read_origin
-from arcsv.formats.run_folder import run_of
+from arcsv.formats.run_folder import run_file, run_of
 from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.call import CallSet
 from arcsv.genome.region import match_contig
@@ -61,7 +61,7 @@ class Inputs:
     @cached_property
     def _recorded(self) -> RecordedGenome:
         runs = list(map(run_of, self.paths))
-        vcfs = [run for run in runs if is_vcf_name(run) or (run / VCF_NAME).exists()]
+        vcfs = [run for run in runs if is_vcf_name(run) or run_file(run, VCF_NAME).exists()]
         if len(vcfs) < len(runs):
             logging.getLogger(__name__).warning(
                 "not every input is or has a VCF, so REF may be N. Give -r for the true bases."

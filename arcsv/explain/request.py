@@ -11,6 +11,7 @@ from arcsv.execution.job import Inputs
 from arcsv.execution.runner import Resources, open_runner
 from arcsv.explain.hypothesis import Hypothesis, parse_hypothesis
 from arcsv.formats.run_check import check_run
+from arcsv.formats.run_folder import run_file
 from arcsv.formats.table.cells import call_cells
 from arcsv.formats.table.files import TABLE_NAME, checked_row
 from arcsv.formats.table.rows import Row, read_rows
@@ -42,7 +43,7 @@ class Run:
     @cached_property
     def rows(self) -> list[Row] | None:
         """Of its table, if that holds discovered calls."""
-        path = self.folder / TABLE_NAME
+        path = run_file(self.folder, TABLE_NAME)
         if self.summary.command != "call" or not path.exists():
             return None
         rows, name = read_rows(path)[1], one_line(self.sample.name).strip()
@@ -142,7 +143,7 @@ def warn_of_differences(run: Run, region: Region, calls: Sequence[Call]) -> None
             "%s is not the same here as in %s. The run may not cover all of the region, or the "
             "reads, the table or arcsv have changed since",
             differing[0],
-            run.folder / TABLE_NAME,
+            run_file(run.folder, TABLE_NAME),
         )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from arcsv.errors import ArcsvError
 from arcsv.formats.atomic import atomic_path, atomic_write
 from arcsv.formats.bed import write_regions
-from arcsv.formats.run_folder import COPY_NUMBER_NAME
+from arcsv.formats.run_folder import COPY_NUMBER_NAME, run_file
 from arcsv.formats.text import read_lines
 from arcsv.formats.vcf.text import label_text
 from arcsv.genome.region import Region
@@ -65,7 +65,7 @@ def write_profile(
 
 def read_copy_number(folder: Path) -> list[Track]:
     """A run's copy numbers, a track for each contig. Empty if the run has stored none."""
-    path = folder / COPY_NUMBER_NAME
+    path = run_file(folder, COPY_NUMBER_NAME)
     if not path.is_file():
         return []
     bins: dict[str, list[tuple[int, int, float]]] = {}

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
-from arcsv.formats.run_folder import RUN_FILES, SUMMARY_NAME, run_of
+from arcsv.formats.run_folder import RunFiles, run_of
 from arcsv.formats.vcf.compression import COMPRESSED_ENDINGS, INDEX_ENDINGS
 
 _INPUT_INDEXES = (".bai", ".crai", ".fai", ".gzi", *INDEX_ENDINGS)
@@ -56,8 +56,7 @@ def protect(
             alias = "" if source == output else f", under the name {source}"
             raise ArcsvError(f"{output} is one of the inputs{alias}. Write to another place.")
         for name in output, output.resolve():
-            finished = name.name in RUN_FILES and (name.parent / SUMMARY_NAME).is_file()
-            if finished and not (replaced_run and name.parent.samefile(replaced_run)):
+            if RunFiles.holding(name) and not (replaced_run and name.parent.samefile(replaced_run)):
                 raise ArcsvError(
                     f"{output} is a result of the finished run in {name.parent}. "
                     "Give the output another name."
@@ -72,7 +71,7 @@ def _identity(path: Path) -> tuple[int, int]:
 
 def _files_of(path: Path) -> Iterator[Path]:
     if (run := run_of(path)).is_dir():
-        yield from (run / name for name in RUN_FILES)
+        yield from RunFiles.found_in(run).paths
         return
     for name in path, path.resolve():
         yield name

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from arcsv.formats.loci.alleles import plain_bases
+from arcsv.formats.run_folder import run_file
 from arcsv.formats.vcf.records import read_vcf
 from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.region import match_contig
@@ -24,7 +25,7 @@ class RecordedGenome:
         self._pages: dict[str, dict[int, bytearray]] = {}
         alleles: dict[tuple[str, int, str], None] = {}  # a cohort's files repeat each other
         for path in paths:
-            header, records = read_vcf(path / VCF_NAME if path.is_dir() else path)
+            header, records = read_vcf(run_file(path, VCF_NAME) if path.is_dir() else path)
             self.lengths |= header.contigs
             references.add(header.reference)
             alleles |= {(r.contig, r.position - 1, r.ref): None for r in records if not r.problem}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.loci.vcf import locus_name
-from arcsv.formats.run_folder import SHARDS_NAME, SUMMARY_NAME
+from arcsv.formats.run_folder import SHARDS_NAME, SUMMARY_NAME, run_file
 from arcsv.formats.table.files import TABLE_NAME
 from arcsv.formats.table.rows import read_rows
 from arcsv.formats.text import one_line
@@ -28,7 +28,7 @@ class Origin(NamedTuple):
 
 def read_origin(folder: Path) -> Origin | None:
     """None for a folder without a summary, as the original ARC-SV leaves it."""
-    path = folder / SUMMARY_NAME
+    path = run_file(folder, SUMMARY_NAME)
     if not path.exists():
         if (folder / SHARDS_NAME).exists():
             raise ArcsvError(f"the run in {folder} is unfinished. Repeat it with --resume.")
@@ -47,7 +47,7 @@ def check_run(folder: Path, *, strict: bool = False) -> None:
     """
     if (origin := read_origin(folder)) is None:
         return
-    table, vcf = folder / TABLE_NAME, folder / VCF_NAME
+    table, vcf = run_file(folder, TABLE_NAME), run_file(folder, VCF_NAME)
     in_table = in_vcf = None
     if table.is_file():
         rows = read_rows(table)[1]
@@ -75,7 +75,7 @@ def table_in(path: Path) -> Path:
     if not path.is_dir():
         return path
     check_run(path)
-    return path / TABLE_NAME
+    return run_file(path, TABLE_NAME)
 
 
 def check_samples(path: Path, samples: Iterable[str], origin: Origin) -> None:

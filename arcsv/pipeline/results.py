@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
 
 from arcsv.formats.atomic import atomic_path, atomic_write
 from arcsv.formats.bed import write_regions
@@ -11,8 +10,10 @@ from arcsv.formats.depth import Track, write_profile
 from arcsv.formats.run_folder import (
     COMPRESSED_NAME,
     COPY_NUMBER_NAME,
+    MULTIQC_NAME,
     SKIPPED_NAME,
     SUMMARY_NAME,
+    RunFiles,
     remove_report,
 )
 from arcsv.formats.table.files import TABLE_NAME, write_samples
@@ -22,6 +23,7 @@ from arcsv.formats.vcf.writing import VCF_NAME, write_vcf
 from arcsv.genome.call import CallSet
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
+from arcsv.pipeline.multiqc import write_multiqc
 from arcsv.pipeline.summary import Summary, write_summary
 
 
@@ -33,11 +35,11 @@ class Results:
     genome: Genome
     copy_number: Sequence[Track] = ()  # of the first sample
 
-    def write(self, folder: Path) -> None:
+    def write(self, run: RunFiles) -> None:
         """No file takes its name until all are complete, and the summary is the last to."""
         with ExitStack() as stack:
             summary, table, vcf, skipped = (
-                stack.enter_context(atomic_path(folder / name))
+                stack.enter_context(atomic_path(run / name))
                 for name in (SUMMARY_NAME, TABLE_NAME, VCF_NAME, SKIPPED_NAME)
             )
             write_samples(table, self.samples)
@@ -46,15 +48,16 @@ class Results:
                 vcf, self.samples, self.genome, form, self.summary.samples[0].inputs.reference
             )
             if vcf.is_file():  # what went into a pipe cannot be read again
-                stack.enter_context(compressed_copy(vcf, folder / COMPRESSED_NAME))
+                stack.enter_context(compressed_copy(vcf, run / COMPRESSED_NAME))
             if self.copy_number:
-                profile = stack.enter_context(atomic_write(folder / COPY_NUMBER_NAME))
+                profile = stack.enter_context(atomic_write(run / COPY_NUMBER_NAME))
                 write_profile(profile, self.copy_number, self.samples[0].sample)
             write_regions(skipped, self.skipped)
+            write_multiqc(stack.enter_context(atomic_path(run / MULTIQC_NAME)), self.summary)
             write_summary(summary, self.summary)
             # An earlier summary must not vouch for a mix of old and new files.
-            if (earlier := (folder / SUMMARY_NAME).resolve()).is_file():
+            if (earlier := (run / SUMMARY_NAME).resolve()).is_file():
                 earlier.unlink()
-            remove_report(folder)
+            remove_report(run)
             if not self.copy_number:
-                (folder / COPY_NUMBER_NAME).unlink(missing_ok=True)
+                (run / COPY_NUMBER_NAME).unlink(missing_ok=True)

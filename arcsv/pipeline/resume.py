@@ -14,11 +14,11 @@ from arcsv.formats.atomic import atomic_write
 from arcsv.formats.output_names import protect
 from arcsv.formats.run_check import check_run
 from arcsv.formats.run_folder import (
-    RUN_FILES,
     SHARDS_NAME,
     SKIPPED_NAME,
     SUMMARY_NAME,
-    claim_folder,
+    RunFiles,
+    run_file,
     sole_use_of,
 )
 from arcsv.formats.table.files import TABLE_NAME
@@ -39,6 +39,11 @@ class Destination:
     overwrite: bool = False
     resume: bool = False
     inputs: Sequence[Path | None] = ()  # which no result may replace
+    prefix: str = ""
+
+    @property
+    def files(self) -> RunFiles:
+        return RunFiles(self.folder, self.prefix)
 
 
 def run_into(
@@ -54,11 +59,11 @@ def run_into(
     """
     folder, shards = destination.folder, destination.folder / SHARDS_NAME
     manifest = fingerprint.contents | fingerprint.times
-    claim_folder(folder, (), overwrite=False)
-    protect((folder / name for name in RUN_FILES), destination.inputs, folder)
+    destination.files.claim(overwrite=True)
+    protect(destination.files.paths, destination.inputs, folder)
     with sole_use_of(folder):
         _remove_links(shards)
-        summarized = (folder / SUMMARY_NAME).exists()
+        summarized = (destination.files / SUMMARY_NAME).exists()
         # A kill during the last clean-up may leave shards without their manifest.
         unfinished = holds_shards(shards) and ((shards / MANIFEST_NAME).exists() or not summarized)
         if destination.resume and unfinished:
@@ -76,7 +81,7 @@ def run_into(
             summary = replace(
                 results.summary, fingerprint=fingerprint.contents, warnings=tuple(warnings)
             )
-            replace(results, summary=summary).write(folder)
+            replace(results, summary=summary).write(destination.files)
         except BaseException:
             if not holds_shards(shards):
                 shutil.rmtree(shards, ignore_errors=True)
@@ -93,7 +98,7 @@ def _start_afresh(destination: Destination, manifest: Mapping[str, str]) -> None
             f"{folder} holds an unfinished run. "
             "Add --resume to go on with it, or --overwrite to start again."
         )
-    claim_folder(folder, RUN_FILES, destination.overwrite)
+    destination.files.claim(destination.overwrite)
     if shards.exists():
         shutil.rmtree(shards)
     shards.mkdir()
@@ -103,9 +108,9 @@ def _start_afresh(destination: Destination, manifest: Mapping[str, str]) -> None
 
 def _check_whole(folder: Path) -> None:
     for name in TABLE_NAME, VCF_NAME, SKIPPED_NAME:
-        if not (folder / name).exists():
+        if not (path := run_file(folder, name)).exists():
             raise ArcsvError(
-                f"the finished run in {folder} has lost {name}. You can {_START_AGAIN}."
+                f"the finished run in {folder} has lost {path.name}. You can {_START_AGAIN}."
             )
     check_run(folder, strict=True)
 

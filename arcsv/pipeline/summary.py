@@ -12,7 +12,7 @@ from arcsv.errors import ArcsvError
 from arcsv.execution.job import Inputs
 from arcsv.formats.atomic import atomic_write
 from arcsv.formats.ped import Person
-from arcsv.formats.run_folder import SUMMARY_NAME
+from arcsv.formats.run_folder import SUMMARY_NAME, run_file
 from arcsv.formats.sources import Source
 from arcsv.genome.call import Call
 from arcsv.genome.ploidy import Ploidy
@@ -76,7 +76,7 @@ def write_summary(path: Path, summary: Summary) -> None:
 
 def amend_summary(folder: Path, path: Path, summary: Summary) -> None:
     """A copy of a run's summary, in which only what later commands add to is that of `summary`."""
-    stored = json.loads((folder / SUMMARY_NAME).read_bytes()) | _amendable(summary)
+    stored = json.loads(run_file(folder, SUMMARY_NAME).read_bytes()) | _amendable(summary)
     with atomic_write(path) as file:
         file.write(_dumps(stored) + "\n")
 
@@ -91,7 +91,7 @@ def _amendable(summary: Summary) -> dict[str, Any]:
 
 
 def read_summary(folder: Path) -> Summary:
-    path = folder / SUMMARY_NAME
+    path = run_file(folder, SUMMARY_NAME)
     try:
         stored = json.loads(path.read_bytes())
         if stored["format_version"] > FORMAT_VERSION:

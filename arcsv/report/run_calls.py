@@ -9,6 +9,7 @@ from typing import NamedTuple
 from arcsv.errors import ArcsvError
 from arcsv.explain.hypothesis import spell_hypothesis
 from arcsv.explain.places import MAX_FOLLOWED_SPAN
+from arcsv.formats.run_folder import run_file
 from arcsv.formats.table.files import TABLE_NAME, checked_row
 from arcsv.formats.table.rows import Row, read_rival, read_rows
 from arcsv.formats.text import one_line
@@ -77,7 +78,7 @@ def read_listing(folder: Path, summary: Summary) -> Listing:
     numbers: dict[str, int] = {}
     definitions: list[Call] = []
     unusable = {}
-    for row in read_rows(folder / TABLE_NAME)[1]:
+    for row in read_rows(run_file(folder, TABLE_NAME))[1]:
         name = row.cells["id"]
         if name not in numbers or row.unusable or row.surplus:
             call = checked_row(row)

@@ -15,7 +15,7 @@ from arcsv.explain.stages import library_rows
 from arcsv.formats.bed import bed_rows, region_of
 from arcsv.formats.depth import read_copy_number
 from arcsv.formats.run_check import check_run
-from arcsv.formats.run_folder import SKIPPED_NAME
+from arcsv.formats.run_folder import SKIPPED_NAME, run_file
 from arcsv.formats.table.files import TABLE_NAME
 from arcsv.formats.vcf.records import read_vcf
 from arcsv.formats.vcf.writing import VCF_NAME
@@ -68,7 +68,11 @@ def write_report(folder: Path, path: Path) -> None:
 def _genome(folder: Path, sample: str, listing: Listing) -> Element:
     """A contig that the run's VCF does not declare is as long as what is known to lie on it."""
     tracks, calls = read_copy_number(folder), listing.passing_anywhere()
-    lengths = read_vcf(folder / VCF_NAME)[0].contigs if (folder / VCF_NAME).is_file() else {}
+    lengths = (
+        read_vcf(run_file(folder, VCF_NAME))[0].contigs
+        if run_file(folder, VCF_NAME).is_file()
+        else {}
+    )
     reached = [end[:2] for call in calls for end in call.variant.ends]
     for contig, position in [*reached, *((t.contig, int(t.ends.max())) for t in tracks)]:
         lengths[contig] = max(lengths.get(contig, 0), position)
@@ -146,7 +150,7 @@ def _classes(summary: Summary, listing: Listing) -> Iterator[Element]:
 
 
 def _skipped(folder: Path, listing: Listing) -> Iterator[Element]:
-    path, rows = folder / SKIPPED_NAME, list[Row]()
+    path, rows = run_file(folder, SKIPPED_NAME), list[Row]()
     bases = 0
     for number, cells in bed_rows(path, {locus.contig for locus in listing.loci}):
         try:

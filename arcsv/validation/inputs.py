@@ -8,6 +8,7 @@ from pathlib import Path
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.loci.reading import read_loci, unique_ids
+from arcsv.formats.run_folder import run_file
 from arcsv.formats.table.files import TABLE_NAME, read_extra_columns
 from arcsv.formats.table.rows import read_rows
 from arcsv.formats.text import GZIP_MAGIC
@@ -31,7 +32,7 @@ def read_calls(
         if missing := set(ids) - {call.id for call in calls.calls}:
             raise ArcsvError(f"{path} has no usable call {min(missing)}. Check its `id` column.")
         calls = replace(calls, calls=tuple(c for c in calls.calls if c.id in ids), unusable=())
-    return calls, _own_columns(path / TABLE_NAME if path.is_dir() else path, calls)
+    return calls, _own_columns(run_file(path, TABLE_NAME) if path.is_dir() else path, calls)
 
 
 def _own_columns(path: Path, calls: CallSet) -> dict[str, list[str]]:

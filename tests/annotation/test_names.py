@@ -88,6 +88,10 @@ EXAMPLES = [  # the first contig, the junctions, and the two names
         "NC_000005.10:g.pter_29658442delins[NC_000010.11:g.67539995_qterinv]",
         "der(5)t(5;10)(p13.3;q21.3)",
     ),
+    (  # the example has (pter), as it does not see the new telomere
+        "chr10", "0-9000000,from:9000000L,2944337R>.|head:TTAGGG|open|other:telomere,to:2944337L",
+        "NC_000010.11:g.pter_2944337del", "del(10)(p15.3)",
+    ),
     (
         "chr9", "137175877L>chr10:2944334L",
         "NC_000009.12:g.137175878_qterdelins[NC_000010.11:g.pter_2944334inv]",

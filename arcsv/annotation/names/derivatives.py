@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from arcsv.annotation.molecules import FAR, NEW, Molecule, Stretch, molecules_of
 from arcsv.annotation.names.chromosomes import Chromosomes, listing_order
+from arcsv.elements.other_sides import TELOMERE
 from arcsv.genome.junction import Insertion, Junction, Side
 from arcsv.genome.variant import Variant, Walk
 
@@ -19,11 +20,11 @@ class Derivative(NamedTuple):
 
     @property
     def keeps_start(self) -> bool:
-        return self._is_host(self.molecule[0])
+        return self._is_host(self.molecule[0]) and self.molecule[0].start == -FAR
 
     @property
     def keeps_end(self) -> bool:
-        return self._is_host(self.molecule[-1])
+        return self._is_host(self.molecule[-1]) and self.molecule[-1].end == FAR
 
     @property
     def interstitial(self) -> bool:
@@ -51,8 +52,6 @@ class Derivative(NamedTuple):
     @property
     def kind(self) -> str:
         """`del`, `dup` or `inv`, if it is just that; else empty."""
-        if not self.interstitial:
-            return ""
         if not self.pieces:
             return "dup" if self.repeated else "del"
         return "inv" * ([piece[:4] for piece in self.pieces] == [(*self.replaced[:3], True)])
@@ -63,27 +62,38 @@ class Derivative(NamedTuple):
 
 def derivatives_of(variant: Variant, chromosomes: Chromosomes) -> list[Derivative]:
     """None where the reads do not show a chromosome from end to end."""
-    if variant.loose_ends if variant.resolved else len({e.contig for e in variant.ends}) == 1:
+    if variant.loose_ends if variant.resolved else variant.junctions[0].kind != "TRA":
         return []
     found: list[Derivative] = []
     for walk in (walk for walk in variant.walks if walk.junctions):
         contig, oriented = _oriented(walk, chromosomes, [each.contig for each in found])
         found.append(Derivative(contig, _molecule(_shifted(oriented))))
+    if not all(derivative.keeps_start or derivative.keeps_end for derivative in found):
+        return []
     return sorted(found, key=lambda derivative: listing_order(derivative.contig))
 
 
 def _molecule(walk: Walk) -> Molecule:
-    return molecules_of(Variant((), (walk,)))[0]
+    """It ends with a side of a break that cannot be placed. A new telomere is just its end."""
+    molecule = list(molecules_of(Variant((), (walk,)))[0])
+    for outer, inner in (0, 1), (-1, -2):
+        inserted = molecule[inner].inserted if len(molecule) > 2 else None
+        beyond = molecule[outer].length <= 0 or walk.segments()[outer].length <= 0
+        if inserted and inserted.other_side and beyond:
+            molecule.pop(outer)
+            if inserted.other_side == TELOMERE:
+                molecule.pop(outer)
+    return molecule
 
 
 def _oriented(walk: Walk, chromosomes: Chromosomes, taken: Collection[str]) -> tuple[str, Walk]:
     """Along the end that has a centromere. Without one to go by, along the longer end."""
 
-    def claim(end: Stretch) -> tuple[bool, bool, int]:
+    def claim(end: Stretch) -> tuple[bool, bool, bool, int]:
         centromere = chromosomes.centromeres.get(end.contig)
         kept = min(end.end, chromosomes.lengths.get(end.contig, 0)) - max(end.start, 0)
         centric = centromere is not None and end.start < centromere < end.end
-        return centric, end.contig not in taken, kept
+        return FAR in (-end.start, end.end), centric, end.contig not in taken, kept
 
     molecule = _molecule(walk)
     host = max(molecule[0], molecule[-1], key=claim)

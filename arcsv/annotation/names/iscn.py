@@ -66,8 +66,10 @@ class _Writer:
         # ISCN leaves the bases that repair has put in a junction to HGVS.
         bare = derivative._replace(molecule=list(filter(is_copy, derivative.molecule)))
         if bare.kind:
-            bands = self._ends(bare.repeated or bare.replaced)
-            return f"{bare.kind}({name}){_bracketed(''.join(bands))}"
+            bands = (b for b in self._ends(bare.repeated or bare.replaced) if not b.endswith("ter"))
+            # `add` says that an end is replaced by material of unknown origin.
+            kind = "add" if derivative.pieces and not derivative.interstitial else bare.kind
+            return f"{kind}({name}){_bracketed(''.join(bands))}"
         return f"der({name}){self._detailed(derivative)}"
 
     def _translocation(self, derivative: Derivative) -> str:

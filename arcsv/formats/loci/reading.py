@@ -14,6 +14,7 @@ from arcsv.formats.loci.placement import check_build, placed
 from arcsv.formats.loci.table import read_table_loci
 from arcsv.formats.loci.vcf import Locus, read_vcf_loci
 from arcsv.formats.run_check import table_in
+from arcsv.formats.run_folder import run_file
 from arcsv.formats.table.files import TABLE_NAME, sample_from_name
 from arcsv.formats.table.rows import header_of
 from arcsv.formats.text import read_lines
@@ -71,7 +72,7 @@ def unique_ids(names: Sequence[str]) -> list[str]:
 
 def _read_run(folder: Path, genome: Genome | None) -> tuple[Header, list[Locus]]:
     """The table has more of each call; the VCF has the contigs."""
-    table, vcf = table_in(folder), folder / VCF_NAME
+    table, vcf = table_in(folder), run_file(folder, VCF_NAME)
     if not vcf.exists() and not table.exists():
         raise ArcsvError(
             f"{folder} holds neither {TABLE_NAME} nor {VCF_NAME}. "
