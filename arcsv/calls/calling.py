@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from arcsv.calls.depth_fit import depth_fit
+from arcsv.calls.depth_fit import depth_fit, like_paralog
 from arcsv.calls.filters import AbsoluteFit, Expectation, is_depth_only
 from arcsv.calls.intervals import interval_by_pairs, interval_in_repeat
 from arcsv.calls.presentation import changed_repeat, presented
@@ -121,6 +121,9 @@ class Caller:
                 deep.overlaps(near) for deep in self.high_depth for near in around
             ),
             in_repeat=self._counted_repeat(variant) is not None,
+            like_paralog=like_paralog(
+                marginal, self.likelihood, self.votes(marginal.event).variant
+            ),
         )
 
     def _counted_repeat(self, variant: Variant) -> RepeatReads | None:

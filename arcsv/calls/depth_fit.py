@@ -6,6 +6,8 @@ import numpy as np
 
 from arcsv.calls.qualities import Marginal
 from arcsv.model.likelihood import Likelihood
+from arcsv.reads.arrays import Mask
+from arcsv.signals.assembly.bridging import RELATIVE_DIVERGENCE
 from arcsv.signals.proposals import is_far
 
 EXCESSIVE_GAIN = 4  # times the called one. Depth that high has another cause than these junctions
@@ -38,5 +40,28 @@ def depth_fit(marginal: Marginal, carrier: int, likelihood: Likelihood) -> Depth
         seen = likelihood.depths.ratio([block])
         if seen and seen.ratio > EXCESSIVE_DEPTH * called[block]:
             exceeded[block] += (EXCESSIVE_GAIN - 1) * (called[block] - absent[block])
-    own, unchanged, larger = posterior.comparison.depth_term(np.array([called, absent, exceeded]))
-    return DepthFit(own - unchanged, (max(unchanged, larger) - own) * event.resolved)
+    fitted, unchanged, larger = posterior.comparison.depth_term(
+        np.array([called, absent, exceeded])
+    )
+    return DepthFit(fitted - unchanged, (max(unchanged, larger) - fitted) * event.resolved)
+
+
+def like_paralog(marginal: Marginal, likelihood: Likelihood, supporting: Mask) -> bool:
+    """Whether an event that leads into unplaced sequence may be a paralog's reads.
+
+    A paralog that the reference lacks adds copies of a short stretch, whose reads break off where
+    the likeness ends. It takes nothing away. So the event must break the chromosome itself, or
+    gain a stretch so long that the depth alone would show it. And its `supporting` fragments must
+    match the reference as well as the sample's do.
+    """
+    posterior = marginal.posterior
+    event, copies = posterior.events[marginal.event], posterior.comparison.copies
+    if not all(junction.inserted.other_side for junction in event.junctions):
+        return False
+    long = [block for block, _ in likelihood.depths.interiors]
+    kept = list(map(likelihood.reference.layout.cuts.block_at, event.ends))
+    adds = (copies[:, kept] > 1).all(axis=1) & (copies[:, long] == 1).all(axis=1)
+    carrier = next((h for h in posterior.best_pair if posterior.carries[h, marginal.event]), 0)
+    wrong = posterior.comparison.fits[carrier].mismatches[supporting].sum()
+    bases = likelihood.fragments.read_lengths[supporting].sum()
+    return bool(adds[carrier] or wrong > (likelihood.divergence + RELATIVE_DIVERGENCE) * bases)

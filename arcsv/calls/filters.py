@@ -40,6 +40,7 @@ class AbsoluteFit(NamedTuple):
     depth_misfit: float  # nats by which the depth favours no change, or a far larger gain
     beside_high_depth: bool
     in_repeat: bool  # where the sum of many reads may show an allele that no single one does
+    like_paralog: bool = False  # it leads into unplaced sequence, as a paralog's reads do
 
 
 def is_depth_only(event: Variant, model: SampleModel) -> bool:
@@ -70,7 +71,8 @@ class Expectation:
                 junctions, votes.junctions, votes.anchored, strict=True
             )
         )
-        pairless = unbacked and self._lacks_pairs(votes.junctions[0])
+        lone = not event.resolved and junctions[0].single
+        pairless = (unbacked or lone) and self._lacks_pairs(junctions[0], votes.junctions[0])
         # Insert sizes drift with GC content, but then reads cross the place unbroken.
         short = all(j.colinear and j.span.length < self.model.longest_fragment for j in junctions)
         only_shifted = short and fit.read_score + fit.depth_score < -MAX_DEPTH_MISFIT
@@ -84,8 +86,9 @@ class Expectation:
             or self.relative_depth > MAX_FLANK_DEPTH
             or any(sum(votes.junctions[n]) > most for n in unknown),
             Filter.DEPTH_MISMATCH: fit.depth_misfit > MAX_DEPTH_MISFIT,
-            Filter.UNRESOLVED: not (event.resolved or far or junctions[0].single)
-            or (fit.depth_score < MIN_DEPTH_SCORE and all(map(_may_be_a_relative, junctions))),
+            Filter.UNRESOLVED: not (event.resolved or far or lone)
+            or fit.like_paralog
+            or (lone and _after_homopolymer(junctions[0])),
         }
         return tuple(name.value for name, fails in failed.items() if fails)
 
@@ -118,10 +121,14 @@ class Expectation:
         unknown = sides == 2 and not junction.inserted.complete
         return unknown and max(anchored) > MAX_IMBALANCE * min(anchored)
 
-    def _lacks_pairs(self, support: Support) -> bool:
-        """Split reads without any pair beside them have only met a short stretch of a paralog."""
-        expected = self._fragments(lambda own: max(own.median - 2 * own.read_length, 0))
-        return not support.pairs and expected >= SURELY_SEEN
+    def _lacks_pairs(self, junction: Junction, support: Support) -> bool:
+        """Split reads without any pair beside them have only met a short stretch of a paralog.
+
+        Any stray mate fits the unknown side of a single breakend, so that needs its share of them.
+        """
+        expected = self._fragments(lambda lib: max(lib.median - 2 * lib.read_length, 0))
+        least = MIN_SUPPORT_SHARE * expected if junction.single else 1
+        return support.pairs < least and expected >= SURELY_SEEN
 
     def _too_few(self, junction: Junction, support: Support) -> bool:
         """An exact junction is shown at least by the reads that cross it, any other by pairs."""
@@ -147,12 +154,7 @@ class Expectation:
         return self.fraction * usual * self.rate / self.model.fragments_per_base
 
 
-def _may_be_a_relative(junction: Junction) -> bool:
-    """Whether reads from elsewhere would look like this junction with unplaced sequence.
-
-    Those of a paralog that the reference lacks break off at both ends of what it shares, as if
-    that were duplicated. And any read with a long run of one base is drawn to other such runs.
-    """
-    if junction.single:
-        return bool(_HOMOPOLYMER.search(junction.canonical().inserted.head[:MIN_CROSSING]))
-    return junction.kind == "DUP" and bool(junction.inserted.other_side)
+def _after_homopolymer(junction: Junction) -> bool:
+    """Any read with a long run of one base is drawn to other such runs, and breaks off there."""
+    beyond = junction.canonical().inserted.head[:MIN_CROSSING]
+    return bool(_HOMOPOLYMER.search(beyond))

@@ -52,8 +52,10 @@ def joined_loci(
         changed = [changes[n] for n in group if n < len(changes)]
         taken = [candidates[n - len(changes)] for n in group if n >= len(changes)]
         if taken and 0 < len(changed) <= MAX_JUNCTIONS:
-            contig_ends = frozenset(end for change in changed for end in change.contig_ends)
-            yield JoinedLocus(list(_closed(changed, taken, genome)), contig_ends)
+            closed = list(_closed(changed, taken, genome))
+            # With more steps left open than junctions, nothing shows that they belong together.
+            if sum(c.junction.single and c.signal is Source.DEPTH for c in closed) <= len(taken):
+                yield JoinedLocus(closed, frozenset(e for c in changed for e in c.contig_ends))
 
 
 def _closed(

@@ -1,12 +1,12 @@
 """Segments that are copied in from far away, which are insertions and not two translocations."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Insertion, Junction, Side
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAK, EVENT_SEPARATION, LONGEST_ELEMENT
+from arcsv.genome.scales import BREAK, EVENT_SEPARATION, LONGEST_ELEMENT, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
 from arcsv.signals.proposals import MIN_SOURCE, Candidate, by_ends, is_far, leaves_its_locus
@@ -33,11 +33,14 @@ def copied_insertions(candidates: Sequence[Candidate], genome: Genome) -> list[C
             if copied:
                 used |= {outward, inward}
                 templated.append((outward, inward, copied))
-    # An active element has many copies, which say nothing against each other.
-    ends = by_ends([c for c in candidates if c not in used and _joins_two_places(c)])
-    insertions = []
+    ends = by_ends(
+        [c for c in candidates if c.junction.kind == "TRA" or c.junction.span.length >= MIN_SOURCE]
+    )
+    insertions, copying = [], frozenset(used)
     for outward, inward, junction in templated:
-        if junction.inserted.source and _entangled(junction.inserted.source, ends):
+        if junction.inserted.source and _entangled(
+            junction, junction.inserted.source, ends, (outward, inward), copying
+        ):
             used -= {outward, inward}
         else:
             reads, pairs = outward.reads | inward.reads, outward.pairs | inward.pairs
@@ -45,22 +48,32 @@ def copied_insertions(candidates: Sequence[Candidate], genome: Genome) -> list[C
     return [c for c in candidates if not is_far(c.junction) or c not in used] + insertions
 
 
-def _joins_two_places(candidate: Candidate) -> bool:
-    """Not a small indel, the allele of a repeat, or a contig that has merely met a relative."""
-    if is_far(candidate.junction):
-        return candidate.confirmed
-    return candidate.junction.span.length >= MIN_SOURCE and not candidate.repeat
+def _entangled(
+    copy: Junction,
+    source: Region,
+    ends: ByPosition[Candidate],
+    pair: Container[Candidate],
+    copying: Container[Candidate],
+) -> bool:
+    """Whether the source of an insertion has been spliced, cut out, or broken and joined elsewhere.
 
-
-def _entangled(source: Region, ends: ByPosition[Candidate]) -> bool:
-    """Whether another junction cuts the source, or joins what lies beyond one of its edges."""
-    first, last = Walk.through(source)[::2]
-    inner = source.padded(-EVENT_SEPARATION)
-    # Not so far that a break beside the source would count by chance.
-    reach = min(BREAK, source.length // 3)
-    return any(
-        inner.holds(*end[:2]) or end.near(first.opposite, reach) or end.near(last.opposite, reach)
-        for end, _ in ends.around(first, source.length + BREAK)
+    A junction between the surroundings of the site and of the source shows none of that. Two
+    paralogs have many such. Nor do the junctions of other insertions, which are `copying` it as
+    the insertion's `pair` does.
+    """
+    edges = Walk.through(source)[::2]
+    site = copy.span.padded(NEIGHBOURHOOD)
+    around = [(end, c) for end, c in ends.around(edges[0], source.length + BREAK) if c not in pair]
+    if any(all(source.holds(*e[:2]) for e in c.junction.ends) and not c.repeat for _, c in around):
+        return True
+    # Not so far that another copy of the same segment would count, as an active element has many.
+    reach, inner = min(BREAK, source.length // 3), source.padded(-EVENT_SEPARATION)
+    beyond = [[c for end, c in around if end.near(edge.opposite, reach)] for edge in edges]
+    cutting = [*beyond[0], *beyond[1], *(c for end, c in around if inner.holds(*end[:2]))]
+    return all(beyond) or any(
+        c.confirmed and is_far(c.junction) and not any(map(site.overlaps, c.places))
+        for c in cutting
+        if c not in copying
     )
 
 

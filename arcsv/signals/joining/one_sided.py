@@ -59,19 +59,17 @@ def _places(junction: Junction) -> tuple[Breakend, ...]:
 
 
 def _taken_up(single: SingleBreakend, ends: ByPosition[Candidate]) -> bool:
-    """Whether a candidate leaves from there, or from the place to which its contig leads."""
+    """Whether a candidate leaves from there, or from the place to which its contig leads.
+
+    An insertion nearby counts too, as the reads within it often match pieces of its surroundings.
+    """
     if single.junction and not is_far(single.junction):
         return True
     return any(
-        2 * candidate.fragments >= len(single.reads)
-        and not is_small_indel(candidate.junction)
-        and (
-            end.near(place, EVENT_SEPARATION + candidate.junction.homology)
-            or bool(
-                candidate.repeat
-                and candidate.repeat.overlaps(place.interval.padded(EVENT_SEPARATION))
-            )
-        )
+        end.near(place, EVENT_SEPARATION + junction.homology)
+        or (junction.kind == "INS" and junction.inserted.length >= EVENT_SEPARATION)
         for place in (single.junction.ends if single.junction else [single.breakend])
         for end, candidate in ends.around(place, BREAK)
+        if 2 * candidate.fragments >= len(single.reads)
+        and not is_small_indel(junction := candidate.junction)
     )
