@@ -33,6 +33,7 @@ def call(
     output: PathLike | None = None,
     overwrite: bool = False,
     resume: bool = False,
+    panel: PathLike | None = None,
 ) -> list[Call]:
     """Call one sample as `arcsv call` does, filtered calls included.
 
@@ -47,7 +48,9 @@ def call(
     }
     raise_if_any([message for message, made in mistakes.items() if made])
     request = Request(
-        Inputs(tuple(map(Path, paths)), Path(reference), sample),
+        Inputs(
+            tuple(map(Path, paths)), Path(reference), sample, None if panel is None else Path(panel)
+        ),
         regions=[regions] if isinstance(regions, str) else regions,
         exclude=None if exclude is None else Path(exclude),
         sex=sex,

@@ -1,16 +1,20 @@
 """Turns a posterior of genotypes into calls."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
+import numpy as np
+
+from arcsv.calls.cutting import cut_out, left_open
 from arcsv.calls.depth_fit import depth_fit, like_paralog
 from arcsv.calls.filters import AbsoluteFit, Expectation, is_depth_only
-from arcsv.calls.intervals import interval_by_pairs, interval_in_repeat
+from arcsv.calls.identity import called_variants
+from arcsv.calls.intervals import interval_by_pairs, interval_in_site
 from arcsv.calls.presentation import changed_repeat, presented
-from arcsv.calls.qualities import UNLISTED_ALLELE, Marginal
-from arcsv.calls.support import Votes, count_votes
+from arcsv.calls.qualities import Marginal
+from arcsv.calls.support import Votes, count_site_votes, count_votes
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Genotype, Support
 from arcsv.genome.classes import class_of
@@ -21,13 +25,14 @@ from arcsv.genome.variant import Variant
 from arcsv.model.depth import Estimate
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.posterior import Posterior
-from arcsv.model.prior import artefact_cost
+from arcsv.model.prior import artefact_cost, is_small_variant
+from arcsv.model.unlisted import unlisted_odds
 from arcsv.reads.columns import mean_mapq
 from arcsv.reads.library import SampleModel
 from arcsv.reads.sample import Sample
 from arcsv.settings import Settings
-from arcsv.signals.repeat_reads import RepeatReads
-from arcsv.signals.repeats import repeat_holding
+from arcsv.signals.proposals import is_far
+from arcsv.signals.site_reads import SiteReads
 
 
 @dataclass(frozen=True)
@@ -40,30 +45,41 @@ class Caller:
     settings: Settings
     sample: Sample
     high_depth: Sequence[Region]  # where the reads were too deep to use
-    cores: Mapping[Junction, Junction]  # what to report in place of some junctions
+    allele_sites: Mapping[Junction, Hashable]  # a name for the site of each junction
+    known: Mapping[Variant, Variant]  # the event that each known locus has become
     _votes: dict[int, Votes] = field(default_factory=dict, init=False)
     _shown: dict[Variant, Variant] = field(default_factory=dict, init=False)
 
-    def call(self, event: int) -> Call:
-        """The event as the best genotype has it, which may be with no copies."""
-        posterior, variant = self.posterior, self.posterior.events[event]
-        marginal, votes = Marginal(posterior, event, self.settings.min_size), self.votes(event)
-        shown, fit = self._presented(variant), self._absolute_fit(variant, marginal)
+    @cached_property
+    def called(self) -> dict[int, list[int]]:
+        """The events to report, each with those that are the same variant."""
+        return called_variants(self.posterior, self.allele_sites)
+
+    def call(self, alike: Sequence[int]) -> Call:
+        """One variant as the best genotype has it, which may be with no copies.
+
+        `alike` are the events that count as it, and the first is the one that is shown.
+        """
+        posterior, event = self.posterior, alike[0]
+        variant, votes = posterior.events[event], self.votes(event)
+        site = self._site_of(variant)
+        marginal = Marginal(
+            posterior, alike, self.settings.min_size, self._unlisted(variant), site is not None
+        )
+        shown, fit = self.presented(variant), self._absolute_fit(variant, marginal)
         mapq = mean_mapq(self.likelihood.fragments.mapq[votes.variant])
-        interval = self._size_interval(shown, event, votes)
-        estimated = bool(interval and marginal.copies and self._counted_repeat(shown))
+        shown, interval = self._sized(shown, marginal, votes)
+        lead = posterior.likelihood[0] - posterior.likelihood[marginal.runner_up]
         return Call(
             id="",
             variant=shown,
-            genotype=_genotype(marginal, votes, UNLISTED_ALLELE * estimated),
-            filters=self._expected(event).filters(variant, votes, fit) if marginal.copies else (),
+            genotype=_genotype(marginal, votes),
+            filters=self._expected(alike).filters(variant, votes, fit) if marginal.copies else (),
             quality=fit.quality,
             structure_quality=marginal.structure_quality,
             support=_support(shown, variant, votes),
             score_vs_reference=_rounded(posterior.likelihood[0]),
-            score_vs_next=_rounded(
-                posterior.likelihood[0] - posterior.likelihood[marginal.runner_up]
-            ),
+            score_vs_next=_rounded(lead),
             runner_up=self._described(marginal.runner_up, [event, *marginal.rivals], shown),
             paths=len(posterior.haplotypes),
             unused_breakpoints=self._unused_breakpoints(),
@@ -79,9 +95,15 @@ class Caller:
         if event not in self._votes:
             posterior, variant = self.posterior, self.posterior.events[event]
             carrier = self._carrier(event)
-            self._votes[event] = count_votes(
-                self.likelihood, posterior.comparison, carrier, variant.junctions
-            )
+            if site := self._site_of(variant):
+                plain = self._unchanged(site.site)
+                self._votes[event] = count_site_votes(
+                    self.likelihood, posterior.comparison, carrier, plain, site
+                )
+            else:
+                self._votes[event] = count_votes(
+                    self.likelihood, posterior.comparison, carrier, variant.junctions
+                )
         return self._votes[event]
 
     def spurious(self) -> set[Junction]:
@@ -90,8 +112,20 @@ class Caller:
             junction.canonical()
             for event in self.posterior.best_events
             if len(junctions := self.posterior.events[event].junctions) > 1
-            for junction in self._expected(event).spurious(junctions, self.votes(event))
+            for junction in self._expected([event]).spurious(junctions, self.votes(event))
         }
+
+    def _unchanged(self, site: Region) -> int:
+        """The best haplotype that has no variant there of a size to report."""
+        posterior, least = self.posterior, self.settings.min_size
+        changing = [
+            number
+            for number, event in enumerate(posterior.events)
+            if event.span.padded(1).overlaps(site) and not is_small_variant(event, least)
+        ]
+        return next(
+            h for h in posterior.best_haplotypes if not posterior.carries[h, changing].any()
+        )
 
     def _carrier(self, event: int) -> int:
         """The best haplotype that has it."""
@@ -100,8 +134,8 @@ class Caller:
             h for h in posterior.best_haplotypes if variant in posterior.haplotypes[h].events
         )
 
-    def _expected(self, event: int) -> Expectation:
-        depths, fraction = self.likelihood.depths, float(self.posterior.fractions([event])[0])
+    def _expected(self, alike: Sequence[int]) -> Expectation:
+        depths, fraction = self.likelihood.depths, float(self.posterior.fractions(alike)[0])
         relative_depth = float((depths.rates / depths.usual_rates).max())
         return Expectation(
             self.model, self.settings, float(depths.rates[0]), relative_depth, fraction
@@ -120,31 +154,51 @@ class Caller:
             beside_high_depth=any(
                 deep.overlaps(near) for deep in self.high_depth for near in around
             ),
-            in_repeat=self._counted_repeat(variant) is not None,
+            in_repeat=self._site_of(variant) is not None,
             like_paralog=like_paralog(
                 marginal, self.likelihood, self.votes(marginal.event).variant
             ),
         )
 
-    def _counted_repeat(self, variant: Variant) -> RepeatReads | None:
-        counted = (own for own in self.likelihood.depths.repeats if variant.linear)
-        return next((own for own in counted if repeat_holding([own.repeat], variant.span)), None)
+    def _site_of(self, variant: Variant) -> SiteReads | None:
+        """That of which it is a whole allele."""
+        sites = self.likelihood.sites if len(variant.junctions) == 1 else ()
+        return next((reads for reads in sites if reads.site == variant.span), None)
 
-    def _size_interval(self, shown: Variant, event: int, votes: Votes) -> tuple[int, int] | None:
-        if not shown.linear or len(shown.junctions) > 1 or not shown.junctions[0].colinear:
-            return None
-        posterior, junction = self.posterior, shown.junctions[0]
-        if not (counted := self._counted_repeat(shown)):
-            return interval_by_pairs(junction, votes.spanning, self.model)
-        column = self.likelihood.depths.repeats.index(counted)
-        others = [h for h in posterior.best_pair if not posterior.carries[h, event]]
-        other = round(posterior.comparison.repeat_changes[others[0], column]) if others else None
-        return interval_in_repeat(junction, counted, other)
+    def _unlisted(self, variant: Variant) -> float:
+        """The log odds that an indel is not the allele, though the nearest to it that is listed."""
+        junction, *others = variant.junctions
+        if others or not variant.linear or is_far(junction):
+            return -math.inf
+        comparison, near = self.posterior.comparison, np.ones(len(self.likelihood.fragments), bool)
+        if site := self._site_of(variant):
+            near = self.likelihood.in_sites[self.likelihood.sites.index(site)]
+        explained = comparison.density[self.posterior.best_pair].max(axis=0) > comparison.outlier
+        return unlisted_odds(junction, int(near.sum()), int((near & ~explained).sum()), self.model)
 
-    def _presented(self, variant: Variant) -> Variant:
+    def _sized(
+        self, shown: Variant, marginal: Marginal, votes: Votes
+    ) -> tuple[Variant, tuple[int, int] | None]:
+        """With the range of its size. An insertion whose range has no top is left open instead."""
+        junction, *others = shown.junctions
+        if others or not shown.linear or not junction.colinear:
+            return shown, None
+        if not (site := self._site_of(self.posterior.events[marginal.event])):
+            return shown, interval_by_pairs(junction, votes.spanning, self.model)
+        if not marginal.copies or not (interval := interval_in_site(marginal, site)):
+            return shown, None
+        least, most = interval
+        if most is None and junction.kind == "INS":
+            return shown.with_junctions([left_open(junction, least)]), None
+        return shown, (least, most or site.site.length)
+
+    def presented(self, variant: Variant) -> Variant:
         if variant not in self._shown:
-            genome, lengths = self.sample.reference, self.sample.lengths
-            self._shown[variant] = presented(variant, genome, lengths, self.cores)
+            genome, sites = self.sample.reference, self.likelihood.reference.layout.sites
+            cut = [cut_out(j, genome) if j.span in sites else j for j in variant.junctions]
+            self._shown[variant] = presented(
+                variant.with_junctions(cut), genome, self.sample.lengths
+            )
         return self._shown[variant]
 
     def _described(self, genotype: int, events: Sequence[int], shown: Variant) -> tuple[str, ...]:
@@ -154,7 +208,7 @@ class Caller:
         carried = (
             [posterior.events[n] for n in events if posterior.carries[h, n]] for h in haplotypes
         )
-        return tuple(_spelled(list(map(self._presented, own)), shown) for own in carried)
+        return tuple(_spelled(list(map(self.presented, own)), shown) for own in carried)
 
     def _unused_breakpoints(self) -> int:
         called = self.posterior.best_junctions
@@ -204,14 +258,14 @@ def _support(shown: Variant, scored: Variant, votes: Votes) -> tuple[Support, ..
     return tuple(votes.junctions[min(numbers, key=partial(distance, j))] for j in shown.junctions)
 
 
-def _genotype(marginal: Marginal, votes: Votes, unlisted: float) -> Genotype:
+def _genotype(marginal: Marginal, votes: Votes) -> Genotype:
     ploidy = marginal.posterior.ploidy
     whole_copies = math.isclose(marginal.fraction * ploidy, marginal.copies)
     return Genotype(
         copies=marginal.copies,
         ploidy=ploidy,
         fraction=None if whole_copies else marginal.fraction,
-        quality=marginal.genotype_quality(unlisted),
+        quality=marginal.genotype_quality,
         likelihoods=marginal.likelihoods,
         reference_fragments=votes.reference_per_breakpoint,
         variant_fragments=round(sum(map(sum, votes.junctions)) / len(votes.junctions)),

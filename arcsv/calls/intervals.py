@@ -2,13 +2,18 @@
 
 import numpy as np
 
+from arcsv.calls.qualities import Marginal
 from arcsv.genome.junction import Junction
+from arcsv.genome.matching.tolerances import SAME_INDEL
+from arcsv.genome.region import Region
+from arcsv.model.haplotypes import Haplotype
+from arcsv.model.unlisted import length_chances
 from arcsv.reads.library import SampleModel
-from arcsv.signals.repeat_reads import ANCHOR, RepeatReads
+from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_RATIO, GRID_SCALE
+from arcsv.signals.site_reads import SiteReads
 
-DEVIATIONS = 2
-DROP = DEVIATIONS**2 / 2  # nats below the best length
-_FACTORS = np.geomspace(1 / 8, 8, 85)  # of the called size, in steps of 5%
+TAIL = 0.025  # the chance that lies beyond each end
+DEVIATIONS = 2  # the same, for a normal distribution
 
 
 def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> tuple[int, int] | None:
@@ -23,21 +28,44 @@ def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> tup
     return max(size - margin, 1), size + margin
 
 
-def interval_in_repeat(
-    junction: Junction, counted: RepeatReads, other: int | None
-) -> tuple[int, int] | None:
-    """From the pairs over the repeat and the reads within it. None if a read spans the change.
+def interval_in_site(marginal: Marginal, reads: SiteReads) -> tuple[int, int | None] | None:
+    """The credible interval of an allele's size. None if that is sure, and no top if none is seen.
 
-    An assembly can miscount copies that are alike for longer than a read, so the range is what
-    these allow by themselves, widened to hold the called size. `other` is the change on the other
-    haplotype, and None for a homozygous call.
+    Alleles are told apart by their order: the shorter of each genotype stands for the shorter of
+    the best. An unlisted allele has the lengths that the pairs and the number of fragments allow.
     """
-    spanned = max(library.read_length for library in counted.model.libraries) - 2 * ANCHOR
-    if junction.spelled and max(junction.inserted.length, junction.homology) < spanned:
+    posterior, site = marginal.posterior, reads.site
+    changes = np.array([_change(haplotype, site) for haplotype in posterior.haplotypes])
+    called = posterior.events[marginal.event].junctions[0].net_length
+    carrier = next(n for n in posterior.best_pair if posterior.carries[n, marginal.alike].any())
+    pairs = np.sort([changes[posterior.first], changes[posterior.second]], axis=0)
+    slots = [n for n in (0, 1) if marginal.fraction == 1 or pairs[n, 0] == changes[carrier]]
+    weights = np.exp(posterior.score - posterior.score[0])
+    values, unlisted = pairs[slots].ravel(), marginal.unlisted_chance
+    chances = np.tile(weights * (1 - unlisted) / weights.sum(), len(slots))
+    if unlisted > TAIL:
+        grid = length_chances(reads)
+        ordered = np.triu(2 * grid) - np.diag(grid.diagonal())
+        values = np.append(values, np.tile(CELL_CHANGES, len(slots)))
+        chances = np.append(chances, [unlisted * ordered.sum(axis=1 - slot) for slot in slots])
+    order = values.argsort(kind="stable")
+    quantiles = chances[order].cumsum().searchsorted(len(slots) * np.array([TAIL, 1 - TAIL]))
+    low, high = values[order][quantiles].tolist()
+    unbounded = high == CELL_CHANGES[-1]
+    low, high = (end + called - int(changes[carrier]) for end in (low, high))
+    if max(abs(low - called), abs(high - called)) <= SAME_INDEL.length:
         return None
-    changes = (junction.net_length * _FACTORS).round().astype(int)
-    changes = changes[changes >= -counted.repeat.length - 2 * ANCHOR]
-    second = changes if other is None else np.full_like(changes, other)
-    scores = counted.log_likelihood(changes, second)
-    sizes = np.abs(np.append(changes[scores >= scores.max() - DROP], junction.net_length))
-    return max(int(sizes.min()), 1), int(sizes.max())
+    least, most = sorted(end * (1 if called > 0 else -1) for end in (low, high))
+    # Each length stands for its whole cell of the grid.
+    least, most = least - _half_cell(least), most + _half_cell(most)
+    return max(min(least, abs(called)), 1), None if unbounded else max(most, abs(called))
+
+
+def _change(haplotype: Haplotype, site: Region) -> int:
+    return sum(
+        j.net_length for j in haplotype.junctions if j.colinear and j.span.padded(1).overlaps(site)
+    )
+
+
+def _half_cell(size: int) -> int:
+    return round((GRID_SCALE + abs(size)) * (GRID_RATIO - 1) / 2)

@@ -26,20 +26,15 @@ MIN_TARGET_SITE = 7  # bases. Repair seldom repeats as many, and a mobile elemen
 MAX_GENE = 500_000  # from the first exon of a retrocopy's parent to its last; few genes are longer
 
 
-def presented(
-    event: Variant, genome: Genome, lengths: Mapping[str, int], cores: Mapping[Junction, Junction]
-) -> Variant:
-    """With standard flanks, and as few breakpoints as its homology allows.
-
-    `cores` gives what to report in place of some junctions, where they stand alone.
-    """
+def presented(event: Variant, genome: Genome, lengths: Mapping[str, int]) -> Variant:
+    """With standard flanks, and as few breakpoints as its homology allows."""
     if not event.resolved:
         return event
     junctions = event.junctions
     if indel := _as_insertion(event, genome) or _as_one_indel(event, genome):
         junctions = (indel,)
     elif event.linear and len(set(junctions)) == 1:  # an amplification is shown once
-        junctions = (cores.get(junctions[0], junctions[0]),)
+        junctions = junctions[:1]
     elif inversion := _as_inversion(event):
         junctions = inversion
     elif is_exchange(event):

@@ -8,9 +8,10 @@ import numpy as np
 from arcsv.calls._votes import count_over_breaks, count_over_junction
 from arcsv.genome.call import Support
 from arcsv.genome.junction import Junction
-from arcsv.model.comparison import Comparison
+from arcsv.model.comparison import CROSSING_SCORE, Comparison
 from arcsv.model.likelihood import Likelihood
 from arcsv.reads.arrays import Mask
+from arcsv.signals.site_reads import SiteReads
 
 DECISIVE = 10.0  # how many times better a fragment must fit to count as support
 
@@ -56,3 +57,17 @@ def count_votes(
     breaks = [likelihood.reference.offset(*place) for place in places]
     unbroken = count_over_breaks(comparison.fits[0].places, *shapes, favours, breaks, reference)
     return Votes(tuple(support), tuple(anchored), variant, reference, round(unbroken / len(breaks)))
+
+
+def count_site_votes(
+    likelihood: Likelihood, comparison: Comparison, haplotype: int, plain: int, site: SiteReads
+) -> Votes:
+    """For a whole allele, against the `plain` haplotype: the best that has the site unchanged."""
+    in_site, outlier = site.holds(likelihood.fragments.keys), comparison.outlier
+    with_it, without = comparison.density[[haplotype, plain]]
+    variant = in_site & (with_it > DECISIVE * (without + outlier))
+    reference = in_site & (without > DECISIVE * (with_it + outlier))
+    gains = comparison.fits[haplotype].read_scores - comparison.fits[plain].read_scores
+    count, split = int(variant.sum()), int((gains[variant] > CROSSING_SCORE).any(axis=1).sum())
+    support = Support(split, count - split)
+    return Votes((support,), ((count, count),), variant, reference, int(reference.sum()))

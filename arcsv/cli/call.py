@@ -46,6 +46,7 @@ from arcsv.settings import Settings
 @options.min_size
 @options.allele_fractions
 @options.orientation
+@options.panel
 @options.model
 @options.jobs
 @options.scheduler
@@ -68,6 +69,7 @@ def command(
     min_size: int,
     allele_fractions: tuple[float, ...],
     orientation: str | None,
+    panel: Path | None,
     model: Path | None,
     jobs: int,
     scheduler: str | None,
@@ -107,7 +109,7 @@ def command(
         min_size=min_size, allele_fractions=allele_fractions, orientation=orientation
     )
     request = Request(
-        Inputs(paths, fasta, sample),
+        Inputs(paths, fasta, sample, panel),
         old.applied_to(settings),
         regions,
         zero_based=zero_based,

@@ -9,7 +9,16 @@ from click.core import ParameterSource
 from arcsv.cli import options
 from arcsv.settings import Settings
 
-SET_BY_RUN = ("exclude", "sex", "ploidy", "min_size", "allele_fractions", "orientation", "model")
+SET_BY_RUN = (
+    "exclude",
+    "sex",
+    "ploidy",
+    "min_size",
+    "allele_fractions",
+    "orientation",
+    "model",
+    "panel",
+)
 FIGURE_FORMATS = ("svg", "png", "pdf")
 MAX_NAME = 80  # characters of a sample's name in the default folder's
 
@@ -49,6 +58,7 @@ MAX_NAME = 80  # characters of a sample's name in the default folder's
 @options.min_size
 @options.allele_fractions
 @options.orientation
+@options.panel
 @options.model
 @options.overwrite
 def command(
@@ -67,6 +77,7 @@ def command(
     min_size: int,
     allele_fractions: tuple[float, ...],
     orientation: str | None,
+    panel: Path | None,
     model: Path | None,
     overwrite: bool,
 ) -> None:
@@ -93,7 +104,7 @@ def command(
         settings = Settings(
             min_size=min_size, allele_fractions=allele_fractions, orientation=orientation
         )
-        inputs = Inputs(paths, reference, sample)
+        inputs = Inputs(paths, reference, sample, panel)
         request = Request(
             inputs, settings, [region], exclude=exclude, sex=sex, ploidy=ploidy, forest=model
         )

@@ -49,6 +49,7 @@ def _sexes(
 )
 @options.ploidy
 @options.orientation
+@options.panel
 @options.jobs
 @options.scheduler
 @options.resume
@@ -65,6 +66,7 @@ def command(
     sexes: dict[str, str],
     ploidy: tuple[str, ...],
     orientation: str | None,
+    panel: Path | None,
     jobs: int,
     scheduler: str | None,
     resume: bool,
@@ -90,7 +92,7 @@ def command(
         raise ArcsvError(f"the results would replace the loci in {output}. Give another -o.")
     warnings = click.get_current_context().with_resource(recorded_warnings())
     groups = [options.split_paths(text) for text in alignments]
-    inputs = Inputs(tuple(path for group in groups for path in group), reference)
+    inputs = Inputs(tuple(path for group in groups for path in group), reference, panel=panel)
     request = Request(inputs, Settings(orientation=orientation), ploidy=ploidy)
     samples, known = prepare_genotyping(request, groups, names, sexes, loci)
     resources = Resources(

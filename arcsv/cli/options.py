@@ -103,6 +103,10 @@ allele_fractions = click.option(
     metavar="F,F...",
     help="Further fractions to try, for mosaics and tumours.",
 )
+panel = click.option(
+    "--panel", type=PATH, metavar="VCF",
+    help="A population's phased haplotypes, as an indexed VCF or BCF. They join the alleles.",
+)  # fmt: skip
 model = click.option("--model", type=PATH, metavar="JSON", help="A filter from `arcsv train`.")
 jobs = click.option(
     "-j",

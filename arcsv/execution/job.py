@@ -1,5 +1,6 @@
 """What every worker needs to know, and the files that each opens for it."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -8,10 +9,14 @@ from arcsv.depth.levels import own_level
 from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region
 from arcsv.model.likelihood import LibraryTables
+from arcsv.panel.file import Panel
+from arcsv.panel.screening import screen
+from arcsv.reads.columns import Reads
 from arcsv.reads.library import SampleModel
 from arcsv.reads.sample import Fetched, Sample, open_files
 from arcsv.settings import Settings
-from arcsv.signals.collection import Collector
+from arcsv.signals.collection import Collector, observe
+from arcsv.signals.signal import Evidence
 
 KEPT_MODELS = 8  # of contigs with a depth of their own
 MAX_DEPTH = 500  # shows an allele in 2% of the molecules; more reads would only cost time
@@ -22,6 +27,7 @@ class Inputs:
     alignments: tuple[Path, ...]
     reference: Path
     sample: str | None = None
+    panel: Path | None = None
 
     def open(self) -> Sample:
         return Sample(*open_files(self.alignments, self.reference), self.sample)
@@ -43,9 +49,18 @@ class Workspace:
         self.job, self.model, self.settings = job, job.model, job.settings
         self.sample = sample or job.inputs.open()
         self.collector = Collector(self.sample, job.model, job.settings)
+        self.panel = job.inputs.panel and Panel(job.inputs.panel)
         self.tables = LibraryTables(job.model)
         self._levels: dict[str, float] = {}
         self._at_depth = lru_cache(KEPT_MODELS)(job.model.at_depth)
+
+    def collect(self, reads: Reads, region: Region, counts: Counter[str]) -> Evidence:
+        """What the signals see in a region, and what the panel proposes there."""
+        tile = self.collector.tile(reads, region, self.model_of(region.contig))
+        evidence = observe(tile)
+        if self.panel and len(reads):
+            evidence.note(screen(self.panel, tile, counts))
+        return evidence
 
     def fetch(self, region: Region) -> Fetched:
         """The reads of a region. On a very deep contig, a fair share of them."""

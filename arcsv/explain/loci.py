@@ -67,7 +67,7 @@ class Solved:
     @cached_property
     def calls(self) -> dict[int, Call]:
         """The events of the best genotype, whether or not they were reported."""
-        return {event: self.caller.call(event) for event in self.caller.posterior.best_events}
+        return {event: self.caller.call(alike) for event, alike in self.caller.called.items()}
 
     @property
     def network(self) -> Network:

@@ -105,7 +105,10 @@ def ask_of_run(
     check_run(folder)
     own = _chosen_sample(folder, summary, sample)
     inputs = Inputs(
-        tuple(alignments) or own.inputs.alignments, reference or own.inputs.reference, own.name
+        tuple(alignments) or own.inputs.alignments,
+        reference or own.inputs.reference,
+        own.name,
+        own.inputs.panel,
     )
     for path in {*own.inputs.alignments, own.inputs.reference}:
         if path in (*inputs.alignments, inputs.reference) and not path.exists():

@@ -17,6 +17,7 @@ class Matcher:
         faces_right: Mask,
         scores: NDArray[np.int32],
         unplaced_share: float,
+        parts: Ints,
     ) -> None: ...
     def pair(
         self,

@@ -2,8 +2,11 @@
 """How well each fragment fits a haplotype, summed over everywhere that its reads may lie.
 
 Reads are seeded against the local reference once. A haplotype is a series of pieces of it, so
-only the reads that hang over the end of a piece need aligning again.
+only the reads that hang over the end of a piece need aligning again. The alleles of a site are much
+alike, and would crowd one another out of a read's places, so each is a part that is seeded apart.
 """
+
+from bisect import bisect_right
 
 import cython
 import numpy as np
@@ -48,6 +51,8 @@ cdef struct Haplotype:
     const Piece *pieces
     const Piece *inserted  # these are stretches of the haplotype itself
     int inserted_count
+    const int32_t *parts  # those that it has pieces of
+    int part_count
     const Span *touched  # the pieces that a read may lie on, by the cell in which its match starts
 
 
@@ -59,7 +64,9 @@ cdef class Matcher:
     cdef uint8_t[:, ::1] bases, qualities  # each read facing right, then facing left
     cdef int32_t[:, ::1] perfect
     cdef int32_t[:, ::1] hits  # rows of Hit, those of each read together
-    cdef int32_t[::1] first_hit, unplaced, seeds
+    cdef int32_t[:, ::1] first_hit  # of each part and read
+    cdef int32_t[::1] unplaced, seeds
+    cdef const int64_t[::1] parts  # their bounds
     cdef const int64_t[:, ::1] fragments
     cdef const double[:, ::1] density, cumulative  # of each library's sizes, from the first on
     cdef const double[::1] hanging, related
@@ -68,29 +75,40 @@ cdef class Matcher:
     def __init__(
         self, const uint8_t[::1] reference, const uint8_t[:, ::1] bases, const uint8_t[:, ::1] qualities,
         const int32_t[::1] lengths, const uint8_t[::1] faces_right, const int32_t[:, ::1] scores,
-        double unplaced_share,
+        double unplaced_share, const int64_t[::1] parts,
     ):
-        cdef int count = bases.shape[0], width = bases.shape[1], row, i, total = 0
-        cdef uint32_t kmer
-        cdef KmerIndex index
-        self.reference, self.lengths, self.scores = reference, lengths, scores
+        cdef int count = bases.shape[0], width = bases.shape[1], row, part, total = 0
+        self.reference, self.lengths, self.scores, self.parts = reference, lengths, scores, parts
         self.bases, self.qualities = np.empty((2 * count, width), np.uint8), np.empty((2 * count, width), np.uint8)
         self.perfect = np.empty((2 * count, width + 1), np.int32)
-        self.hits = np.empty((MAX_PLACES * (count + 1), sizeof(Hit) // 4), np.int32)
-        self.first_hit, self.unplaced = np.zeros(count + 1, np.int32), np.zeros(count, np.int32)
+        self.hits = np.empty((MAX_PLACES + FEW_DIAGONALS * count, sizeof(Hit) // 4), np.int32)
+        self.first_hit, self.unplaced = np.zeros((parts.shape[0] - 1, count + 1), np.int32), np.zeros(count, np.int32)
         self.seeds = np.zeros(2 * (reference.shape[0] + width), np.int32)  # of one read, on each diagonal
-        create_index(&index, reference.shape[0])
+        for row in range(count):
+            self.store(row, &bases[row, 0], &qualities[row, 0], faces_right[row])
+            self.unplaced[row] = <int32_t>(unplaced_share * self.perfect[2 * row, lengths[row]])
+        for part in range(parts.shape[0] - 1):
+            total = self.seed_part(part, total)
+
+    cdef int seed_part(self, int part, int total) except -1:
+        """Adds each read's hits in it to the `total` so far."""
+        cdef int i, row
+        cdef uint32_t kmer
+        cdef KmerIndex index
+        create_index(&index, self.parts[part + 1] - self.parts[part])
         try:
-            for i in range(reference.shape[0] - K + 1):
-                if kmer_at(&reference[i], K, &kmer):
+            for i in range(self.parts[part], self.parts[part + 1] - K + 1):
+                if kmer_at(&self.reference[i], K, &kmer):
                     add_kmer(&index, kmer, i)
-            for row in range(count):
-                self.store(row, &bases[row, 0], &qualities[row, 0], faces_right[row])
-                self.unplaced[row] = <int32_t>(unplaced_share * self.perfect[2 * row, lengths[row]])
+            self.first_hit[part, 0] = total
+            for row in range(self.lengths.shape[0]):
+                if total + MAX_PLACES > self.hits.shape[0]:
+                    self.hits = np.concatenate([self.hits, self.hits])
                 total += self.seed(row, &index, <Hit *>&self.hits[total, 0])
-                self.first_hit[row + 1] = total
+                self.first_hit[part, row + 1] = total
         finally:
             free_index(&index)
+        return total
 
     cdef void store(self, int row, const uint8_t *bases, const uint8_t *qualities, bint faces_right) noexcept:
         cdef int i, total = 0, length = self.lengths[row]
@@ -159,6 +177,8 @@ cdef class Matcher:
                 strand = diagonals[i] & 1
                 hit = align(self.strand(row, strand), strand, diagonals[i] >> 1, reference, &self.scores[0, 0], MIN_HIT)
                 if hit.score >= MIN_HIT:
+                    if own == least and room < having[least]:  # it stands for those that are left out
+                        hit.score += <int>(UNIT * log(<double>having[least] / room))
                     count = add_place(hits, count, hit)
         pass_indels(self, row, hits, count, reference)
         for i in range(1, count):  # the best first, so that `place` can soon pass over the rest
@@ -173,8 +193,14 @@ cdef class Matcher:
         cdef Hit place
         cdef Span touched
         cdef Strand read
-        for h in range(self.first_hit[row], self.first_hit[row + 1]):
-            hit = <Hit *>&self.hits[h, 0]
+        cdef int part = 0, last = 0
+        h = 0
+        while h < last or part < haplotype.part_count:
+            if h == last:
+                h, last = self.first_hit[haplotype.parts[part], row], self.first_hit[haplotype.parts[part], row + 1]
+                part += 1
+                continue
+            hit, h = <Hit *>&self.hits[h, 0], h + 1
             touched = haplotype.touched[(hit.start + hit.first) >> CELL_SHIFT]
             for p in range(touched.first, touched.end):
                 start, end = haplotype.pieces[p].start, haplotype.pieces[p].end
@@ -280,11 +306,15 @@ cdef class Matcher:
         """Fills in the haplotype, and returns the memory that it points to."""
         cdef Py_ssize_t p, at = 0, total = sum([piece[1] - piece[0] for piece in pieces])
         cdef Py_ssize_t cell, cells = (self.reference.shape[0] >> CELL_SHIFT) + 1, parts = len(pieces) + len(inserted)
-        cdef bytes memory = PyBytes_FromStringAndSize(NULL, parts * sizeof(Piece) + cells * sizeof(Span) + total + 1)
+        cdef bytes memory = PyBytes_FromStringAndSize(NULL, parts * sizeof(Piece) + cells * sizeof(Span) + len(pieces) * sizeof(int32_t) + total + 1)
         cdef Piece *own = <Piece *><char *>memory
         cdef Span *touched = <Span *>(own + parts)
-        cdef uint8_t *out = <uint8_t *>(touched + cells)
-        haplotype[0] = Haplotype(Text(out, total + 1), own, own + len(pieces), len(inserted), touched)
+        cdef int32_t *used = <int32_t *>(touched + cells)
+        cdef uint8_t *out = <uint8_t *>(used + len(pieces))
+        numbers = sorted({bisect_right(self.parts, piece[0]) - 1 for piece in pieces})
+        for p in range(len(numbers)):
+            used[p] = numbers[p]
+        haplotype[0] = Haplotype(Text(out, total + 1), own, own + len(pieces), len(inserted), used, len(numbers), touched)
         memset(touched, 0, cells * sizeof(Span))
         for p in range(len(inserted)):
             own[len(pieces) + p].start, own[len(pieces) + p].end = inserted[p]

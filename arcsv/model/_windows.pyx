@@ -148,4 +148,4 @@ cdef inline bint usable(const Read *read, const Read *mate, int min_mapq) noexce
     if read == mate:
         return not read.concordant and read.mapq >= min_mapq
     # Within a tandem repeat, the aligner's doubt is only about the copy.
-    return max(read.mapq, mate.mapq) >= min_mapq or (read.concordant and read.ambiguous and mate.ambiguous)
+    return max(read.mapq, mate.mapq) >= min_mapq or (read.ambiguous and mate.ambiguous)

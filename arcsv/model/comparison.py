@@ -9,6 +9,7 @@ import numpy as np
 from arcsv.model._mixture import best_of_reads, mixed_rows, sort_fragments, summed_logs
 from arcsv.model.haplotypes import Haplotype
 from arcsv.model.likelihood import Likelihood
+from arcsv.model.site_counts import SiteCounts
 from arcsv.reads.arrays import Floats, Ints
 from arcsv.reads.mismatches import PARALOG_DIVERGENCE
 
@@ -51,11 +52,13 @@ class Comparison:
         self.density += inexact * (self.density[0] - self.density)
         self.outlier = _outlier_densities(likelihood, mismatches)
         self.copies = np.array([fit.sequence.copies for fit in fits], float)
-        self.repeat_changes = np.array([fit.repeat_changes for fit in fits], float)
-        self._spanning_pairs = np.empty_like(self.repeat_changes)
-        for column, repeat in enumerate(likelihood.depths.repeats):
-            changes = self.repeat_changes[:, column].astype(int)
-            self._spanning_pairs[:, column] = repeat.spanning_pairs(changes)
+        self._rooms = np.array([fit.rooms for fit in fits]).reshape(len(fits), -1)
+        explained = self.density.max(axis=0) > self.outlier
+        self.site_counts = [
+            SiteCounts(site, found, site.inner_among(found))
+            for site, in_site in zip(likelihood.sites, likelihood.in_sites, strict=True)
+            for found in [int(np.count_nonzero(explained & in_site))]
+        ]
 
         # A fragment that only tells how many copies its block has is left to the depth term.
         homes = fragments.home, fragments.counted
@@ -75,11 +78,9 @@ class Comparison:
         # Not a matrix product, whose last bits would depend on the BLAS and its threads.
         mixed = partial(mixed_rows, members, shares)
         depth = self.depth_term(mixed(self.copies))
-        if repeats := self._likelihood.depths.repeats:
-            columns = mixed(self.repeat_changes).T, mixed(self._spanning_pairs).T
-            for repeat, changes, spanning in zip(repeats, *columns, strict=True):
-                depth += repeat.count_term(changes)
-                depth += repeat.spanning_term(spanning)
+        rooms = mixed(self._rooms).T
+        for number, counts in enumerate(self.site_counts):
+            depth += counts.log_likelihood(rooms[2 * number], rooms[2 * number + 1])
         junction, insert_size = summed_logs(members, shares, *self._telling)
         return Terms(junction, insert_size, depth)
 

@@ -23,8 +23,6 @@ from arcsv.model.layout import Layout
 from arcsv.reads.arrays import Floats, Mask
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
-from arcsv.signals.repeat_reads import RepeatReads
-from arcsv.signals.repeats import repeat_holding
 
 # The shape of the negative binomial: GC content and the error of the local rate make a block's
 # depth vary by about 13% beyond Poisson.
@@ -97,9 +95,7 @@ class BlockDepths:
     usual_rates: Floats  # the same, were the locus as deep as its contig should be
     interiors: tuple[tuple[int, Measurement], ...] = ()  # each with its block
     backgrounds: Mapping[str, float] = field(default_factory=dict)  # as in LongDepths
-    # Long tandem repeats are counted whole, since the aligner shares their reads out at will.
-    repeats: tuple[RepeatReads, ...] = ()
-    outside_repeats: Mask | bool = True
+    outside_sites: Mask | bool = True
 
     @classmethod
     def of(
@@ -111,7 +107,6 @@ class BlockDepths:
         models: Mapping[str, SampleModel],
         ploidies: Mapping[str, int],
         min_mapq: int,
-        repeats: Sequence[Region] = (),
     ) -> "BlockDepths":
         """`models` and `ploidies` are those of each contig."""
         blocks, model = layout.blocks, models[layout.blocks[0].contig]
@@ -136,18 +131,8 @@ class BlockDepths:
             for number, block in enumerate(blocks)
             if 2 * _overlap(block, interior.stretch) > interior.stretch.length
         )
-        counted = tuple(
-            RepeatReads.of(
-                repeat, pairs, region, genome, models[repeat.contig], ploidies[repeat.contig]
-            )
-            for repeat in repeats
-            for region, pairs in zip(windows.regions, windows.pairs, strict=True)
-            if _overlap(region, repeat) == repeat.length
-            and not any(deep.overlaps(repeat) for deep in windows.high_depth)
-        )
-        outside = np.array([not repeat_holding(repeats, block) for block in blocks])
         counts = covered, room, seen, well_placed, reads
-        return cls(*counts, rates, usual_rates, interiors, backgrounds, counted, outside)
+        return cls(*counts, rates, usual_rates, interiors, backgrounds, ~layout.in_site)
 
     def log_likelihood(self, counts: Floats, copies: Floats) -> Floats:
         """Up to a constant, for each row of copy numbers, where 1 is normal.
@@ -158,7 +143,7 @@ class BlockDepths:
         share = (counts + PSEUDO_FRAGMENTS) / (self.seen + PSEUDO_FRAGMENTS)
         expected = normal * share * copies + 1e-9
         terms = counts * np.log(expected) - (counts + DISPERSION) * np.log(expected + DISPERSION)
-        total: Floats = terms @ ((normal >= 1) & self.outside_repeats)
+        total: Floats = terms @ ((normal >= 1) & self.outside_sites)
         for block, (_, ratio, error) in self.interiors:
             deviations = (ratio - copies[:, block]) / (error * max(ratio, 1) ** 0.5)
             total -= (TAIL_DEGREES + 1) / 2 * np.log1p(deviations**2 / TAIL_DEGREES)

@@ -1,8 +1,8 @@
 """The reads of a locus, joined into fragments."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.scales import NEARBY
 from arcsv.model._windows import join_mates, near_reads
-from arcsv.model.layout import Layout
+from arcsv.model.layout import NO_BLOCK, Layout
 from arcsv.model.local_reference import LocalReference
 from arcsv.reads.arrays import Ints, Mask
-from arcsv.reads.columns import MAX_READ_LENGTH, Reads, Sequences
+from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
+from arcsv.signals.site_reads import SiteReads
 
 MAX_FRAGMENTS = 20_000  # more are subsampled by name
 ASSUMED_QUALITY = 30  # of the bases that stand in for a missing sequence
@@ -48,7 +49,11 @@ class Fragments:
 
 
 def gather_fragments(
-    windows: Sequence[Pairs], reference: LocalReference, model: SampleModel, min_mapq: int
+    windows: Sequence[Pairs],
+    reference: LocalReference,
+    model: SampleModel,
+    min_mapq: int,
+    sites: Sequence[SiteReads] = (),
 ) -> Fragments:
     """Those near a breakpoint that have a well placed read, and may lie in more than one way."""
     doubtful = _doubtful_places(reference)
@@ -59,17 +64,47 @@ def gather_fragments(
     rows, faces_right, table, numbers, masks = join_mates(
         np.concatenate(near), keys, keys.argsort(kind="stable"), long, min_mapq, MAX_FRAGMENTS
     )
-    return Fragments(
+    kept = _distinct_molecules(reads, rows, table)
+    table, numbers, masks = table[kept], numbers.take(kept, 1), masks.take(kept, 1)
+    fragments = Fragments(
         sequences=_sequences_at(rows, reads, reference),
         faces_right=faces_right,
         table=table,
         keys=keys[numbers[0]],
-        home=numbers[1],
+        home=np.where(reference.layout.in_site[numbers[1]], NO_BLOCK, numbers[1]),
         mapq=numbers[2],
         counted=masks[0],
         folded=masks[1],
         apart=masks[2],
     )
+    return reduce(_with_distant_mates, sites, fragments)
+
+
+def _distinct_molecules(windows: Sequence[Reads], rows: Ints, table: Ints) -> Ints:
+    """Fragments with the same two ends are copies of one molecule, though nobody has marked them."""
+    ends = [
+        np.where(
+            reads.has(Flag.REVERSE), -reads.end - reads.clip_right, reads.start - reads.clip_left
+        )
+        for reads in windows
+    ]
+    outer = np.concatenate(ends)[rows].astype(np.int64)
+    mates = np.concatenate([reads.mate_start for reads in windows])[rows]
+    read, mate = table[:, 0], table[:, 1]
+    both = (outer[read] << 32) + np.where(mate < 0, mates[read], outer[mate])
+    return np.sort(np.unique(both, return_index=True)[1])
+
+
+def _with_distant_mates(fragments: Fragments, site: SiteReads) -> Fragments:
+    """The reads that were fetched for a site join their lone mates."""
+    if not len(reads := np.flatnonzero(site.fetched)):
+        return fragments
+    table, lone = fragments.table.copy(), fragments.table[:, 1] < 0
+    rows, numbers = ((fragments.keys[:, None] == site.keys[reads // 2]) & lone[:, None]).nonzero()
+    table[rows, 1] = len(fragments.faces_right) + numbers
+    sequences = Sequences.joined([fragments.sequences, site.sequences.take(reads)])
+    faces_right = np.append(fragments.faces_right, reads % 2 == 0)
+    return replace(fragments, sequences=sequences, faces_right=faces_right, table=table)
 
 
 def _near_reads(pairs: Pairs, layout: Layout, doubtful: list[Region], model: SampleModel) -> Ints:
@@ -93,7 +128,7 @@ def _near_reads(pairs: Pairs, layout: Layout, doubtful: list[Region], model: Sam
 
 def _doubtful_places(reference: LocalReference) -> list[Region]:
     """Where a repeat, or the doubt about a junction's place, may give a read other places."""
-    places = list(reference.repeat_alleles.values())
+    places = list(reference.layout.sites)
     for junction in reference.layout.junctions:
         if junction.homology > MAX_PLAIN_HOMOLOGY or not junction.precise:
             places += [end.interval.padded(junction.homology) for end in junction.ends]

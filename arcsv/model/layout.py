@@ -1,6 +1,6 @@
 """The parts of a locus that are looked at, so that a long event costs no more than a short one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +10,8 @@ from arcsv.genome.blocks import Cuts
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, by_contig, merge_regions, subtract_regions
 from arcsv.genome.scales import DEPTH_FLANK
-from arcsv.genome.variant import reaching
-from arcsv.reads.arrays import Ints
+from arcsv.genome.variant import Walk, reaching
+from arcsv.reads.arrays import Ints, Mask
 
 FREE_GAP = 6000  # a shorter gap is read through, which costs little more than a seek
 NO_BLOCK = -1
@@ -27,32 +27,39 @@ class Layout:
     # Around an end that is less sure than a fragment is long. No read can speak for or against it.
     blind: tuple[Region, ...]
     contig_ends: frozenset[Breakend]  # to which its regions reach, as edges of those
+    sites: tuple[Region, ...]  # whose alleles are spelled from flank to flank
 
     @classmethod
     def of(
         cls,
         junctions: Sequence[Junction],
         longest_fragment: int,
-        repeats: Iterable[Region] = (),
+        sites: Sequence[Region] = (),
         contig_ends: frozenset[Breakend] = frozenset(),
     ) -> "Layout":
         ends = [end for junction in junctions for end in junction.ends]
         seen = [end.interval for end in ends if end.uncertainty <= longest_fragment]
         blind = [end.interval for end in ends if end.uncertainty > longest_fragment]
-        near = merge_regions((own.padded(longest_fragment) for own in seen), gap=longest_fragment)
-        counted = merge_regions(
-            (region.padded(DEPTH_FLANK) for region in (*near, *repeats)), FREE_GAP
+        near = merge_regions(
+            (own.padded(longest_fragment) for own in (*seen, *sites)), gap=longest_fragment
         )
+        counted = merge_regions((region.padded(DEPTH_FLANK) for region in near), FREE_GAP)
         regions = tuple(
             reaching(region, contig_ends) for region in merge_regions([*counted, *blind], gap=2**31)
         )
-        cuts = Cuts.of(regions, [(end, 0) for end in ends], least=1)
+        edges = [end for site in sites for end in Walk.through(site)[::2]]
+        cuts = Cuts.of(regions, [(end, 0) for end in (*ends, *edges)], least=1)
         places = tuple(near), tuple(counted), tuple(blind)
-        return cls(regions, tuple(junctions), cuts, *places, contig_ends)
+        return cls(regions, tuple(junctions), cuts, *places, contig_ends, tuple(sites))
 
     @property
     def blocks(self) -> tuple[Region, ...]:
         return self.cuts.spans
+
+    @cached_property
+    def in_site(self) -> Mask:
+        """For each block. Its reads are placed among the site's copies at will, so it has no depth."""
+        return np.array([any(map(block.overlaps, self.sites)) for block in self.blocks])
 
     @property
     def interiors(self) -> list[Region]:

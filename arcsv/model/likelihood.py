@@ -17,8 +17,7 @@ from arcsv.reads.arrays import Floats, Ints
 from arcsv.reads.library import SampleModel
 from arcsv.reads.mismatches import USUAL_DIVERGENCE
 from arcsv.signals.observed_length import SpanningModel
-from arcsv.signals.repeat_reads import RepeatReads
-from arcsv.signals.repeats import EDGE, repeat_changed
+from arcsv.signals.site_reads import SiteReads
 
 UNPLACED_SHARE = 0.5  # a read that scores less than this share of a perfect match is from elsewhere
 FOLDBACK_SPREAD = 1000  # bases over which the mate of a fold-back chimera may land
@@ -65,8 +64,8 @@ class Fit(NamedTuple):
     mismatches: Ints
     places: Ints  # rows of (the read's start or -1, its mate's, whether the read faces left)
     crossing: list[float]  # for each library: G of the fragments that cross a block's end
-    repeat_changes: list[float]  # the bases that each counted repeat gains
-    inexact: bool  # it has an imprecise junction, or an assembled allele of a tandem repeat
+    rooms: list[tuple[float, float]]  # for each site: G of its fragments, and of the inner ones
+    inexact: bool  # it has an imprecise junction
 
 
 class Likelihood:
@@ -76,18 +75,23 @@ class Likelihood:
         fragments: Fragments,
         depths: BlockDepths,
         tables: LibraryTables,
+        sites: Sequence[SiteReads] = (),
     ) -> None:
         self.reference, self.fragments = reference, fragments
-        self.depths, self.tables = depths, tables
-        lengths = [b - a for a, b in zip(reference.block_starts, reference.block_ends, strict=True)]
+        self.depths, self.tables, self.sites = depths, tables, sites
+        bounds = zip(
+            reference.block_starts, reference.block_ends, reference.layout.in_site, strict=True
+        )
+        lengths = [0 if in_site else end - start for start, end, in_site in bounds]
         self.within_blocks = [list(map(own.fragments_within, lengths)) for own in tables.libraries]
         reads = *fragments.sequences, fragments.faces_right
-        self._matcher = Matcher(reference.codes, *reads, tables.base_scores, UNPLACED_SHARE)
+        self._matcher = Matcher(
+            reference.codes, *reads, tables.base_scores, UNPLACED_SHARE, reference.parts
+        )
         related = fragments.apart * tables.relatives[fragments.library]
         sizes = tables.density, tables.cumulative, tables.first_size
         self._matcher.pair(fragments.table, related, *sizes, tables.hanging)
-        blocks = reference.layout.blocks
-        self._repeats = [(own, _blocks_beside(own.repeat, blocks)) for own in depths.repeats]
+        self.in_sites = [site.holds(fragments.keys) for site in sites]
         self._fits: dict[tuple[Walk, ...], Fit] = {}
         self.divergence = tables.divergence  # of the locus's own reads
 
@@ -102,30 +106,40 @@ class Likelihood:
         return self._matcher.fit(sequence.pieces, sequence.inserted)[0]
 
     def _fit(self, sequence: HaplotypeSequence) -> Fit:
-        # Fragments within new sequence are never seen here, unless it repeats the locus's own.
-        alleles = self.reference.repeat_alleles
-        novel = [p for p in sequence.junctions if p.junction.canonical() not in alleles]
+        # Fragments within new sequence are never seen here. A site's term allows for its own.
+        sites = self.reference.layout.sites
+        novel = [p for p in sequence.junctions if p.junction.span not in sites]
         unseen = [end - start + 2 * SHORTEST_ANCHOR for _, start, end in novel if end > start]
         crossing = []
         for library, in_blocks in zip(self.tables.libraries, self.within_blocks, strict=True):
             within = library.fragments_within
             seen = sum(map(within, sequence.lengths)) - sum(map(within, unseen))
             crossing.append(max(seen - sum(map(mul, in_blocks, sequence.copies)), 1.0))
-        inexact = len(novel) < len(sequence.junctions) or not all(p.junction.precise for p in novel)
-        changes = [_change(*own, sequence) for own in self._repeats]
-        fitted = self._matcher.fit(sequence.pieces, sequence.inserted)
-        return Fit(sequence, *fitted, crossing, changes, inexact)
+        inexact = not all(placed.junction.precise for placed in novel)
+        rooms = [self._rooms(site, sequence) for site in self.sites]
+        fitted = self._matcher.fit(sequence.pieces, [(a, b) for _, a, b in novel if b > a])
+        return Fit(sequence, *fitted, crossing, rooms, inexact)
+
+    def _rooms(self, reads: SiteReads, sequence: HaplotypeSequence) -> tuple[float, float]:
+        """G of the haplotype's fragments that touch a site, and of the inner ones."""
+        site, blocks = reads.site, self.reference.layout.blocks
+        inside = [
+            p for p in sequence.junctions if p.junction.colinear and _holds(site, p.junction.span)
+        ]
+        lengths = [end - start for junction, start, end in inside if junction.span == site]
+        edges = [
+            copies
+            for copies, block in zip(sequence.copies, blocks, strict=True)
+            if block.overlaps(site)
+        ]
+        lengths += [site.length] * min(edges[0], edges[-1])
+        room = sum(lengths) + len(lengths) * reads.model.mean_fragment
+        for junction, start, end in inside:
+            if junction.span != site:
+                unseen = reads.model.fragments_within(np.array(end - start + 2 * SHORTEST_ANCHOR))
+                room += end - start - junction.jump - float(unseen)
+        return room, float(reads.inner_room(np.array(lengths, int)).sum())
 
 
-def _blocks_beside(repeat: Region, blocks: Sequence[Region]) -> tuple[int, int]:
-    around = repeat.padded(2 * EDGE)
-    touched = [number for number, block in enumerate(blocks) if block.overlaps(around)]
-    return touched[0], touched[-1]
-
-
-def _change(counted: RepeatReads, beside: tuple[int, int], sequence: HaplotypeSequence) -> float:
-    """The bases that a repeat gains by its own alleles, or with a longer stretch that is copied."""
-    own = (placed.junction for placed in sequence.junctions)
-    alleles = sum(j.net_length for j in own if repeat_changed([counted.repeat], j))
-    copies = (sequence.copies[beside[0]] + sequence.copies[beside[1]]) / 2
-    return float(alleles + (copies - 1) * counted.width)
+def _holds(site: Region, span: Region) -> bool:
+    return site.contig == span.contig and site.start <= span.start and span.end <= site.end

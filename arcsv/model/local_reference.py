@@ -1,10 +1,11 @@
 """The local reference: a locus as one sequence, of which every haplotype is a series of pieces."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
-from types import MappingProxyType
 from typing import NamedTuple
+
+import numpy as np
 
 from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region, merge_regions
@@ -50,27 +51,27 @@ class LocalReference:
     No fragment spans such a spacer, so a long block can lose its middle to one.
     """
 
-    def __init__(
-        self,
-        layout: Layout,
-        genome: Genome,
-        longest_fragment: int,
-        repeat_alleles: Mapping[Junction, Region] = MappingProxyType({}),
-    ) -> None:
-        self.layout, self.repeat_alleles = layout, repeat_alleles
-        insertions = list(
-            dict.fromkeys(j.inserted for j in layout.junctions if j.inserted != NOTHING)
+    def __init__(self, layout: Layout, genome: Genome, longest_fragment: int) -> None:
+        self.layout = layout
+        alleles = dict.fromkeys(j.inserted for j in layout.junctions if j.span in layout.sites)
+        others = dict.fromkeys(
+            j.inserted for j in layout.junctions if j.inserted not in (NOTHING, *alleles)
         )
+        insertions = [*others, *alleles]
         blind = [e for j in layout.junctions for e in j.ends if e.uncertainty > longest_fragment]
         points = (Region(end.contig, end.position, end.position).padded(1) for end in blind)
         windows = merge_regions([*layout.near, *points])
         parts = [genome.fetch(region.contig, region.start, region.end) for region in windows]
-        parts += [_shortened(insertion, longest_fragment) for insertion in insertions]
+        parts += [_shortened(insertion, longest_fragment) for insertion in others]
+        parts += [allele.bases for allele in alleles]
         self.codes = encode("".join(part + "N" * longest_fragment for part in parts))
         starts = accumulate((len(part) + longest_fragment for part in parts), initial=0)
         pieces = [
             Piece(start, start + len(part)) for part, start in zip(parts, starts, strict=False)
         ]
+        # Each allele of a site is a part by itself, and all the rest is one.
+        apart = (piece.start for piece in pieces[len(parts) - len(alleles) :])
+        self.parts = np.array([0, *apart, len(self.codes)])
         self._windows = list(zip(windows, pieces, strict=False))
         self._spacer = Piece(len(self.codes) - longest_fragment, len(self.codes))
         self._insertions = {NOTHING: Piece(0, 0)}

@@ -21,7 +21,7 @@ from arcsv.reads.arrays import Floats, Ints, Mask
 MAX_PAIRED = 20  # the best haplotypes, of which every pair is scored
 HOPELESS = 30.0  # nats behind the best, which is beyond the highest quality of a structure
 
-Cost = Callable[[Variant], float]
+Cost = Callable[[Variant], float | None]
 
 
 @dataclass(frozen=True)
@@ -98,12 +98,17 @@ def posterior_of(
     ploidy: int,
     fractions: Sequence[float],
     cost: Cost,
+    pair_priors: Floats | None = None,
 ) -> Posterior:
-    """The reference must be the first haplotype. `fractions` are tried besides the ploidy's."""
+    """The reference must be the first haplotype. `fractions` are tried besides the ploidy's.
+
+    `pair_priors` are of each two haplotypes, and stand for the events whose cost is None.
+    """
     comparison = Comparison(likelihood, haplotypes)
     events, carries = _incidence(haplotypes)
-    costs = np.array([cost(event) for event in events])
-    homozygous = np.full(len(events), prior.HOMOZYGOUS * (ploidy > 1))
+    prices = list(map(cost, events))
+    costs = np.array([price or 0 for price in prices], float)
+    homozygous = np.array([price is not None for price in prices]) * prior.HOMOZYGOUS * (ploidy > 1)
     inserts, joins = _rival_readings(haplotypes, likelihood.reference.layout.junctions)
     usual = [copies / ploidy for copies in range(1, ploidy)]
 
@@ -115,6 +120,8 @@ def posterior_of(
         terms -= terms[:, :1].copy()
         one, other = carries.take(first, 0), carries.take(second, 0)
         priors = -((one | other) @ costs + (one & other) @ homozygous)
+        if pair_priors is not None:
+            priors += pair_priors[first, second]
         if inserts.size:
             both = (inserts[first] | inserts[second]) & (joins[first] | joins[second])
             priors -= prior.READ_TWICE * both.sum(axis=1)

@@ -8,7 +8,7 @@ from arcsv.genome.classes import SIMPLE_CLASSES, class_of, size_of
 from arcsv.genome.junction import Junction
 from arcsv.genome.variant import Variant
 from arcsv.reads.library import SampleModel
-from arcsv.signals.proposals import MIN_RIVAL_SIZE, Candidate, is_foldback, leaves_its_locus
+from arcsv.signals.proposals import leaves_its_locus
 
 EVENT = 4.0  # so that one event beats two that share its junctions between the haplotypes
 JUNCTION = 3.0
@@ -16,12 +16,6 @@ IMPRECISE_JUNCTION = 5.0  # more: calls that no read crosses are wrong far more 
 SIZED_BY_PAIRS = 5.0  # for naming one length among many, where an open insertion names none
 DEPTH_WINDOW = 2000  # of uncertainty: a step in depth, which no pair claims to show
 SMALL_VARIANT = 3.0  # instead of both: indels too small to report are ten times as common
-# In a tandem repeat, these stand instead of an event's price. About one long repeat in three
-# differs in length, by one of some tens of amounts; a given SNP is rarer than that.
-REPEAT_ALLELE, REPEAT_SNP = 4.5, 6.0
-USUAL_REPEAT = 300  # bases, up to which that holds
-ESTIMATED_LENGTH = 2.0  # more for one that no contig spells
-REPEAT_SWITCH = 4.0  # picks one of some fifty places to jump to: misassemblies have many
 COMMON_INDEL = 20  # bases, below which that holds
 LOOSE_END = 4.0  # a junction that no read showed, or the loss or gain of a whole arm
 EXCHANGED_ARM = 1.0  # so that a segment that is copied across is not read as a translocation
@@ -29,7 +23,8 @@ READ_TWICE = 1000.0  # rules out having an insertion and its rival junction at t
 HOMOZYGOUS = 0.6  # about a third of a person's variants are
 UNUSUAL_FRACTION = 2.0
 # An artefact is dearer than a variant, since few recur. Chimeras hardly ever join the same two far
-# places. But fold-backs do recur, at short inverted repeats, as often as the library has them.
+# places. But a polymerase that switches templates nearby does so at the same short repeats again,
+# and a library's fold-backs say how often it switches.
 ARTEFACT, FAR_ARTEFACT = 10.0, 40.0
 # Reads of a related sequence are clipped where the likeness ends. They need agree on no junction to
 # look like the flanks of an open insertion, and are about as common as true ones.
@@ -48,10 +43,6 @@ def is_small_variant(event: Variant, min_size: int) -> bool:
     junction, *others = event.junctions
     simple = not others and event.linear and not junction.inserted.open_ended
     return simple and size_of(event) < min_size
-
-
-def known_cost(event: Variant) -> float:
-    return KNOWN_EVENT
 
 
 @lru_cache(4096)
@@ -82,16 +73,6 @@ def event_cost(event: Variant, min_size: int) -> float:
     return cost + INVERTED_SHARE * inverted / max(event.span.length, 1)
 
 
-def repeat_allele_cost(allele: Candidate) -> float:
-    """A repeat changes its length more readily than it gains a SNP that mimics another copy."""
-    if abs(allele.junction.net_length) < MIN_RIVAL_SIZE:
-        return REPEAT_SNP
-    # A longer repeat has more pairs of places to jump between, and so each jump is less likely.
-    length = allele.repeat.length if allele.repeat else 0
-    choices = 2 * math.log(max(length / USUAL_REPEAT, 1))
-    return REPEAT_ALLELE + choices + (0 if allele.spelled else ESTIMATED_LENGTH)
-
-
 def _doubt(junction: Junction) -> int:
     return max(end.uncertainty for end in junction.ends)
 
@@ -102,7 +83,5 @@ def artefact_cost(event: Variant, model: SampleModel) -> float:
         return FAR_ARTEFACT
     if all(junction.inserted.open_ended for junction in event.junctions):
         return STRAY_READS
-    if not any(is_foldback(j, model.longest_fragment) for j in event.junctions):
-        return ARTEFACT
     foldbacks = max(library.foldback_rate for library in model.libraries)
     return max(ARTEFACT - FOLDBACK_WEIGHT * math.log1p(foldbacks / FEW_FOLDBACKS), 0)

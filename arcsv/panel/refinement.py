@@ -32,13 +32,6 @@ def may_be(given: Junction, candidate: Candidate) -> bool:
     return _match(given, candidate) is not None or _continues(given, candidate.junction)
 
 
-def may_be_misassembled(candidate: Candidate) -> bool:
-    """Whether it changes the length of a repeat over more bases than a read spans."""
-    spelled, repetitive = candidate.junction, bool(candidate.repeat or candidate.switches)
-    long = spelled.inserted.length > MAX_MEASURED and abs(spelled.net_length) >= COMMON_INDEL
-    return repetitive and long
-
-
 def _continues(given: Junction, spelled: Junction) -> bool:
     """Whether the given one is a single breakend, and the spelled one leaves from there."""
     inserted = given.inserted

@@ -66,7 +66,12 @@ def call_sample(prepared: Prepared, executor: Executor, resources: Resources) ->
         runner = Runner(workspace, executor, resources)
         found = discover(workspace, runner, prepared.regions)
         calls = apply_forest(prepared.forest, found.calls) if prepared.forest else found.calls
-        counts.update({f"records_{name}": count for name, count in found.scan.counts.items()})
+        counts.update(
+            {
+                "records_" * (not name.startswith("panel_")) + name: count
+                for name, count in found.scan.counts.items()
+            }
+        )
         counts.update(found.counts)
         skipped, cutoffs = _skipped(found), found.cutoffs
     if skipped:

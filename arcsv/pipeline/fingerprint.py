@@ -38,6 +38,8 @@ def fingerprint_of(
         "regions": [(prepared.regions, prepared.excluded) for prepared in samples],
         "loci": loci and (loci.calls, loci.unusable),
     }
+    if panel := inputs[0].panel:
+        contents["panel"] = file_digest(panel)
     sampled = [s for s in map(Path.stat, [*alignments, reference]) if s.st_size > PIECES * PIECE]
     return Fingerprint(
         {name: _digest(repr(value).encode()) for name, value in contents.items()},

@@ -50,7 +50,9 @@ def prepare_genotyping(
         ]
         requests = [
             replace(
-                request, inputs=Inputs(paths, reference, name), sex=sexes.get(name, sexes.get(""))
+                request,
+                inputs=Inputs(paths, reference, name, request.inputs.panel),
+                sex=sexes.get(name, sexes.get("")),
             )
             for name, paths in found.items()
             if not names or name in names

@@ -1,8 +1,11 @@
 """A locus with its reads, ready to rank the haplotypes that its junctions make."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import pairwise, product
+
+import numpy as np
 
 from arcsv.calls.calling import Caller
 from arcsv.depth.model import DepthModel
@@ -13,7 +16,7 @@ from arcsv.genome.variant import Variant, Walk
 from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.partition import MAX_JUNCTIONS
 from arcsv.graph.paths import AdjacencyGraph, Path
-from arcsv.graph.search import search
+from arcsv.graph.search import MAX_ROUNDS, search
 from arcsv.model.balancing import balanced_paths, loose_paths
 from arcsv.model.depth import BlockDepths, LongDepths, Windows
 from arcsv.model.divergence import local_divergence
@@ -22,15 +25,17 @@ from arcsv.model.haplotypes import Haplotype, haplotype_of
 from arcsv.model.layout import FREE_GAP, Layout
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.local_reference import LocalReference
-from arcsv.model.posterior import Cost, posterior_of
-from arcsv.model.prior import REPEAT_SWITCH, event_cost, repeat_allele_cost
+from arcsv.model.posterior import posterior_of
+from arcsv.model.prior import KNOWN_EVENT, event_cost
 from arcsv.model.sizing import size_insertion
+from arcsv.pipeline.sites import Site, sites_of
+from arcsv.reads.arrays import Floats
 from arcsv.reads.imputation import ImputedGenome
-from arcsv.signals.proposals import Candidate, Source, is_far
-from arcsv.signals.repeat_lengths import MIN_MEASURED
+from arcsv.signals.proposals import Candidate, is_far
 
 MAX_WORK = 50_000_000  # bases of reads times paths, in one round: about a tenth of a second
 FAR_SAVING = 4  # a locus with far junctions gets its long walks from balance, and searches less
+MAX_REPEATS = 200  # of a duplication's junction. Reads any deeper are not used
 FAVOURED_WITHIN = 15.0  # nats below the reference, which another junction or two may make up
 # Tried on a contig with a depth of its own, whose many molecules may differ in any proportion.
 HETEROPLASMY = (0.02, 0.035, *(twentieths / 20 for twentieths in range(1, 20)), 0.98)
@@ -41,6 +46,7 @@ class Locus:
     candidates: tuple[Candidate, ...]
     long_depths: LongDepths = field(default_factory=LongDepths)
     contig_ends: frozenset[Breakend] = frozenset()  # up to which the depth is changed
+    known: tuple[Variant, ...] = ()  # loci that are to be genotyped, in the junctions as listed
 
     @classmethod
     def measured(
@@ -65,13 +71,11 @@ class Locus:
 
     def layout(self, longest_fragment: int) -> Layout:
         junctions = [candidate.junction for candidate in self.candidates]
-        return Layout.of(junctions, longest_fragment, self.long_repeats, self.contig_ends)
+        return Layout.of(junctions, longest_fragment, sites_of(self.candidates), self.contig_ends)
 
-    @property
-    def long_repeats(self) -> list[Region]:
-        """The tandem repeats that its candidates change, and that are worth counting."""
-        repeats = merge_regions(c.repeat for c in self.candidates if c.repeat)
-        return [repeat for repeat in repeats if repeat.length >= MIN_MEASURED]
+
+def _is_indel(event: Variant) -> bool:
+    return event.linear and len(event.junctions) == 1 and not is_far(event.junctions[0])
 
 
 def fetch_windows(workspace: Workspace, locus: Locus) -> Windows:
@@ -87,7 +91,13 @@ def fetch_windows(workspace: Workspace, locus: Locus) -> Windows:
 
 
 class LocusReads:
-    def __init__(self, workspace: Workspace, locus: Locus, windows: Windows | None = None) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        locus: Locus,
+        windows: Windows | None = None,
+        sites: Sequence[Site] = (),
+    ) -> None:
         model = workspace.model_of(locus.anchor[0])
         windows, min_mapq = windows or fetch_windows(workspace, locus), workspace.settings.min_mapq
         fetched = zip(windows.regions, (pairs.reads for pairs in windows.pairs), strict=True)
@@ -102,17 +112,10 @@ class LocusReads:
         for sized, candidate in list(self.offered.items()):
             if candidate.junction.inserted.open_ended and not sized.inserted.open_ended:
                 self.offered[candidate.junction] = candidate
-        self._cores = {
-            junction: c.core
-            if junction == c.junction
-            else size_insertion(c.core, c.repeat, windows.pairs, model, min_mapq)
-            for junction, c in self.offered.items()
-            if c.core
-        }
-
-        repeats = locus.long_repeats
+        self.sites, site_reads = sites, [site.reads for site in sites]
+        regions = [reads.site for reads in site_reads]
         self.layout = layout = Layout.of(
-            list(self.offered), model.longest_fragment, repeats, locus.contig_ends
+            list(self.offered), model.longest_fragment, regions, locus.contig_ends
         )
         ends = sorted((end for junction in self.junctions for end in junction.ends), reverse=True)
         ploidies = {end.contig: workspace.job.ploidy.at(*end[:2]) for end in ends}
@@ -123,20 +126,17 @@ class LocusReads:
         ploidies |= {contig: 2 for contig, own in own_level.items() if own}
         models = {contig: workspace.model_of(contig) for contig in ploidies}
         depths = BlockDepths.of(
-            layout, windows, locus.long_depths, genome, models, ploidies, min_mapq, repeats
+            layout, windows, locus.long_depths, genome, models, ploidies, min_mapq
         )
 
-        # Reads within these are aligned here. Those of an allele that took distant mates are not.
-        repeat_alleles = {
-            j: c.repeat
-            for j, c in self.offered.items()
-            if c.repeat and j.inserted.complete and c.signal is not Source.MATES
-        }
-        reference = LocalReference(layout, genome, model.longest_fragment, repeat_alleles)
-        fragments = gather_fragments(windows.pairs, reference, model, min_mapq)
-        self.likelihood = Likelihood(reference, fragments, depths, workspace.tables)
+        reference = LocalReference(layout, genome, model.longest_fragment)
+        fragments = gather_fragments(windows.pairs, reference, model, min_mapq, site_reads)
+        self.likelihood = Likelihood(reference, fragments, depths, workspace.tables, site_reads)
         self.likelihood.divergence = local_divergence(self.likelihood, windows, genome)
-        self._decided: tuple[list[Haplotype], Cost | None, Caller] | None = None
+        names = allele_sites(list(self.offered.values()))
+        self.allele_sites = dict(zip(self.offered, names, strict=True))
+        self.known = {variant: self._as_fitted(variant) for variant in locus.known}
+        self._decided: tuple[list[Haplotype], Caller] | None = None
 
     def haplotypes(self, without: Container[Junction] = ()) -> list[Haplotype]:
         """Those worth scoring, the reference first.
@@ -145,7 +145,11 @@ class LocusReads:
         adds the walks that no search would reach: long ones, loops with a count, and loose ends.
         """
         regions, settings = self.layout.regions, self.workspace.settings
-        offered = {j: c for j, c in self.offered.items() if j not in without}
+        # The junctions of a known complex event stand or fall together.
+        bound = {
+            j.canonical() for e in self.known.values() if not _is_indel(e) for j in e.junctions
+        }
+        offered = {j: c for j, c in self.offered.items() if j not in without and j not in bound}
         graph = AdjacencyGraph(regions, list(offered), allele_sites(list(offered.values())))
         in_repeats = {junction for junction, candidate in offered.items() if candidate.repeat}
 
@@ -164,7 +168,47 @@ class LocusReads:
             wanted = settings.max_paths // (FAR_SAVING if any(map(is_far, offered)) else 1)
             paths = search(graph, rank, min(max(wanted, 1), affordable), indels)
         paths += balanced_paths(self.layout, self.likelihood.depths, offered, self.ploidy)
-        return list(map(haplotype, dict.fromkeys(paths)))
+        return self._with_known(list(map(haplotype, dict.fromkeys(paths))))
+
+    def _with_known(self, found: Sequence[Haplotype]) -> list[Haplotype]:
+        """Each known event by itself, and beside the events of the best haplotypes."""
+        events = list(dict.fromkeys(self.known.values()))
+        haplotypes = dict.fromkeys(found)
+        for event in events:
+            haplotypes |= dict.fromkeys([*self.carrying([event]), *self._amplified(event)])
+        for _ in range(MAX_ROUNDS * bool(events)):
+            posterior, count = self.decide(list(haplotypes)).posterior, len(haplotypes)
+            for best, event in product(posterior.best_pair, events):
+                chosen = sorted(
+                    {*posterior.haplotypes[best].events} ^ {event}, key=lambda e: e.span
+                )
+                apart = all(a.span.end < b.span.start for a, b in pairwise(chosen))
+                if apart and all(each.linear for each in chosen):
+                    haplotypes |= dict.fromkeys(self.carrying(chosen))
+            if len(haplotypes) == count:
+                break
+        return list(haplotypes)
+
+    def _amplified(self, event: Variant) -> Iterator[Haplotype]:
+        """A duplication with its junction repeated, if it is deeper than a homozygous one would be."""
+        junction, *others = event.junctions
+        if others or not event.linear or junction.kind != "DUP":
+            return
+        inner = [n for n, block in enumerate(self.layout.blocks) if block.overlaps(junction.span)]
+        depth = self.likelihood.depths.ratio(inner)
+        if depth and depth.ratio * (1 - depth.error) > 2:
+            for carriers in dict.fromkeys([1, self.ploidy]):
+                times = min(round((depth.ratio - 1) * self.ploidy / carriers), MAX_REPEATS)
+                yield Haplotype((Walk.through(event.region, (junction,) * times),), (event,))
+
+    def _as_fitted(self, known: Variant) -> Variant:
+        """With its junctions as the reads have sized and placed them, and the locus's flanks."""
+        fitted: dict[Junction, Junction] = {}
+        for candidate, junction in zip(self.locus.candidates, self.junctions, strict=True):
+            for listed in candidate.listed:
+                fitted |= {listed.flipped(): junction.flipped(), listed: junction}
+        event = known.with_junctions([fitted[junction] for junction in known.junctions])
+        return event.within(self.layout.regions) if event.linear else event
 
     def carrying(self, events: Sequence[Variant]) -> list[Haplotype]:
         """The haplotypes that have just these events: several linear ones, or one of any kind.
@@ -190,27 +234,48 @@ class LocusReads:
         paths += loose_paths(self.layout, junctions)
         return [Haplotype(path, (event,)) for path in dict.fromkeys(paths)]
 
-    def decide(self, haplotypes: Sequence[Haplotype], cost: Cost | None = None) -> Caller:
+    def decide(self, haplotypes: Sequence[Haplotype]) -> Caller:
         """A search ends by scoring all that it has found, so its last answer is kept."""
-        if self._decided and self._decided[:2] == (haplotypes, cost):
-            return self._decided[2]
+        if self._decided and self._decided[0] == haplotypes:
+            return self._decided[1]
         workspace, high_depth = self.workspace, self.windows.high_depth
         fractions = (*workspace.settings.allele_fractions, *self._fractions)
         caller = Caller(
             self.likelihood,
-            posterior_of(self.likelihood, haplotypes, self.ploidy, fractions, cost or self._cost),
+            posterior_of(
+                self.likelihood,
+                haplotypes,
+                self.ploidy,
+                fractions,
+                self._cost,
+                self._pair_priors(haplotypes),
+            ),
             self.model,
             workspace.settings,
             workspace.sample,
             high_depth,
-            self._cores,
+            self.allele_sites,
+            self.known,
         )
-        self._decided = list(haplotypes), cost, caller
+        self._decided = list(haplotypes), caller
         return caller
 
-    def _cost(self, event: Variant) -> float:
+    def _pair_priors(self, haplotypes: Sequence[Haplotype]) -> Floats:
+        priors = np.zeros((len(haplotypes), len(haplotypes)))
+        taken = [haplotype.junctions for haplotype in haplotypes if self.sites]
+        for site in self.sites:
+            numbers = {allele.junction: n for n, allele in enumerate(site.alleles, 1)}
+            alleles = [max((numbers.get(j, 0) for j in each), default=0) for each in taken]
+            priors += site.priors[np.ix_(alleles, alleles)]
+        return priors
+
+    def _cost(self, event: Variant) -> float | None:
+        """None for the allele of a site, which has its prior as one of a pair."""
+        if len(event.junctions) == 1 and event.span in self.layout.sites:
+            return None
+        if event in self.known.values():
+            return KNOWN_EVENT
         candidates = [self.offered.get(junction) for junction in event.junctions]
-        switches = REPEAT_SWITCH * sum(c.switches for c in candidates if c)
-        if len(candidates) == 1 and (allele := candidates[0]) and allele.repeat:
-            return repeat_allele_cost(allele) + switches
-        return event_cost(event, self.workspace.settings.min_size) + switches
+        if len(candidates) == 1 and (allele := candidates[0]) and allele.cost is not None:
+            return allele.cost
+        return event_cost(event, self.workspace.settings.min_size)

@@ -47,7 +47,11 @@ def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
     raise_if_any(problems)
     assert people is not None
     requests = (
-        replace(request, inputs=Inputs(paths, reference, name), recorded_sex=people[name].sex)
+        replace(
+            request,
+            inputs=Inputs(paths, reference, name, request.inputs.panel),
+            recorded_sex=people[name].sex,
+        )
         for name, paths in found.items()
     )
     samples = [prepared for own in requests if (prepared := problems.attempt(prepare, own))]
@@ -98,7 +102,11 @@ def prepare_tumour(request: Request, normal_files: Sequence[Path]) -> Relatives:
         )
     ((name, paths),) = found.items()
     germline = replace(request.settings, allele_fractions=())
-    normal = prepare(replace(request, inputs=Inputs(paths, reference, name), settings=germline))
+    normal = prepare(
+        replace(
+            request, inputs=Inputs(paths, reference, name, request.inputs.panel), settings=germline
+        )
+    )
     if name == tumour.name:  # read groups often name the patient
         normal = replace(normal, alias=f"{name}_normal")
     check_contig_names([tumour, normal])

@@ -15,6 +15,7 @@ from arcsv.formats.model import read_model
 from arcsv.genome.forest import Forest
 from arcsv.genome.ploidy import SEXES, Ploidy, pseudoautosomal, sex_rules
 from arcsv.genome.region import Region, match_contig, merge_regions, parse_region
+from arcsv.panel.file import Panel
 from arcsv.reads.contents import read_contents
 from arcsv.reads.files import Problems
 from arcsv.reads.library import SampleModel
@@ -48,7 +49,7 @@ class Request:
     @property
     def files(self) -> list[Path]:
         """All that it reads."""
-        optional = filter(None, (self.exclude, self.forest))
+        optional = filter(None, (self.exclude, self.forest, self.inputs.panel))
         return [*self.inputs.alignments, self.inputs.reference, *optional]
 
     def read_once(self, read: Callable[[Path], T], path: Path) -> T:
@@ -114,6 +115,8 @@ def prepare(request: Request) -> Prepared:
         if sample and contig not in sample.shared
     ]
     forest = attempt(request.read_once, read_model, request.forest) if request.forest else None
+    if request.inputs.panel and (panel := attempt(Panel, request.inputs.panel)) and sample:
+        attempt(_check_panel, panel, sample)
     raise_if_any(problems)
     assert sample is not None
     _warn_of_contigs(sample)
@@ -123,6 +126,15 @@ def prepare(request: Request) -> Prepared:
         ploidy = _with_sex(ploidy, sample, stated=bool(request.sex or request.recorded_sex))
     wanted = merge_regions(regions) if regions else None
     return Prepared(request, sample, wanted, tuple(merge_regions(excluded or ())), ploidy, forest)
+
+
+def _check_panel(panel: Panel, sample: Sample) -> None:
+    if lacking := panel.check(sample.reference, sample.lengths):
+        _log.warning(
+            "the panel's variants on %s and %d more contigs are not used: the alignments lack those",
+            lacking[0],
+            len(lacking) - 1,
+        )
 
 
 def _with_sex(ploidy: Ploidy, sample: Sample, stated: bool) -> Ploidy:

@@ -68,7 +68,7 @@ def scan_tile(workspace: Workspace, tile: Region) -> Scan:
     counts = fetched.counts(tile)
     own, allowed = (r.starting_in(tile.start, tile.end) for r in (fetched.reads, reads))
     counts["excluded"] = own.stop - own.start - (allowed.stop - allowed.start)
-    evidence = workspace.collector.collect(reads, tile, workspace.model_of(tile.contig))
+    evidence = workspace.collect(reads, tile, counts)
     high_depth = [deep for deep in fetched.high_depth if deep.overlaps(tile)]
     return Scan(evidence, counts, high_depth, [_counted(workspace, tile, fetched, MAX_BIN)])
 

@@ -3,33 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from arcsv.calls.calling import Caller
 from arcsv.execution.job import Workspace
 from arcsv.genome.call import Call, Filter
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_BREAK
-from arcsv.genome.region import Region
-from arcsv.genome.sequence import Genome
-from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.components import linked_groups
 from arcsv.graph.partition import claims
+from arcsv.model.depth import Windows
 from arcsv.model.placing import placed
 from arcsv.model.prior import is_small_variant
-from arcsv.model.twins import with_twins_joined
-from arcsv.pipeline.locus import Locus, LocusReads
-from arcsv.pipeline.resizing import Allele, resized_alleles
-from arcsv.signals.assembly.anchors import MAX_EXPANSION
-from arcsv.signals.proposals import Candidate, Source, is_far, is_small_indel
-from arcsv.signals.repeats import MIN_HIDING_REPEAT
+from arcsv.panel.refinement import keeps_its_size
+from arcsv.pipeline.locus import Locus, LocusReads, fetch_windows
+from arcsv.pipeline.sites import Site, spell_sites
+from arcsv.signals.proposals import Candidate, is_far
 
 MAX_PRUNINGS = 2  # each is a new search, and a third hardly ever finds more
-MAX_CONTENDERS = 6  # the best haplotypes, whose indels enter the second search
-MAX_RESIZINGS = 2  # a length that wins as a rival may be only a step towards the true one
-MAX_RESIZED = 3  # the best haplotypes, whose repeat alleles get rivals of other lengths
-MAX_UNTANGLED = 40  # haplotypes. With more, a repeat's length is not worth another search
 MIN_UNRESOLVED_FRAGMENTS = 5  # a junction with fewer that fits no haplotype is just noise
 UNEXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes leave as outliers
 
@@ -37,13 +27,17 @@ UNEXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes
 def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
     """The events of the best genotype. What that leaves unexplained is solved again by itself."""
     min_size = workspace.settings.min_size
-    if not _worth_solving(locus, min_size):
+    if not _worth_solving(locus.candidates, min_size):
         return []
-    caller = solve_locus(workspace, locus)
+    windows = fetch_windows(workspace, locus)
+    sites, candidates = spell_sites(workspace, locus.candidates, windows, locus.known)
+    if not _worth_solving(candidates, min_size):
+        return []
+    caller = _solved(workspace, replace(locus, candidates=candidates), windows, sites)
     # An indel that is too small to report is only counted, and needs no qualities.
     calls = [
-        Call("", event) if is_small_variant(event, min_size) else caller.call(number)
-        for number in caller.posterior.best_events
+        Call("", event) if is_small_variant(event, min_size) else caller.call(alike)
+        for number, alike in caller.called.items()
         for event in [caller.posterior.events[number]]
     ]
     large = any(is_far(candidate.junction) for candidate in locus.candidates)
@@ -55,106 +49,51 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
     return calls
 
 
-def solve_locus(workspace: Workspace, locus: Locus) -> Caller:
-    """The search is run again if its answer suggests better junctions, or fewer."""
-    locus = _with_plain_rivals(locus, workspace.sample.reference)
-    reads = LocusReads(workspace, locus)
-    caller = reads.decide(reads.haplotypes())
-    candidates = with_placed_ends(reads, caller)
-    for _ in range(MAX_RESIZINGS):
-        rivals = _resized_rivals(reads, caller)
-        if (*candidates, *rivals) == reads.locus.candidates:
-            break
-        candidates = _without_losers((*candidates, *rivals), reads, caller)
-        reads = LocusReads(workspace, replace(locus, candidates=candidates), reads.windows)
-        caller = reads.decide(reads.haplotypes())
-        if not any(rival.junction in caller.posterior.best_junctions for rival in rivals):
-            break
-    caller = _without_spurious(reads, caller)
-    sites = dict(zip(reads.offered, allele_sites(list(reads.offered.values())), strict=True))
-    return replace(caller, posterior=with_twins_joined(caller.posterior, sites, caller.cores))
-
-
-def with_placed_ends(reads: LocusReads, caller: Caller) -> tuple[Candidate, ...]:
-    """The locus's candidates, with imprecise contenders moved to where the reads fit best."""
-    return tuple(
-        replace(candidate, junction=placed(junction, reads.likelihood, caller.posterior))
-        if 0 < max(end.uncertainty for end in junction.ends) <= reads.model.longest_fragment
-        and junction in caller.posterior.contending_junctions
-        else candidate
-        for candidate in reads.locus.candidates
-        for junction in [candidate.junction]
+def solve_locus(workspace: Workspace, locus: Locus, windows: Windows | None = None) -> Caller:
+    """The one solver, behind `call`, `genotype` and `explain`."""
+    windows = windows or fetch_windows(workspace, locus)
+    sites, candidates = spell_sites(workspace, locus.candidates, windows, locus.known)
+    return _solved(
+        workspace, replace(locus, candidates=candidates or locus.candidates), windows, sites
     )
 
 
-def _without_losers(
-    candidates: Sequence[Candidate], reads: LocusReads, caller: Caller
-) -> tuple[Candidate, ...]:
-    """Indels that none of the best haplotypes has would only lose a second time."""
-    posterior = caller.posterior
-    best = [posterior.haplotypes[n] for n in posterior.best_haplotypes[:MAX_CONTENDERS]]
-    taken = {junction for haplotype in best for junction in haplotype.junctions}
-    used = {candidate for junction, candidate in reads.offered.items() if junction in taken}
-    losers = {c for c in reads.locus.candidates if stands_alone(c)} - used
-    return tuple(candidate for candidate in candidates if candidate not in losers)
+def _solved(workspace: Workspace, locus: Locus, windows: Windows, sites: Sequence[Site]) -> Caller:
+    """The search is run again if its answer suggests better ends for a junction, or fewer."""
+    reads = LocusReads(workspace, locus, windows, sites)
+    caller = reads.decide(reads.haplotypes())
+    if (moved := _with_placed_ends(reads, caller)) != reads.locus.candidates:
+        reads = LocusReads(workspace, replace(locus, candidates=moved), windows, sites)
+        caller = reads.decide(reads.haplotypes())
+    return caller if locus.known else _without_spurious(reads, caller)
 
 
-def _worth_solving(locus: Locus, min_size: int) -> bool:
+def _with_placed_ends(reads: LocusReads, caller: Caller) -> tuple[Candidate, ...]:
+    """The locus's candidates, with imprecise contenders moved to where the reads fit best."""
+    candidates = []
+    for candidate in reads.locus.candidates:
+        junction = moved = candidate.junction
+        doubt = max(end.uncertainty for end in junction.ends)
+        if (
+            0 < doubt <= reads.model.longest_fragment
+            and junction in caller.posterior.contending_junctions
+        ):
+            moved = placed(junction, reads.likelihood, caller.posterior)
+        stays = candidate.listed and not keeps_its_size(junction, moved)
+        candidates.append(candidate if stays else replace(candidate, junction=moved))
+    return tuple(candidates)
+
+
+def _worth_solving(candidates: Sequence[Candidate], min_size: int) -> bool:
     """Not if it could give only indels too small to report, or has no path and little support."""
-    junctions = [candidate.junction for candidate in locus.candidates]
+    junctions = [candidate.junction for candidate in candidates]
+    if any(candidate.asks_for_site for candidate in candidates):
+        return True
     if all(j.colinear and not j.inserted.open_ended for j in junctions):
         return any(abs(junction.net_length) >= min_size for junction in junctions)
-    first, *others = locus.candidates
+    first, *others = candidates
     lone_turn = not others and first.junction.kind == "INV" and not is_far(first.junction)
     return not lone_turn or first.fragments >= MIN_UNRESOLVED_FRAGMENTS
-
-
-def _resized_rivals(reads: LocusReads, caller: Caller) -> list[Candidate]:
-    posterior, genome = caller.posterior, reads.workspace.sample.reference
-    if not posterior.best_events or len(posterior.haplotypes) > MAX_UNTANGLED:
-        return []
-    known = {candidate.junction: candidate for candidate in reads.locus.candidates}
-    contenders = [number for number in posterior.best_haplotypes if number][:MAX_RESIZED]
-    rivals: dict[Junction, Candidate] = {}
-    for event in np.flatnonzero(posterior.carries[contenders].any(axis=0)).tolist():
-        junction, *others = posterior.events[event].junctions
-        allele = known.get(junction)
-        if allele and not others and (repeat := _miscountable(allele)):
-            for resized in resized_alleles(caller, event, repeat, genome):
-                rivals.setdefault(resized, _rival(allele, resized))
-    return [rival for junction, rival in rivals.items() if junction not in known]
-
-
-def _with_plain_rivals(locus: Locus, genome: Genome) -> Locus:
-    """Rivals that need no reads to suggest them. In a small locus they save a second search."""
-    if len(locus.candidates) > MAX_RESIZED:
-        return locus
-    known = {candidate.junction: candidate for candidate in locus.candidates}
-    rivals = {
-        resized: _rival(allele, resized)
-        for allele in locus.candidates
-        if (repeat := _miscountable(allele))
-        for resized in Allele.of(allele.junction, repeat, genome).at_reference_length(genome)
-        if resized not in known
-    }
-    return replace(locus, candidates=(*locus.candidates, *rivals.values()))
-
-
-def _miscountable(allele: Candidate) -> Region | None:
-    """The repeat of an allele that reads spell but do not span. An insertion may be its own."""
-    junction = allele.junction
-    if not allele.spelled or not junction.colinear or is_small_indel(junction):
-        return None
-    if junction.span.length > MAX_EXPANSION:  # its rivals would spell out all that it spans
-        return None
-    site = junction.span.padded(junction.homology)
-    repeat = allele.repeat or (site if junction.inserted.length >= MIN_HIDING_REPEAT else None)
-    spanned = repeat and repeat.length + max(junction.net_length, 0) < MIN_HIDING_REPEAT
-    return None if spanned else repeat
-
-
-def _rival(allele: Candidate, resized: Junction) -> Candidate:
-    return replace(allele, junction=resized, signal=Source.SPANNING, core=None)
 
 
 def _without_spurious(reads: LocusReads, caller: Caller) -> Caller:

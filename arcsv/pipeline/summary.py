@@ -143,6 +143,7 @@ def _stored_sample(sample: SampleSummary) -> dict[str, Any]:
         **({"read_group_sample": sample.inputs.sample} if renamed else {}),
         "alignments": [str(path.absolute()) for path in sample.inputs.alignments],
         "reference": str(sample.inputs.reference.absolute()),
+        **({"panel": str(sample.inputs.panel.absolute())} if sample.inputs.panel else {}),
         "ploidy": [[*_stored_region(region), copies] for region, copies in sample.ploidy.rules],
         "counts": dict(sorted(sample.counts.items())),
         "classes": dict(sample.classes),
@@ -171,6 +172,7 @@ def _sample(stored: dict[str, Any]) -> SampleSummary:
         tuple(map(Path, stored["alignments"])),
         Path(stored["reference"]),
         stored.get("read_group_sample", stored["name"]),
+        Path(stored["panel"]) if "panel" in stored else None,
     )
     ploidy = Ploidy(tuple((Region(*rule[:3]), rule[3]) for rule in stored["ploidy"]))
     return SampleSummary(

@@ -6,13 +6,16 @@ import numpy as np
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from arcsv.reads._kmers cimport UNKNOWN
+from arcsv.reads._kmers cimport UNKNOWN, word_at
 from arcsv.reads._record cimport (
     HEADER, LANE, Record, __builtin_prefetch, code_of, find_tag, hash_text, int32_at, locate, uint16_at,
     use_long_cigar,
 )
 
 cdef enum:
+    FLAG = 18  # where a record has it
+    REVERSE = 0x10
+    LONG_RUN = 36  # of one base, up to which sequencers keep count
     LONGEST = 1000  # longer reads are not short reads; a stray one is cut to this
     KEY_BITS = 55  # of a name's hash. Python unpickles a longer integer into half as much memory again
     AHEAD = 8  # records, which are fetched from memory while this one is read
@@ -95,10 +98,30 @@ def decode(uint8_t[::1] data, const int32_t[::1] offsets):
         stored(data, offsets[row], &record)
         unpack(&record, &out[0, row, 0], own[row])
         memcpy(&out[1, row, 0], record.qualities, own[row])
+        doubt_after_run(&out[0, row, 0], &out[1, row, 0], own[row], uint16_at(&data[offsets[row] + FLAG]) & REVERSE)
         if own[row] < width:
             memset(&out[0, row, own[row]], UNKNOWN, width - own[row])
             memset(&out[1, row, own[row]], 0, width - own[row])
     return both[0], both[1], lengths
+
+
+cdef inline void doubt_after_run(const uint8_t *bases, uint8_t *qualities, int length, bint reverse) noexcept:
+    """Polymerase slips in a long run of one base. What is read after it is noise, whatever its quality."""
+    cdef int word, i, start, end
+    for word in range((length - 8) // (LONG_RUN - 8) + (length >= 8)):  # every such run holds one of these
+        i = length - 8 - word * (LONG_RUN - 8) if reverse else word * (LONG_RUN - 8)
+        if word_at(bases + i) == bases[i] * 0x0101010101010101ULL:
+            start, end = i, i + 8
+            while start and bases[start - 1] == bases[i]:
+                start -= 1
+            while end < length and bases[end] == bases[i]:
+                end += 1
+            if end - start > LONG_RUN and bases[i] != UNKNOWN:
+                if reverse:
+                    memset(qualities, 0, end - LONG_RUN)
+                else:
+                    memset(qualities + start + LONG_RUN, 0, length - start - LONG_RUN)
+                return
 
 
 def compare(

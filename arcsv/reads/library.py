@@ -156,6 +156,23 @@ class SampleModel:
     def fragments_per_base(self) -> float:
         return sum(library.fragments_per_base for library in self.libraries)
 
+    def fragments_within(self, lengths: Ints) -> Floats:
+        """ARC-SV's G, for the libraries as they are mixed."""
+        table = self._fragments_within
+        room: Floats = table.take(lengths, mode="clip") + np.maximum(lengths - len(table) + 1, 0)
+        return room
+
+    @property
+    def mean_fragment(self) -> float:
+        return len(self._fragments_within) - 1 - float(self._fragments_within[-1])
+
+    @cached_property
+    def _fragments_within(self) -> Floats:
+        lengths, libraries = range(self.longest_fragment), self.libraries
+        tables = [list(map(library.fragments_within, lengths)) for library in libraries]
+        rates = [library.fragments_per_base for library in libraries]
+        return np.asarray(np.average(tables, axis=0, weights=rates))
+
     @property
     def depth(self) -> float:
         return sum(2 * lib.fragments_per_base * lib.read_length for lib in self.libraries)

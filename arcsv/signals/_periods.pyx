@@ -11,6 +11,7 @@ from arcsv.reads._kmers cimport (
 )
 
 cdef enum:
+    K = 16  # bases, which seldom stand twice by chance
     BITS = 13  # the table need only remember one period's k-mers
 
 cdef uint64_t RADIX = 0x9E3779B97F4A7C15ULL
@@ -99,24 +100,15 @@ def commonest_copy(const uint8_t[::1] codes, int k):
     return int(np.argmax(copies)), period
 
 
-def longest_self_matches(const uint8_t[::1] codes, int nearest, int furthest, int least):
-    """For each shift in the range: how long the sequence equals its shifted self at most, and where.
-
-    A match of fewer than `least` bases, which must be 8 or more, counts as none.
-    """
-    found = np.zeros((2, max(furthest - nearest, 0)), np.int32)
-    cdef int32_t[:, ::1] best = found
-    cdef int shift, at, start, end
+def longest_repeat(const uint8_t[::1] codes):
+    """The most bases that stand twice in the sequence."""
+    cdef int32_t[::1] earlier = earlier_kmers(codes, K)
+    cdef int at = 0, end, longest = 0
     cdef const uint8_t *text = &codes[0]
-    for shift in range(nearest, furthest):
-        at = 0
-        while at + shift + 8 <= codes.shape[0]:
-            if word_at(text + at) == word_at(text + at + shift):
-                start, end = at, next_difference(text, text + shift, at, codes.shape[0] - shift)
-                while start and text[start - 1] == text[start - 1 + shift]:
-                    start -= 1
-                if end - start >= least and end - start > best[0, shift - nearest]:
-                    best[0, shift - nearest], best[1, shift - nearest] = end - start, start
-                at = end
-            at += least - 7
-    return found
+    for at in range(earlier.shape[0]):
+        end = earlier[at]
+        while end >= 0:
+            if not end or text[at - 1] != text[end - 1]:  # else it was measured from further left
+                longest = max(longest, next_difference(text, text - (at - end), at, codes.shape[0]) - at)
+            end = earlier[end]
+    return longest

@@ -42,12 +42,12 @@ class Collector:
         shared = self.sample, model, self.settings, self.pair_reader, self.spanning
         return Tile(region, window, reads, *shared)
 
-    def collect(self, reads: Reads, region: Region, model: SampleModel) -> Evidence:
-        """`model` is the sample's at the depth of the region's contig."""
-        evidence, tile = Evidence(), self.tile(reads, region, model)
-        for signal in SIGNALS if len(reads) else ():
-            evidence.note(signal.observe(tile))
-        return evidence
+
+def observe(tile: Tile) -> Evidence:
+    evidence = Evidence()
+    for signal in SIGNALS if len(tile.reads) else ():
+        evidence.note(signal.observe(tile))
+    return evidence
 
 
 def learn_cutoffs(evidence: Evidence, false_discovery_rate: float, model: SampleModel) -> Cutoffs:

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from arcsv.genome.junction import Breakend, Junction
+from arcsv.genome.junction import Breakend, Insertion, Junction
 from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_BREAK, SAME_INDEL, SAME_PLACE, SAME_SPELLING
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAKPOINT, LONGEST_ELEMENT, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome
+from arcsv.genome.variant import Walk
 
 # Smaller indels are left to the read model. Those from here up to the smallest reported size are
 # kept as rivals, so that their reads are not taken for those of something larger.
@@ -26,6 +27,7 @@ class Source(StrEnum):
 
     ASSEMBLY = "assembly"
     MATES = "assembly with distant mates"
+    HAPLOTYPES = "haplotypes of a site"
     SPLIT = "split read"
     GAP = "CIGAR gap"
     CLIP = "clip"
@@ -35,6 +37,7 @@ class Source(StrEnum):
     RECIPROCAL = "reciprocal of a turn"
     DEPTH = "depth"
     GIVEN = "given"
+    PANEL = "panel"
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,19 +49,26 @@ class Candidate:
     reads: frozenset[int] = frozenset()  # name keys, so that a fragment seen twice votes once
     pairs: frozenset[int] = frozenset()
     repeat: Region | None = None  # the tandem repeat whose length it changes
-    switches: int = 0  # further jumps between the copies of that repeat, within what it inserts
-    core: Junction | None = None  # what is reported, where that is not quite what is scored
+    cost: float | None = None  # minus its log prior, if its source knows that
+    frequency: float | None = None  # in a panel
+    listed: tuple[Junction, ...] = ()  # the junctions of known loci that it stands for
     confirmed: bool = False  # by pairs that are well placed at both ends
     significant: bool = True  # else it only lends its pairs to a junction that reads have spelled
+
+    @classmethod
+    def unknown_allele(cls, repeat: Region, signal: Source) -> "Candidate":
+        """It only asks that the stretch be solved as a site."""
+        origin, _, terminus = Walk.through(repeat)
+        junction = Junction(origin.opposite, terminus.opposite, Insertion(gap=repeat.length))
+        return cls(junction, signal, repeat=repeat)
+
+    @property
+    def asks_for_site(self) -> bool:
+        return self.junction.span == self.repeat and bool(self.junction.inserted.gap)
 
     def with_support_of(self, other: "Candidate") -> "Candidate":
         reads, pairs = self.reads | other.reads, self.pairs | other.pairs
         return replace(self, reads=reads, pairs=pairs, confirmed=self.confirmed or other.confirmed)
-
-    @property
-    def spelled(self) -> bool:
-        """Whether reads have given all its bases, as opposed to a length."""
-        return self.junction.spelled and self.signal is not Source.LENGTH
 
     @property
     def places(self) -> list[Region]:
@@ -148,8 +158,6 @@ def _rank(candidate: Candidate) -> tuple[bool, bool, float, int, tuple[Breakend,
 def _same(better: Candidate, worse: Candidate) -> bool:
     a, b = better.junction, worse.junction
     one_repeat = better.repeat and worse.repeat and better.repeat.overlaps(worse.repeat)
-    if (better.signal is Source.LENGTH) != (worse.signal is Source.LENGTH):
-        return False  # its fragments are the whole repeat's, and speak for no one spelling
     if one_repeat and b.inserted.complete:  # reads cannot say at which copy the change lies
         return abs(a.net_length - b.net_length) <= SAME_INDEL.length
     if not a.inserted.complete:

@@ -11,7 +11,6 @@ from arcsv.genome.region import Region
 from arcsv.reads.arrays import Floats, Ints
 from arcsv.settings import Settings
 from arcsv.signals.proposals import Candidate, Source
-from arcsv.signals.repeat_alleles import resized
 from arcsv.signals.repeat_reads import RepeatReads
 from arcsv.signals.signal import Evidence, Listing, Row, Signal, Tile
 from arcsv.signals.significance import Cutoffs
@@ -21,14 +20,12 @@ MIN_SCORE = 5.0  # nats. An allele with less could not pay its prior
 MAX_DISSENT = 0.5  # nats, by which the pairs alone may prefer the reference
 # The changes that are tried lie a fifth apart, since no estimate is much better than that.
 _STEPS = np.geomspace(30, 10_000, 33).round().astype(int).tolist()
-STEP_ERROR = 0.15
 
 
 class RepeatLength(NamedTuple):
     repeat: Region
     change: int
     score: float  # log-likelihood ratio against the reference's length
-    candidate: Candidate
 
 
 @cache
@@ -48,28 +45,19 @@ def _observe(tile: Tile) -> Iterator[RepeatLength]:
         if repeat.length < MIN_MEASURED or not tile.region.holds(repeat.contig, repeat.start):
             continue
         counted = RepeatReads.of(repeat, tile.pairs, tile.window, genome, tile.model)
-        changes, first, second, mean = _genotypes(bisect_left(_STEPS, repeat.length))
+        _, first, second, mean = _genotypes(bisect_left(_STEPS, repeat.length))
         by_pairs = counted.pair_term(first, second)
         scores = by_pairs + counted.count_term(mean)
         if scores.max() - scores[0] < MIN_SCORE:
             continue
         # Reads within it may come from any repeat of the same unit, but the spanning pairs cannot.
         scores[by_pairs < by_pairs[0] - MAX_DISSENT] = -np.inf
-        names: frozenset[int] = frozenset()  # one set for both, since a genome's take much memory
-        for own in (scores - scores[0]).reshape(2, -1):
-            change, score = int(changes[own.argmax()]), float(own.max())
-            allele = score >= MIN_SCORE and resized(
-                repeat, change, STEP_ERROR * abs(change), genome
-            )
-            if allele:
-                around = tile.reads.starting_in(repeat.start - counted.width // 2, repeat.end)
-                names = names or frozenset(tile.reads.name_keys(around).tolist())
-                candidate = Candidate(allele, Source.LENGTH, pairs=names, repeat=repeat)
-                yield RepeatLength(repeat, change, score, candidate)
+        if (score := float(scores.max() - scores[0])) >= MIN_SCORE:
+            yield RepeatLength(repeat, int(first[scores.argmax()]), score)
 
 
 def _propose(evidence: Evidence, cutoffs: Cutoffs) -> Iterator[Candidate]:
-    return (length.candidate for length in evidence.of(RepeatLength))
+    return (Candidate.unknown_allele(n.repeat, Source.LENGTH) for n in evidence.of(RepeatLength))
 
 
 def _describe(evidence: Evidence, cutoffs: Cutoffs, settings: Settings) -> Iterator[Listing]:

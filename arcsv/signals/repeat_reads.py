@@ -54,33 +54,19 @@ class RepeatReads:
         ploidy: int = 2,
     ) -> "RepeatReads":
         """`pairs` are the reads that start in the window."""
-        library, usual = model.libraries[0], model.limits.reads_per_base
-        inner = repeat.padded(library.read_length // 2)
-        first = min(max(inner.start - DEPTH_FLANK, window.start + library.read_length), inner.start)
-        last = max(min(inner.end + DEPTH_FLANK, window.end), inner.end)
-        pairs = pairs[pairs.reads.starting_in(first - library.read_length, last)]
+        inner = repeat.padded(model.libraries[0].read_length // 2)
+        level, noise = local_level(repeat, pairs, window, genome, model, ploidy)
+        around = repeat.padded(DEPTH_FLANK)
+        pairs = pairs[pairs.reads.starting_in(around.start, around.end)]
         table = pairs.reads.table
-        left, within, right = count_middles(table, first, inner.start, inner.end, last)
-
-        def bias(start: int, end: int) -> float:
-            return relative_rate(model.gc_bias, genome.fetch(repeat.contig, start, end))
-
-        levels = [
-            seen / (usual * (end - start) * bias(start, end))
-            for seen, start, end in ((left, first, inner.start), (right, inner.end, last))
-            if end - start >= library.read_length
-        ] or [ploidy / 2]
-        # The median withstands one flank in another variant, but it is then less sure.
-        level = max(statistics.median([ploidy / 2, *levels]), MIN_LEVEL)
-        noise = max(DEPTH_NOISE, (max(levels) - min(levels)) / (2 * level))
-        fragments = repeat.padded(library.median // 2)
+        _, within, _ = count_middles(table, inner.start, inner.start, inner.end, inner.end)
         held = repeat.start - ANCHOR, repeat.end + ANCHOR
         return cls(
             repeat,
             model,
             inner.length,
             within + _lost_mates(repeat, pairs, model),
-            level * bias(fragments.start, fragments.end),
+            level,
             noise,
             tuple(
                 spanning_sizes(table, pairs.numbers, pairs.masks, number, *held)
@@ -126,6 +112,32 @@ class RepeatReads:
     @property
     def _rate(self) -> float:
         return self.level * self.model.limits.reads_per_base
+
+
+def local_level(
+    repeat: Region, pairs: Pairs, window: Region, genome: Genome, model: SampleModel, ploidy: int
+) -> tuple[float, float]:
+    """The depth that its flanks and its GC content predict, over the sample's, and how roughly."""
+    library, usual = model.libraries[0], model.limits.reads_per_base
+    inner = repeat.padded(library.read_length // 2)
+    first = min(max(inner.start - DEPTH_FLANK, window.start + library.read_length), inner.start)
+    last = max(min(inner.end + DEPTH_FLANK, window.end), inner.end)
+    reads = pairs.reads[pairs.reads.starting_in(first - library.read_length, last)]
+    left, _, right = count_middles(reads.table, first, inner.start, inner.end, last)
+
+    def bias(start: int, end: int) -> float:
+        return relative_rate(model.gc_bias, genome.fetch(repeat.contig, start, end))
+
+    levels = [
+        seen / (usual * (end - start) * bias(start, end))
+        for seen, start, end in ((left, first, inner.start), (right, inner.end, last))
+        if end - start >= library.read_length
+    ] or [ploidy / 2]
+    # The median withstands one flank in another variant, but it is then less sure.
+    level = max(statistics.median([ploidy / 2, *levels]), MIN_LEVEL)
+    noise = max(DEPTH_NOISE, (max(levels) - min(levels)) / (2 * level))
+    fragments = repeat.padded(library.median // 2)
+    return level * bias(fragments.start, fragments.end), noise
 
 
 def _lost_mates(repeat: Region, pairs: Pairs, model: SampleModel) -> int:

@@ -95,6 +95,15 @@ def repeat_around(span: Region, genome: Genome) -> Region | None:
     return repeat_holding(tandem_repeats(genome, span.padded(LONGEST_REPEAT)), span)
 
 
+def repeats_itself(bases: str) -> bool:
+    """Whether they are mostly a tandem repeat."""
+    least = max(SHORT_UNITS.least, SHORT_UNITS.share * len(bases))
+    return (
+        len(bases) > least
+        and len(recurring_kmers(encode(bases), K, LONG_UNITS.max_period)) >= least
+    )
+
+
 def is_palindromic(bases: str) -> bool:
     """Whether a repeat reads alike on both strands, as one of AT does."""
     kmers = {bases[at : at + K] for at in range(len(bases) - K + 1)}

@@ -6,7 +6,7 @@ from simulation import Library, random_bases, rearrange, reverse_complement, seq
 import arcsv
 from arcsv.cli.main import main
 from arcsv.pipeline import known_loci
-from arcsv.pipeline.known_sites import spell_sites
+from arcsv.pipeline.known_assembly import assemble_at
 
 UNIT, SHORT, LONG = random_bases(17, seed=52), random_bases(120, seed=53), random_bases(2000, 54)
 BASES = random_bases(30_000, seed=51)
@@ -72,7 +72,7 @@ def test_the_reads_correct_ends_and_inserted_bases(tmp_path, people, loci, true)
 @pytest.mark.parametrize("true", range(3))
 def test_ends_are_moved_where_nothing_assembles(tmp_path, monkeypatch, people, true):
     monkeypatch.setattr(
-        known_loci, "spell_sites", lambda *given: spell_sites(*given)._replace(candidates=[])
+        known_loci, "assemble_at", lambda *given: assemble_at(*given)._replace(candidates=[])
     )
     assert copies(genotyped(tmp_path, people[true], moved(15, 9)[:3])) == [true] * 3
 

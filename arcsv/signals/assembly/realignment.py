@@ -58,11 +58,11 @@ class Realigner:
             return Realigned(rejection="it differs from the locus as a paralog does")
         anchors = anchors_of(matches, home, contig.bases, self.repeats)
         reader = JunctionReader(contig, self.genome, self.repeats)
-        joined = [reader.across(matches[a : b + 1]) for a, b in pairwise(anchors)]
-        found = joined or [reader.same_length(matches[anchors[0]])]
+        joined = [reader.across(matches[a], matches[b]) for a, b in pairwise(anchors)]
+        found = joined
         if anchors == [0, 2] and joined[0] and not joined[0].repeat:
             # The contig may have gone once too often round a plain duplication.
-            copies = filter(None, map(reader.across, pairwise(matches[:3])))
+            copies = filter(None, map(reader.across, matches[:2], matches[1:3]))
             found = found + [copy for copy in copies if copy.junction.jump <= -MIN_HIDING_REPEAT]
         single_breakends = self._single_breakends(
             contig, bases, [matches[n] for n in anchors], joined, home
@@ -80,7 +80,7 @@ class Realigner:
         right = [m for m in matches if place.holds(*m.entry[:2])][-1:]
         if not left or not right or left[0].end > right[0].start:
             return None
-        candidate = JunctionReader(contig, self.genome, self.repeats).across(left + right)
+        candidate = JunctionReader(contig, self.genome, self.repeats).across(left[0], right[0])
         inserts = candidate is not None and candidate.junction.kind == "INS"
         return replace(candidate, signal=Source.MATES) if candidate and inserts else None
 

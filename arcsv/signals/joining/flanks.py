@@ -55,27 +55,18 @@ class _Flanks(NamedTuple):
         return open_ends and self.skipped > 0 and self.fewer_reads >= WELL_SUPPORTED
 
     def insertion(self, genome: Genome) -> Candidate:
-        """A flank that leads to another place is scored with the reference's bases there.
+        """A flank that leads to another place has the reference's bases there.
 
         With the assembled ones, a small variant beside a true junction would hand it every read
         there.
         """
         left, right = self
-
-        def between(head: str, tail: str) -> Junction:
-            inserted = Insertion(head, 0, reverse_complement(tail), open_ended=True)
-            return normalize(Junction(left.breakend, right.breakend, inserted), genome)
-
-        scored, assembled = (
-            between(left.as_reference, right.as_reference),
-            between(left.bases, right.bases),
-        )
+        inserted = Insertion(left.as_reference, 0, reverse_complement(right.as_reference), True)
         return Candidate(
-            scored,
+            normalize(Junction(left.breakend, right.breakend, inserted), genome),
             Source.ASSEMBLY if left.bases or right.bases else Source.CLIP,
             reads=left.reads | right.reads,
             repeat=left.repeat or right.repeat,
-            core=None if assembled == scored else assembled,
         )
 
 

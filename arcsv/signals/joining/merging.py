@@ -67,7 +67,10 @@ def merge_proposals(
     supported candidate is true is left to the likelihood.
     """
     clips = ByPosition((single.breakend, single) for single in single_breakends)
-    merged = Merged(_pooled(proposals, clips, genome))
+    # These rest on no reads of their own, so there is nothing to join or to object to.
+    unread = [c for c in proposals if c.signal in (Source.LENGTH, Source.PANEL)]
+    read = [c for c in proposals if c.signal not in (Source.LENGTH, Source.PANEL)]
+    merged = Merged(_pooled(read, clips, genome))
     merged.sift(partial(noise, ends=by_ends(merged.candidates), model=model, settings=settings))
     merged.sift(partial(by_the_reference, genome=genome, lengths=lengths, model=model))
     _add_insertions(merged, single_breakends, genome, clips, model)
@@ -80,7 +83,7 @@ def merge_proposals(
     sharp = unite([sharpened(candidate, clips) for candidate in merged.candidates])
     inversions = list(reciprocal_inversions(sharp, genome))
     merged.candidates = sorted(
-        sharp + inversions + breakends, key=lambda candidate: candidate.junction.ends
+        sharp + inversions + breakends + unread, key=lambda candidate: candidate.junction.ends
     )
     return merged
 

@@ -24,7 +24,7 @@ class Spelling(NamedTuple):
     repeats: list[Region]  # the tandem repeats in the windows
 
 
-def spell_sites(workspace: Workspace, junctions: Sequence[Junction], windows: Windows) -> Spelling:
+def assemble_at(workspace: Workspace, junctions: Sequence[Junction], windows: Windows) -> Spelling:
     """Assembles wherever the junctions' ends may lie. A site without broken reads costs little."""
     genome, longest_fragment = workspace.sample.reference, workspace.model.longest_fragment
     repeats = [repeat for region in windows.regions for repeat in tandem_repeats(genome, region)]

@@ -1,0 +1,76 @@
+"""Which alleles of a solved locus are each known locus."""
+
+from collections.abc import Sequence
+
+from arcsv.calls.calling import Caller
+from arcsv.genome.junction import Junction
+from arcsv.genome.matching.tolerances import SAME_ALLELE, SAME_INDEL
+from arcsv.genome.region import Region
+from arcsv.genome.variant import Variant
+from arcsv.panel.refinement import same_allele
+
+
+def alleles_of_loci(
+    caller: Caller, loci: Sequence[Sequence[Variant]], repeats: Sequence[Region]
+) -> list[list[int]]:
+    """For each locus, the events that count as it, the one to be shown first.
+
+    A locus comes in its forms: as it was given, and as the reads have corrected it. An allele
+    counts for the loci that it is nearest to, so those of one site exclude each other. One that is
+    listed twice counts for both listings.
+    """
+    events, sites = caller.posterior.events, caller.likelihood.reference.layout.sites
+    fitted = [[caller.known[form] for form in forms] for forms in loci]
+    distances = [[_distance(forms, event, sites) for event in events] for forms in fitted]
+    nearest = [min(filter(None, column), default=None) for column in zip(*distances, strict=True)]
+    taken = []
+    for row in distances:
+        near = [n for n, apart in enumerate(row) if apart and apart == nearest[n]]
+        # Of two called alleles, the other is a variant by itself, as it is in the calls of a run.
+        called = [apart for n in caller.called if (apart := row[n]) and n in near]
+        most = min(called)[0] + SAME_INDEL.length if called else None
+        others = [
+            n for n in caller.called if (apart := row[n]) and most is not None and apart[0] > most
+        ]
+        taken.append({*near} - {n for other in others for n in caller.called[other]})
+    alleles = []
+    for forms, shown in zip(loci, fitted, strict=True):
+        twice = (
+            each
+            for other, each in zip(loci, taken, strict=True)
+            if same_allele(forms[0], other[0], repeats)
+        )
+        numbers = {events.index(shown[0])}.union(*twice)
+        best = caller.posterior.best_events
+        alleles.append(sorted(numbers, key=lambda n: (n not in best, events[n] != shown[-1], n)))
+    return alleles
+
+
+def _distance(
+    forms: Sequence[Variant], event: Variant, sites: Sequence[Region]
+) -> tuple[int, int] | None:
+    """By the length, and then by the bases. None if the event is not the locus."""
+    junctions = {junction.canonical() for junction in event.junctions}
+    for number, form in enumerate(forms):
+        if all(junction.canonical() in junctions for junction in form.junctions):
+            return 0, number
+    one, other = forms[0].junctions[0], event.junctions[0]
+    if len(forms[0].junctions) == len(junctions) == 1 and other.span in sites:
+        return _in_site(one, other)
+    return None
+
+
+def _in_site(known: Junction, allele: Junction) -> tuple[int, int] | None:
+    import edlib
+
+    if not known.colinear or not known.span.padded(1).overlaps(allele.span):
+        return None
+    difference = abs(known.net_length - allele.net_length)
+    if known.inserted.open_ended:
+        return (
+            (0, 1) if allele.net_length >= max(known.net_length, 2 * SAME_ALLELE.length) else None
+        )
+    share = SAME_ALLELE.inserted_share if known.spelled else SAME_ALLELE.estimated_share
+    if difference > max(SAME_INDEL.length, share * abs(known.net_length)):
+        return None
+    return difference, edlib.align(known.inserted.bases, allele.inserted.bases)["editDistance"]

@@ -1,0 +1,71 @@
+"""The state in which a haplotype's allele is none of those that were proposed."""
+
+import math
+
+import numpy as np
+
+from arcsv.genome.junction import Junction
+from arcsv.model.site_counts import count_term, logsumexp
+from arcsv.model.site_prior import BY_DESCENT, cell_chances
+from arcsv.reads.arrays import Floats, encode
+from arcsv.reads.library import SampleModel
+from arcsv.signals._periods import longest_repeat
+from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_RATIO
+from arcsv.signals.site_reads import ANCHOR, SiteReads
+
+MISSED = 0.002  # the odds that no signal spells an allele that is about as long as a fragment
+UNEXPLAINED = 0.04  # the share of the fragments that the nearest listed allele then leaves over
+STRAYS = 0.003  # the share that any allele does, beside the library's chimeras
+
+
+def unlisted_odds(junction: Junction, fragments: int, outliers: int, model: SampleModel) -> float:
+    """Its log odds against a listed allele, which leaves so many of its fragments as outliers.
+
+    An allele is the more easily misspelled the further its bases lie from a flank, and surely so if
+    it repeats itself for longer than a read. Each state has a geometric number of outliers.
+    """
+    if not junction.inserted.complete:
+        return 0.0
+    bases, read = junction.inserted.head, max(library.read_length for library in model.libraries)
+    hidden = (
+        max(longest_repeat(encode(bases)) / (read - ANCHOR // 2) - 1, 0) if len(bases) > read else 0
+    )
+    prior = MISSED * max(len(bases) / model.mean_fragment, 1) ** 3 + hidden**2
+    usual = fragments * (STRAYS + model.clips_per_base / model.fragments_per_base)
+    more = usual + fragments * UNEXPLAINED
+    return math.log(prior) + _geometric(outliers, more) - _geometric(outliers, usual)
+
+
+def _geometric(count: int, mean: float) -> float:
+    return count * math.log(mean / (1 + mean)) - math.log1p(mean) if count else -math.log1p(mean)
+
+
+def length_chances(reads: SiteReads) -> Floats:
+    """For two alleles of unknown bases, the posterior of each two CELL_CHANGES.
+
+    As in GangSTR (Mousavi et al. 2019), the pairs that span the site tell by their sizes, and the
+    other fragments by their number. The last cell stands for all longer alleles too.
+    """
+    model, lengths = reads.model, np.maximum(reads.site.length + CELL_CHANGES, 0)
+    total, spanning = np.zeros((len(lengths), len(lengths))), np.zeros(len(lengths))
+    for number, library in enumerate(model.libraries):
+        share = library.fragments_per_base / model.fragments_per_base
+        spanning += share * library.fragments_covering(lengths - 2 * ANCHOR)
+        sizes = reads.spanning[(reads.library == number) & (reads.spanning > 0)]
+        for density in library.density_at(sizes[:, None] + CELL_CHANGES):
+            total += np.log((density[:, None] + density) / 2 + library.outlier_density)
+    room, inner = lengths + model.mean_fragment, reads.inner_room(lengths)
+    room, inner, spanning = ((each[:, None] + each) / 2 for each in (room, inner, spanning))
+    # Fragments of either kind count alike, so the share of inner ones that is found is summed out.
+    shares, priors = reads.likely_shares
+    rooms = room[..., None] + (shares - 1) * inner[..., None]
+    others = np.count_nonzero(reads.spanning == 0) * np.log(
+        np.maximum(rooms - spanning[..., None], 1)
+    )
+    total += logsumexp(priors + others + count_term(reads, len(reads.keys), rooms))
+    prior = cell_chances(reads.site.length, None) * (lengths >= 2 * ANCHOR)
+    prior[-1] /= 1 - 1 / GRID_RATIO
+    chances: Floats = np.exp(total - total.max()) * (
+        np.outer(prior, prior) + BY_DESCENT * np.diag(prior)
+    )
+    return chances / float(chances.sum())

@@ -1,0 +1,94 @@
+"""Spells the alleles of a site from flank to flank, at every length that its reads allow."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from arcsv.genome.sequence import Genome
+from arcsv.reads.arrays import Floats, Ints, encode, spell
+from arcsv.signals.assembly._annealer import Annealer
+from arcsv.signals.site_reads import SiteReads
+
+LONGEST_ALLELE = 8000
+# Changes in length are told apart on a grid, whose cells grow by a tenth from 3 bases on.
+GRID_SCALE, GRID_RATIO = 30, 1.1
+KEPT_WITHIN = 7.0  # nats below the best pair of haplotypes, beyond which a length is not proposed
+MAX_PAIRS = 6  # of haplotypes that a site proposes
+TEMPERATURES = (1.0, 4.0, 1.0)  # of each round. The hot one shakes the haplotypes out of a dead end
+MAX_WORK = 400_000  # alignments in one round: a few thousandths of a second
+
+_CHANGES = np.arange(-LONGEST_ALLELE, LONGEST_ALLELE + 1)
+_STEPS = np.sign(_CHANGES) * np.log1p(np.abs(_CHANGES) / GRID_SCALE) / np.log(GRID_RATIO)
+CELLS, _CELL_OF_CHANGE = np.unique(_STEPS.round(), return_inverse=True)  # 0 is no change
+CELL_CHANGES = (np.sign(CELLS) * GRID_SCALE * (GRID_RATIO ** np.abs(CELLS) - 1)).round().astype(int)
+
+Found = dict[tuple[int, int], tuple[float, bytes, bytes]]
+
+
+def cells_of(changes: Ints) -> Ints:
+    """Their numbers among the CELLS."""
+    return _CELL_OF_CHANGE.take(changes + LONGEST_ALLELE, mode="clip")
+
+
+def spell_alleles(
+    reads: SiteReads, seeds: Sequence[str], chances: Floats, genome: Genome
+) -> list[str]:
+    """`seeds` are sequences that contigs or a panel give the site, and `chances` those of the CELLS.
+
+    The two seeds that fit best are where the search starts, and are themselves proposed.
+    """
+    site = reads.site
+    annealer = _annealer(reads, chances, genome)
+    plain = genome.fetch(site.contig, site.start, site.end)
+    starts = [encode(bases).tobytes() for bases in dict.fromkeys([plain, *seeds])]
+    start = starts[0], starts[0]
+    for _ in range(min(len(starts) - 1, 3)):
+        start = start[1], max(starts, key=lambda other: annealer.score(start[1], other))
+    annealer.score(*start)
+    for temperature in TEMPERATURES:
+        _, first, second = max(annealer.found.values())
+        annealer.score(first, second)
+        steps = (len(first) + len(second)) // 4
+        annealer.anneal(steps, annealer.work + MAX_WORK, temperature, KEPT_WITHIN)
+        best = max(annealer.found.values())
+        if best[1:] == (first, second) and max(map(len, best[1:])) < reads.model.mean_fragment:
+            break  # the contigs had it right, and pairs span it
+    alleles = dict.fromkeys(bases for pair in (*_spread(annealer.found), start) for bases in pair)
+    return [spell(np.frombuffer(allele, np.uint8)) for allele in alleles]
+
+
+def _spread(found: Found) -> Iterator[tuple[bytes, bytes]]:
+    """The best pair, and then each time a good one whose lengths are far from those before it."""
+    scores = np.array([score for score, _, _ in found.values()])
+    cells, behind = np.array(list(found)), scores.max() - scores
+    distances = np.where(behind <= KEPT_WITHIN, len(CELLS), 0)
+    for _ in range(min(MAX_PAIRS, np.count_nonzero(distances))):
+        chosen = int(np.argmax(distances / (2 + behind)))
+        yield found[tuple(cells[chosen].tolist())][1:]
+        distances = np.minimum(distances, np.abs(cells - cells[chosen]).max(axis=1))
+
+
+def _annealer(reads: SiteReads, chances: Floats, genome: Genome) -> Annealer:
+    site, model = reads.site, reads.model
+    flank = model.longest_fragment
+    # Beyond what anchored fragments reach, only inner ones could show a haplotype to be longer.
+    inner = reads.inner_among(len(reads.keys))
+    longest = site.length + 2 * (flank + int(inner / reads.rate))
+    lengths = np.arange(min(longest, LONGEST_ALLELE))
+    density = np.array([library.density_at(np.arange(flank)) for library in model.libraries])
+    shares, priors = reads.likely_shares
+    return Annealer(
+        *reads.sequences,
+        library=reads.library.astype(np.int32),
+        density=density / density.max(),
+        reference=encode(genome.fetch(site.contig, site.start - flank, site.end + flank)),
+        flank=flank,
+        rate=reads.rate / 2,
+        fragment_size=model.mean_fragment,
+        dispersion=reads.noise**-2,
+        inner_room=reads.inner_room(lengths),
+        shares=shares,
+        share_scores=priors + inner * np.log(shares),
+        cells=cells_of(lengths - site.length),
+        cell_scores=np.log(chances),
+    )
