@@ -6,7 +6,7 @@ from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Insertion, Junction, Side
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAK, EVENT_SEPARATION, LONGEST_ELEMENT, NEIGHBOURHOOD
+from arcsv.genome.scales import BREAK, EVENT_SEPARATION, LONGEST_ELEMENT
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
 from arcsv.signals.proposals import MIN_SOURCE, Candidate, by_ends, is_far, leaves_its_locus
@@ -62,7 +62,7 @@ def _entangled(
     the insertion's `pair` does.
     """
     edges = Walk.through(source)[::2]
-    site = copy.span.padded(NEIGHBOURHOOD)
+    site = copy.span.padded(source.length + BREAK)
     around = [(end, c) for end, c in ends.around(edges[0], source.length + BREAK) if c not in pair]
     if any(all(source.holds(*e[:2]) for e in c.junction.ends) and not c.repeat for _, c in around):
         return True
