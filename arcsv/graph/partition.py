@@ -8,6 +8,7 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEIGHBOURHOOD
+from arcsv.genome.variant import Variant
 from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.components import linked_groups
 from arcsv.graph.links import Change, long_range_links
@@ -76,6 +77,23 @@ def partition(
     kept = (tuple(candidates[n] for n in group if n not in unopposed) for group in sorted(loci))
     left_out = ([candidates[n] for n in sorted(numbers)] for numbers in (set_aside, unopposed))
     return Partition(list(filter(None, kept)), *left_out)
+
+
+def untangled(
+    locus: Sequence[Candidate], called: Sequence[Variant], longest_fragment: int
+) -> list[tuple[Candidate, ...]]:
+    """The parts of a solved locus that only far junctions tie together, if none of those is called.
+
+    Pairs that lead to the relatives of a repeat tie unrelated events into one locus, where no search
+    tries them all on both haplotypes. Empty if there is nothing to gain by solving it again.
+    """
+    near = [candidate for candidate in locus if not is_far(candidate.junction)]
+    whole = all(event.linear and not any(map(is_far, event.junctions)) for event in called)
+    if len(near) == len(locus) or len(called) < 2 or not whole:
+        return []
+    groups = linked_groups({n: claims(c.junction, longest_fragment) for n, c in enumerate(near)})
+    parts = [tuple(near[n] for n in group) for group in groups]
+    return parts if len(parts) > 1 else []
 
 
 def _unopposed(candidates: Sequence[Candidate], loci: Sequence[Sequence[int]]) -> Iterator[int]:

@@ -17,7 +17,7 @@ from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region, RegionSet
 from arcsv.genome.scales import LONGEST_ELEMENT, NEIGHBOURHOOD
 from arcsv.genome.variant import Variant
-from arcsv.graph.partition import UNOPPOSED, partition
+from arcsv.graph.partition import UNOPPOSED, partition, untangled
 from arcsv.pipeline.depth_rounds import DepthRounds
 from arcsv.pipeline.locus import Locus
 from arcsv.pipeline.other_sides import with_other_sides
@@ -72,7 +72,7 @@ def discover(
     loci, set_aside = _loci(merged, wanted, depth, workspace)
     runner.resources.stopwatch.lap("Merging evidence")
 
-    calls = list(chain.from_iterable(runner.run("Solving loci", call_locus, loci, LOCI_PER_TILE)))
+    loci, calls = _solved(loci, depth, runner)
     rounds = DepthRounds(runner, depth, partial(_touches, regions=wanted))
     calls = rounds.with_hidden(rounds.with_closed(calls, merged))
     # The repeat of a surplus allele has its calls already.
@@ -90,6 +90,26 @@ def discover(
     reported = with_elements(reported, sample.reference, sample.reference.lengths)
     named = _named(with_other_sides(reported, runner), sample.contig_ids)
     return Discovery(scan, depth, cutoffs, merged, loci + rounds.loci, set_aside, named, counts)
+
+
+def _solved(
+    loci: Sequence[Locus], depth: DepthModel, runner: Runner
+) -> tuple[list[Locus], list[Call]]:
+    """The loci and their calls. One that proves to be several is solved again in its parts."""
+    longest_fragment = runner.workspace.model.longest_fragment
+    kept, parts, calls = [], [], []
+    solved = list(runner.run("Solving loci", call_locus, loci, LOCI_PER_TILE))
+    for locus, found in zip(loci, solved, strict=True):
+        events = [call.variant for call in found if call.passed]
+        if groups := untangled(locus.candidates, events, longest_fragment):
+            parts += [Locus.measured(group, depth, longest_fragment) for group in groups]
+            calls += [call for call in found if any(map(is_far, call.variant.junctions))]
+        else:
+            kept.append(locus)
+            calls += found
+    if parts:
+        calls += chain.from_iterable(runner.run("Solving parts", call_locus, parts, LOCI_PER_TILE))
+    return kept + parts, calls
 
 
 def _merged(evidence: Evidence, cutoffs: Cutoffs, workspace: Workspace) -> Merged:
