@@ -18,6 +18,7 @@ from arcsv.formats.table.files import read_table, write_table
 from arcsv.genome.blocks import parse_blocks
 from arcsv.genome.call import Call, CallSet, Genotype
 from arcsv.genome.scales import FLANK
+from arcsv.genome.variant import Variant
 
 STRUCTURES = {"AC": "ABC", "ABBC": "ABC", "AB'C": "ABC", "ABCB'D": "ABCD", "AC'E": "ABCDE"}
 SPACING = 20_000  # between planted variants, so that each is a locus of its own
@@ -26,18 +27,22 @@ IMPRECISE_SHARE = 1 / 3
 DOUBT = 60  # of an imprecise end
 
 
-def observed(number: int, rng: random.Random) -> Call:
-    """The planted variant of this number, as one sample's caller saw it."""
-    planted = random.Random(number)
-    path = planted.choice(list(STRUCTURES))
-    reference, size = STRUCTURES[path], planted.randint(400, 3000)
-    doubt = DOUBT if rng.random() < IMPRECISE_SHARE else 0
+def planted(number: int, doubt: int, rng: random.Random) -> Variant:
+    """The variant of this number, with ends that are off by up to `doubt`."""
+    truth = random.Random(number)
+    path = truth.choice(list(STRUCTURES))
+    reference, size = STRUCTURES[path], truth.randint(400, 3000)
     cuts = [
         (number + 1) * SPACING + block * size + rng.randint(-doubt, doubt)
         for block in range(len(reference) - 1)
     ]
     bounds = [cuts[0] - FLANK, *cuts, cuts[-1] + FLANK]
-    variant = parse_blocks("chr1", bounds, reference, path, widths=[2 * doubt] * len(bounds))
+    return parse_blocks("chr1", bounds, reference, path, widths=[2 * doubt] * len(bounds))
+
+
+def observed(number: int, rng: random.Random) -> Call:
+    """The planted variant of this number, as one sample's caller saw it."""
+    variant = planted(number, DOUBT if rng.random() < IMPRECISE_SHARE else 0, rng)
     return Call(f"call{number}", variant, Genotype(1), quality=rng.randint(20, 999))
 
 

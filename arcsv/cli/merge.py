@@ -2,6 +2,7 @@
 
 import logging
 from pathlib import Path
+from typing import Literal
 
 import click
 
@@ -33,12 +34,20 @@ all_option = click.option("--all", "keep_filtered", is_flag=True, help="Include 
     is_flag=True,
     help="The inputs are files of `arcsv genotype` that were taken out of their folders.",
 )
+@click.option(
+    "--form",
+    type=click.Choice(["cpx", "breakends"], case_sensitive=False),
+    default="cpx",
+    show_default=True,
+    help="Of complex events in a VCF: one record each, or breakends as `arcsv call` writes them.",
+)
 def command(
     paths: tuple[Path, ...],
     output: Path,
     reference: Path | None,
     keep_filtered: bool,
     genotyped: bool,
+    form: Literal["cpx", "breakends"],
 ) -> None:
     """Join call sets into loci, or genotyped samples into one VCF.
 
@@ -48,9 +57,8 @@ def command(
     """
     from arcsv.cohort.inputs import Inputs
     from arcsv.cohort.merging import merge_calls, write_loci
-    from arcsv.cohort.square import square_samples
+    from arcsv.cohort.square import join_genotypes
     from arcsv.formats.output_names import check_output, is_vcf_name
-    from arcsv.formats.vcf.writing import write_vcf
 
     inputs = Inputs(paths, reference)
     genotyped = genotyped or inputs.are_genotype_runs()
@@ -58,10 +66,10 @@ def command(
     if genotyped:
         if output.suffix in (".tab", ".tsv"):
             raise ArcsvError(f"genotype runs are joined into a VCF. End {output} in .vcf instead.")
-        samples = square_samples(inputs)
-        write_vcf(output, samples, inputs.genome(), "cpx", inputs.reference_name())
-        loci = counted(len(samples[0].calls) + len(samples[0].unusable), "locus", "loci")
-        summary = f"the genotypes of {counted(len(samples), 'sample')} at {loci}"
+        samples, loci = join_genotypes(inputs, output, form)
+        summary = (
+            f"the genotypes of {counted(samples, 'sample')} at {counted(loci, 'locus', 'loci')}"
+        )
     else:
         cohort = merge_calls(inputs, keep_filtered=keep_filtered)
         if cohort.absent:
@@ -69,6 +77,6 @@ def command(
                 f"leaving out {counted(cohort.absent, 'call')} with the genotype 0/0 or ./. "
                 "To join files of `arcsv genotype` into one VCF, add --genotyped."
             )
-        write_loci(output, cohort, inputs)
+        write_loci(output, cohort, inputs, form)
         summary = cohort.summary()
     note(f"Wrote {output}: {summary}.")

@@ -12,6 +12,7 @@ from arcsv.cohort.inputs import Inputs
 from arcsv.cohort.loci import Locus, Member, gather_loci
 from arcsv.formats.output_names import is_vcf_name
 from arcsv.formats.table.files import write_table
+from arcsv.formats.vcf.sites import Form
 from arcsv.formats.vcf.writing import write_vcf
 from arcsv.genome.call import Call, CallSet
 from arcsv.genome.homology import normalize
@@ -79,9 +80,9 @@ def merge_calls(inputs: Inputs, *, keep_filtered: bool = False) -> Cohort:
     )
 
 
-def write_loci(path: Path, cohort: Cohort, inputs: Inputs) -> None:
+def write_loci(path: Path, cohort: Cohort, inputs: Inputs, form: Form) -> None:
     if is_vcf_name(path):
-        write_vcf(path, [cohort.calls], inputs.genome(), "cpx", inputs.reference_name())
+        write_vcf(path, [cohort.calls], inputs.genome(form), form, inputs.reference_name())
     else:
         write_table(path, cohort.calls, member_columns(cohort.loci))
 

@@ -1,119 +1,147 @@
-"""Genotype runs of the same loci, joined so that every sample has a genotype at every locus."""
+"""Genotype runs of the same loci, joined so that every sample has a genotype at every locus.
+
+Files are read one at a time, and then loci are joined one at a time. The rest waits on disk,
+beside the output.
+"""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from tempfile import TemporaryFile
+from typing import BinaryIO, NamedTuple
 
+from arcsv.cohort.genotype_files import GenotypeFile
 from arcsv.cohort.inputs import Inputs
+from arcsv.cohort.joined_locus import REMEDY, LocusReader, Source
+from arcsv.cohort.transposition import Transposition
 from arcsv.errors import ArcsvError
 from arcsv.formats.loci.reading import unique_ids
-from arcsv.genome.call import Call, CallSet, Genotype
-from arcsv.genome.matching.junctions import same_junction
-from arcsv.genome.matching.tolerances import MOVED_ALLELE, Tolerance
-from arcsv.genome.matching.variants import distance
+from arcsv.formats.recorded_genome import RecordedGenome
+from arcsv.formats.vcf.compression import vcf_file
+from arcsv.formats.vcf.header import header_lines
+from arcsv.formats.vcf.sites import Form, Site, sites_of
+from arcsv.formats.vcf.writing import reference_text, unusable_line, unusable_site
 from arcsv.wording import counted
 
-MAX_REFINEMENT = 1000  # how far apart two samples may put an imprecise end of one locus
-_REMEDY = "Genotype every sample with the same --loci file."
+
+class Joined(NamedTuple):
+    samples: int
+    loci: int
 
 
-def square_samples(inputs: Inputs) -> list[CallSet]:
-    """The samples by name, all with the same loci in the same order, as `write_vcf` takes them."""
-    samples: dict[str, tuple[Path, CallSet]] = {}
-    loci: dict[str, tuple[Path, Call]] = {}  # each as the first input that could use it has it
-    for path, call_sets in inputs.read():
-        for sample in call_sets:
-            if sample.sample in samples:
+class _Written(NamedTuple):
+    """A record in the scratch file."""
+
+    contig: str
+    position: int
+    offset: int
+    size: int
+
+
+def join_genotypes(inputs: Inputs, output: Path, form: Form) -> Joined:
+    """Write one VCF, with the samples in the order of their names."""
+    # The system's temporary folder is often small, or in memory.
+    folder = None if output.exists() and not output.is_file() else output.resolve().parent
+    with TemporaryFile(dir=folder) as lines, TemporaryFile(dir=folder) as records:
+        square = _Square(inputs, Transposition(lines))
+        for path in inputs.paths:
+            square.add(GenotypeFile(path, inputs))
+        written = []
+        for site, line in square.records(form):
+            offset = records.tell()
+            written.append(
+                _Written(site.contig, site.position, offset, records.write(line.encode()))
+            )
+        _write(output, square, written, records)
+    return Joined(len(square.samples), len(square.loci) + square.further_loci)
+
+
+class _Square:
+    def __init__(self, inputs: Inputs, lines: Transposition) -> None:
+        self.inputs, self._lines = inputs, lines
+        self.samples: dict[str, Path] = {}
+        self.loci: dict[str, int] = {}  # numbered as the first file has them
+        self.further_loci = 0  # from ids that stand for several variants
+        self.declarations: dict[str, None] = {}
+        self.annotated_from: dict[str, None] = {}
+        self.recorded = RecordedGenome(())
+        self._sources: list[Source] = []
+
+    def add(self, file: GenotypeFile) -> None:
+        for sample in file.header.samples:
+            if sample in self.samples:
                 raise ArcsvError(
-                    f"sample {sample.sample} is in both {samples[sample.sample][0]} and {path}. "
+                    f"sample {sample} is in both {self.samples[sample]} and {file.path}. "
                     "Leave one out, or genotype it under another name."
                 )
-            _check_ids(path, sample, *next(iter(samples.values()), (path, sample)))
-            calls = (_checked(path, c, *loci.setdefault(c.id, (path, c))) for c in sample.calls)
-            samples[sample.sample] = path, replace(sample, calls=tuple(calls))
-    usable = {name: call for name, (_, call) in loci.items()}
-    square = [_filled(samples[name][1], usable, inputs.lengths) for name in sorted(samples)]
-    return _parted(square)
+            self.samples[sample] = file.path
+        seen: set[str] = set()
+        for name, line in file.loci(self.recorded):
+            if name in seen:
+                raise ArcsvError(f"{file.path} has two loci named {name}. Give each its own id.")
+            seen.add(name)
+            if not self._sources:
+                self.loci[name] = len(self.loci)
+            if name in self.loci:
+                self._lines.add(self.loci[name], line)
+        if odd := seen ^ self.loci.keys():
+            raise ArcsvError(
+                f"{self._sources[0].path} and {file.path} have different loci: {len(odd):,} are in "
+                f"only one of them, such as {min(odd)}. {REMEDY}"
+            )
+        self.declarations |= dict.fromkeys(file.declarations)
+        self.annotated_from |= dict.fromkeys(file.header.sources)
+        self.recorded.note(file.header)
+        self._sources.append(Source(file.path, file.header.encoded))
+
+    def records(self, form: Form) -> Iterator[tuple[Site, str]]:
+        """Locus by locus, and so not yet sorted."""
+        names, inputs = list(self.samples), self.inputs
+        order = sorted(range(len(names)), key=names.__getitem__)
+        genome = inputs.genome(form, self.recorded)
+        parted = []
+        for name, number in self.loci.items():
+            reader = LocusReader(name, inputs.lengths, strict=inputs.reference is not None)
+            for source, line in zip(self._sources, self._lines.lines(number), strict=True):
+                reader.add(source, line)
+            for record in reader.records:
+                self.recorded.add(record.contig, record.position, record.ref)
+            if unusable := reader.unusable():
+                site = unusable_site(unusable, inputs.lengths, genome)
+                yield site, unusable_line(site, len(names))
+                continue
+            loci = list(reader.joined(order))
+            parted += [name] * (len(loci) > 1)
+            self.further_loci += len(loci) - 1
+            for label, locus in zip(unique_ids([name] * len(loci), self.loci), loci, strict=True):
+                for site in sites_of(label, locus.variant, genome, form):
+                    yield site, locus.line(site)
+        if parted:
+            logging.getLogger(__name__).warning(
+                f"The samples have different variants under {counted(len(parted), 'id')}, such as "
+                f"{parted[0]}. Each variant has its own record, without the other samples' "
+                f"genotypes. {REMEDY}"
+            )
 
 
-def _check_ids(path: Path, sample: CallSet, first_path: Path, first: CallSet) -> None:
-    if odd := _ids(sample) ^ _ids(first):
-        raise ArcsvError(
-            f"{first_path} and {path} have different loci: {len(odd):,} are in only one of them, "
-            f"such as {min(odd)}. {_REMEDY}"
-        )
+def _foreign(declarations: Iterable[str]) -> list[str]:
+    """One line for each key or filter that our header lacks."""
+    ours = {line.partition(",")[0] for line in header_lines({}, (), (), "")}
+    by_key = {line.partition(",")[0]: line for line in declarations}
+    return [line for key, line in by_key.items() if key not in ours]
 
 
-def _ids(sample: CallSet) -> set[str]:
-    return {call.id for call in sample.calls} | {locus.id for locus in sample.unusable}
-
-
-def _checked(path: Path, call: Call, first_path: Path, first: Call) -> Call:
-    if call.variant == first.variant:
-        return replace(call, variant=first.variant)  # one copy in memory for all samples
-    if not _alike(call, first, MAX_REFINEMENT):
-        raise ArcsvError(
-            f"{first_path} and {path} have different loci: {call.id} is not the same variant "
-            f"in both. {_REMEDY}"
-        )
-    return call
-
-
-def _alike(call: Call, other: Call, bases: int) -> bool:
-    """Whether they are one variant, or have ends within that many bases and their uncertainty."""
-    ours, theirs = call.variant.junctions, other.variant.junctions
-    same = partial(same_junction, tolerance=Tolerance(bases))
-    near = len(ours) == len(theirs) and all(map(same, ours, theirs))
-    return near or distance(call, other) is not None
-
-
-def _parted(samples: Sequence[CallSet]) -> list[CallSet]:
-    """An id that stands for different variants in different samples becomes a locus for each."""
-    loci = [
-        part for calls in zip(*(s.calls for s in samples), strict=True) for part in _parts(calls)
-    ]
-    ids = [calls[0].id for calls in loci]
-    names = unique_ids(ids)
-    added = [old for old, new in zip(ids, names, strict=True) if old != new]
-    if not added:
-        return list(samples)
-    logging.getLogger(__name__).warning(
-        f"The samples have different variants under {counted(len(set(added)), 'id')}, such as "
-        f"{added[0]}. Each variant has its own record, without the other samples' genotypes. "
-        f"{_REMEDY}"
-    )
-    return [
-        replace(sample, calls=tuple(replace(c[n], id=i) for c, i in zip(loci, names, strict=True)))
-        for n, sample in enumerate(samples)
-    ]
-
-
-def _parts(calls: Sequence[Call]) -> list[Sequence[Call]]:
-    """The least precise form leads, since each carrier has refined it by its reads."""
-    forms = {call.variant: call for call in calls}
-    if len(forms) == 1:
-        return [calls]
-    leaders: list[Call] = []
-    leader_of = {}
-    for form in sorted(forms.values(), key=lambda c: -sum(e.uncertainty for e in c.variant.ends)):
-        leader = next((c for c in leaders if _alike(form, c, 2 * MOVED_ALLELE.ends)), form)
-        leaders += [form] * (leader is form)
-        leader_of[form.variant] = leader
-    other = Genotype(None, reason="it was genotyped at another variant under this id")
-    return [
-        [c if leader_of[c.variant] is leader else Call(c.id, leader.variant, other) for c in calls]
-        for leader in leaders
-    ]
-
-
-def _filled(sample: CallSet, loci: Mapping[str, Call], contigs: dict[str, int]) -> CallSet:
-    """A locus that only this sample could not use, for lack of its contig say, becomes `./.`."""
-    calls = {call.id: call for call in sample.calls}
-    for locus in sample.unusable:
-        if locus.id in loci:
-            no_genotype = Genotype(None, reason=locus.reason)
-            calls[locus.id] = Call(locus.id, loci[locus.id].variant, no_genotype)
-    unusable = tuple(locus for locus in sample.unusable if locus.id not in loci)
-    return CallSet(sample.sample, contigs, tuple(calls[name] for name in loci), unusable)
+def _write(output: Path, square: _Square, written: list[_Written], records: BinaryIO) -> None:
+    inputs = square.inputs
+    listed = [*inputs.lengths, *(record.contig for record in written)]
+    contigs = {name: inputs.lengths.get(name) for name in listed}
+    rank = {name: index for index, name in enumerate(contigs)}
+    written.sort(key=lambda record: (rank[record.contig], record.position))
+    reference = reference_text(inputs.reference_name(square.recorded))
+    notes = [*_foreign(square.declarations), *square.annotated_from]
+    header = header_lines(contigs, (), sorted(square.samples), reference, notes=notes)
+    with vcf_file(output) as file:
+        file.writelines(f"{line}\n" for line in header)
+        for record in written:
+            records.seek(record.offset)
+            file.write(f"{records.read(record.size).decode()}\n")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from arcsv.formats.loci.alleles import plain_bases
 from arcsv.formats.run_folder import run_file
-from arcsv.formats.vcf.records import read_vcf
+from arcsv.formats.vcf.records import Header, read_vcf
 from arcsv.formats.vcf.writing import VCF_NAME
 from arcsv.genome.region import match_contig
 
@@ -21,21 +21,29 @@ class RecordedGenome:
     def __init__(self, paths: Iterable[Path]) -> None:
         """Each path is a VCF, a BCF or the folder of a run."""
         self.lengths: dict[str, int] = {}
-        references: set[str] = set()
+        self.reference = ""  # as the headers name it
         self._pages: dict[str, dict[int, bytearray]] = {}
-        alleles: dict[tuple[str, int, str], None] = {}  # a cohort's files repeat each other
+        self._added: set[tuple[str, int, str]] = set()  # a cohort's files repeat each other
         for path in paths:
             header, records = read_vcf(run_file(path, VCF_NAME) if path.is_dir() else path)
-            self.lengths |= header.contigs
-            references.add(header.reference)
-            alleles |= {(r.contig, r.position - 1, r.ref): None for r in records if not r.problem}
-        self.reference = min(references - {""}, default="")  # as the headers name it
-        for contig, start, ref in alleles:
-            pages = self._pages.setdefault(match_contig(contig, self._pages) or contig, {})
-            for position, base in enumerate(plain_bases(ref).encode(), start):
-                if base != ord("N"):
-                    page, offset = divmod(position, _PAGE)
-                    pages.setdefault(page, bytearray(b"N" * _PAGE))[offset] = base
+            self.note(header)
+            for record in (record for record in records if not record.problem):
+                self.add(record.contig, record.position, record.ref)
+
+    def note(self, header: Header) -> None:
+        self.lengths |= header.contigs
+        self.reference = min({self.reference, header.reference} - {""}, default="")
+
+    def add(self, contig: str, position: int, ref: str) -> None:
+        """A record's CHROM, POS and REF."""
+        if (key := (contig, position, ref)) in self._added:
+            return
+        self._added.add(key)
+        pages = self._pages.setdefault(match_contig(contig, self._pages) or contig, {})
+        for place, base in enumerate(plain_bases(ref).encode(), position - 1):
+            if base != ord("N"):
+                page, offset = divmod(place, _PAGE)
+                pages.setdefault(page, bytearray(b"N" * _PAGE))[offset] = base
 
     def fetch(self, contig: str, start: int, end: int) -> str:
         pages = self._pages.get(match_contig(contig, self._pages) or contig, {})

@@ -41,7 +41,8 @@ def read_lines(path: Path) -> Iterator[tuple[int, str]]:
             text = io.TextIOWrapper(raw, _encoding(raw.peek(4)), errors="surrogateescape")
             while line := text.readline(MAX_LINE + 1):
                 number += 1
-                if len(line) > MAX_LINE or _NOT_TEXT.search(line):
+                unusual = "\0" in line or not line.isascii()  # far quicker than the search
+                if len(line) > MAX_LINE or (unusual and _NOT_TEXT.search(line)):
                     raise _not_text(path, number, too_long=len(line) > MAX_LINE)
                 yield number, line.rstrip("\n").lstrip("\ufeff")
     except UnicodeError as error:

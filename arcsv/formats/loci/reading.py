@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -59,12 +59,12 @@ def read_loci(path: Path, genome: Genome | None, lengths: Mapping[str, int]) -> 
     ]
 
 
-def unique_ids(names: Sequence[str]) -> list[str]:
+def unique_ids(names: Sequence[str], reserved: Container[str] = ()) -> list[str]:
     """The first of a name keeps it. Later ones get `.2`, `.3`, ..., whichever are free."""
     taken, uses, unique = set(names), Counter[str](), []
     for name in names:
         uses[name] += 1
-        while uses[name] > 1 and f"{name}.{uses[name]}" in taken:
+        while uses[name] > 1 and any(f"{name}.{uses[name]}" in s for s in (taken, reserved)):
             uses[name] += 1
         unique.append(f"{name}.{uses[name]}" if uses[name] > 1 else name)
     return unique

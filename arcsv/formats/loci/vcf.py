@@ -1,6 +1,6 @@
 """The loci of a VCF, with each sample's genotypes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -80,7 +80,9 @@ def locus_name(record: Record, number: int) -> str:
     return names[number] if len(names) == len(record.alts) else record.id
 
 
-def variants_of(alleles: list[_Allele], genome: Genome | None) -> list[tuple[Variant, Record]]:
+def variants_of(
+    alleles: Sequence[tuple[Record, int]], genome: Genome | None
+) -> list[tuple[Variant, Record]]:
     record, number = alleles[0]
     if problem := next((each.problem for each, _ in alleles if each.problem), None):
         raise ArcsvError(problem)

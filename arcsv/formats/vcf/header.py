@@ -110,6 +110,7 @@ _FORMAT = (
     ("HIT2", ".", "String", "GENE:variant, for variants that may damage the gene's other copy"),
     ("NOCALL", "1", "String", "Why the sample has no genotype"),
 )
+FORMAT_KEYS = tuple(key for key, *_ in _FORMAT)
 ONE_PER_ALLELE = tuple(
     key for key, number, *_ in _INFO if number == "A" and key not in ("AC", "AF")
 )

@@ -112,7 +112,11 @@ def is_bcf(path: Path) -> bool:
 
 def read_vcf(path: Path) -> tuple[Header, Iterator[Record]]:
     """The header at once, and the records as they are asked for."""
-    lines = bcf_lines(path) if is_bcf(path) else read_lines(path)
+    return parse_vcf(path, bcf_lines(path) if is_bcf(path) else read_lines(path))
+
+
+def parse_vcf(path: Path, lines: Iterator[tuple[int, str]]) -> tuple[Header, Iterator[Record]]:
+    """As `read_vcf`, from numbered lines."""
     lengths: dict[str, int] = {}
     encoded: dict[str, str] = {}
     version, reference, spreadsheet = 0, "", False

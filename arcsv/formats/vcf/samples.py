@@ -2,10 +2,11 @@
 
 import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import repeat
 
 from arcsv.formats.table.cells import decimal, rival_consequences
-from arcsv.formats.vcf.header import list_key
+from arcsv.formats.vcf.header import LIST_KEY, list_key
 from arcsv.formats.vcf.sites import Info
 from arcsv.formats.vcf.text import field_text, filter_text, prose_text, value_text
 from arcsv.genome.call import Call, Genotype
@@ -16,6 +17,14 @@ NOVELTY_KEYS = {"DENOVO": "DNQ", "SOMATIC": "SOMQ"}  # the flag in INFO, and the
 FAMILY_KEYS = ("INH", "HIT2")
 POLARITIES = ("+", "-")
 _SHARED_KEYS = ("FT", "VQ", "DO")  # FILTER, QUAL and DEPTH_ONLY say these if all samples agree
+# `merge` joins records as text, and must know which keys are not simply copied to every record.
+CARRIER_INFO = ("CILEN", "NAME", "AMBIGUOUS", "DEPTH_ONLY", "HGVS", "ISCN")  # the best one's alone
+# Only in a record of the whole event. Those of INFO are the starts of keys.
+EVENT_INFO = ("CONSEQUENCES", "RIVAL_CONSEQUENCES", "TRANSCRIPTS", "HGVS", "ISCN", LIST_KEY)
+EVENT_FIELDS = ("BCN", "NEXT")
+JUNCTION_FIELDS = ("SR", "PE")  # with a value for each junction that the record stands for
+
+Fields = dict[str, str]  # a sample's column, by key
 
 
 def call_info(best: Call, calls: Sequence[Call], *, whole: bool) -> Info:
@@ -58,13 +67,18 @@ def sample_columns(calls: Sequence[Call], junction: int | None) -> list[str]:
     A record that stands for one `junction` of a large event leaves the rest to the event's first.
     """
     fields = [_fields(call, junction) for call in calls]
-    values = {key: {sample[key] for sample in fields} for key in fields[0]}
-    keys = [
-        key
-        for key, seen in values.items()
-        if key == "GT" or (len(seen) > 1 if key in _SHARED_KEYS else seen != {"."})
-    ]
-    return [":".join(keys), *(":".join(sample[key] for key in keys) for sample in fields)]
+    return format_columns(fields, fields[0])
+
+
+def format_columns(samples: Sequence[Fields], keys: Iterable[str]) -> list[str]:
+    """FORMAT with those of the keys that tell something, then each sample."""
+
+    def tells(key: str) -> bool:
+        usual = samples[0].get(key, ".") if key in _SHARED_KEYS else "."
+        return key == "GT" or any(sample.get(key, ".") != usual for sample in samples)
+
+    used = list(filter(tells, keys))
+    return [":".join(used), *(":".join(map(sample.get, used, repeat("."))) for sample in samples)]
 
 
 def status_of(call: Call) -> str:
@@ -91,7 +105,7 @@ def _allele_info(best: Call, calls: Sequence[Call]) -> Info:
     return info
 
 
-def _fields(call: Call, junction: int | None) -> dict[str, str]:
+def _fields(call: Call, junction: int | None) -> Fields:
     genotype, novelty, whole = call.genotype, call.novelty, junction is None
     depths = genotype.reference_fragments, genotype.variant_fragments
     support = call.support if junction is None else call.support[junction : junction + 1]

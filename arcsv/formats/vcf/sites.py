@@ -22,6 +22,13 @@ MAX_SPELLED = 10_000_000  # bases of an allele in the sequence form; more would 
 # Junctions up to which every breakend record describes its whole event. Beyond, only the first
 # does, or the file would grow with the square of their number.
 MAX_REPEATED = 6
+# The keys of INFO that follow from the variant and the form, and so are never copied from a file.
+SITE_KEYS = (
+    *("SVTYPE", "END", "SVLEN", "MIN_LENGTH", "IMPRECISE", "CIPOS", "CIEND", "HOMLEN", "SOURCE"),
+    *("SVINSSEQ", "LEFT_SVINSSEQ", "RIGHT_SVINSSEQ", "OTHER_SIDE", "MATEID", "EVENT", "BALANCE"),
+    *("ORIENTATION", "CLASS", "SPAN", "REF_BLOCKS", "ALT_BLOCKS", "BLOCK_BOUNDS", "BLOCKS"),
+    *("CPX_TYPE", "CPX_INTERVALS", "JUNCTIONS"),
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from arcsv.genome.sequence import Genome
 VCF_NAME = "arcsv_out.vcf"
 NO_CONTIG = "unknown"  # where a locus is filed that does not even name its contig
 MAX_POSITION = 2**31 - 2  # the last that VCF has room for
+COUNT_KEYS = ("AC", "AN", "AF")
 
 _Locus = Sequence[Call]  # the same locus in each sample
 
@@ -38,10 +39,23 @@ def write_vcf(
     names = [sample.sample for sample in samples]
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise ArcsvError(f"cannot write {path}: sample {twice[0]} is given twice. Give it once.")
-    lengths = samples[0].contigs
+    with vcf_file(path) as file:
+        file.writelines(f"{line}\n" for line in vcf_text(samples, genome, form, reference, notes))
+
+
+def vcf_text(
+    samples: Sequence[CallSet],
+    genome: Genome,
+    form: Form,
+    reference: Path | str,
+    notes: Sequence[str] = (),
+) -> Iterator[str]:
+    """The lines that `write_vcf` writes."""
+    names, lengths = [sample.sample for sample in samples], samples[0].contigs
     loci = list(zip(*(sample.calls for sample in samples), strict=True))
     # Genotypes are spelled only as each line is written, since a cohort has millions of them.
-    records = [*_called(loci, genome, form), *_unusable(samples, lengths, genome)]
+    records = list(_called(loci, genome, form))
+    records += [(unusable_site(locus, lengths, genome), ()) for locus in samples[0].unusable]
     mates = (
         end.contig
         for calls in loci
@@ -53,12 +67,14 @@ def write_vcf(
     rank = {name: index for index, name in enumerate(contigs)}
     records.sort(key=lambda record: (rank[record[0].contig], record[0].position))
     filters = {name for calls in loci for call in calls for name in call.filters}
-    named = reference.absolute().as_uri() if isinstance(reference, Path) else reference
     columns = dict.fromkeys(c for calls in loci for call in calls for c, _ in call.listed)
-    header = header_lines(contigs, filters, names, named, columns, notes)
-    with vcf_file(path) as file:
-        file.writelines(f"{line}\n" for line in header)
-        file.writelines(f"{_line(site, calls, len(samples))}\n" for site, calls in records)
+    yield from header_lines(contigs, filters, names, reference_text(reference), columns, notes)
+    for site, calls in records:
+        yield _line(site, calls) if calls else unusable_line(site, len(samples))
+
+
+def reference_text(reference: Path | str) -> str:
+    return reference.absolute().as_uri() if isinstance(reference, Path) else reference
 
 
 def _called(loci: Sequence[_Locus], genome: Genome, form: Form) -> Iterator[tuple[Site, _Locus]]:
@@ -71,19 +87,18 @@ def _called(loci: Sequence[_Locus], genome: Genome, form: Form) -> Iterator[tupl
         )
 
 
-def _unusable(
-    samples: Sequence[CallSet], lengths: Mapping[str, int], genome: Genome
-) -> Iterator[tuple[Site, _Locus]]:
-    def site(locus: UnusableLocus) -> Site:
-        contig, position, base = locus.contig or NO_CONTIG, max(locus.position, 1), "N"
-        position = min(position, lengths.get(contig, MAX_POSITION))
-        if contig in lengths:
-            with suppress(ArcsvError):  # it may be unusable because the reference lacks its contig
-                base = base_at(genome, contig, position)
-        info: Info = {"REASON": prose_text(locus.reason)}
-        return Site(contig, position, id_text(locus.id), base, "<UNUSABLE>", info)
+def unusable_site(locus: UnusableLocus, lengths: Mapping[str, int], genome: Genome) -> Site:
+    contig, position, base = locus.contig or NO_CONTIG, max(locus.position, 1), "N"
+    position = min(position, lengths.get(contig, MAX_POSITION))
+    if contig in lengths:
+        with suppress(ArcsvError):  # it may be unusable because the reference lacks its contig
+            base = base_at(genome, contig, position)
+    info: Info = {"REASON": prose_text(locus.reason)}
+    return Site(contig, position, id_text(locus.id), base, "<UNUSABLE>", info)
 
-    return ((site(locus), ()) for locus in samples[0].unusable)
+
+def unusable_line(site: Site, sample_count: int) -> str:
+    return record_line(site, None, UNUSABLE, {}, ["GT", *["./."] * sample_count])
 
 
 def best_carrier(calls: Sequence[Call]) -> Call:
@@ -91,28 +106,34 @@ def best_carrier(calls: Sequence[Call]) -> Call:
     return max(calls, key=lambda c: (bool(c.genotype.copies), c.passed, c.quality or 0))
 
 
-def _line(site: Site, calls: _Locus, sample_count: int) -> str:
-    info, quality, status, samples = site.info, None, UNUSABLE, ["GT", *["./."] * sample_count]
-    if calls:
-        best = best_carrier(calls)
-        quality, status, samples = (
-            best.quality,
-            status_of(best),
-            sample_columns(calls, site.junction),
-        )
-        info = info | call_info(best, calls, whole=site.junction is None)
-        info |= _allele_counts(calls) if sample_count > 1 else {}
+def record_line(
+    site: Site, quality: object, status: str, info: Info, columns: Sequence[str]
+) -> str:
+    """`info` follows the site's, and `columns` are FORMAT and the samples."""
     keys = ";".join(
         key if value is True else f"{key}={value_of(value)}"
-        for key, value in info.items()
+        for key, value in (site.info | info).items()
         if value is not False and value not in (None, "", ())
     )
-    columns = (contig_text(site.contig), site.position, site.id, site.ref, site.alt, quality)
-    return "\t".join(map(value_of, (*columns, status, keys, *samples)))
+    fixed = (contig_text(site.contig), site.position, site.id, site.ref, site.alt, quality)
+    return "\t".join([*map(value_of, (*fixed, status, keys)), *columns])
 
 
-def _allele_counts(calls: _Locus) -> Info:
-    called = [call.genotype for call in calls if call.genotype.copies is not None]
-    copies = sum(g.copies or 0 for g in called)
-    alleles = sum(g.ploidy - g.unknown_alleles for g in called)
-    return {"AC": copies, "AN": alleles, "AF": f"{copies / alleles:.6g}" if alleles else None}
+def count_info(counts: Iterable[tuple[int, int]]) -> Info:
+    """From each sample's copies of the variant, and its alleles that are known."""
+    copies, alleles = map(sum, zip((0, 0), *counts, strict=True))
+    frequency = f"{copies / alleles:.6g}" if alleles else None
+    return dict(zip(COUNT_KEYS, (copies, alleles, frequency), strict=True))
+
+
+def _line(site: Site, calls: _Locus) -> str:
+    best = best_carrier(calls)
+    info = call_info(best, calls, whole=site.junction is None)
+    if len(calls) > 1:
+        genotypes = (call.genotype for call in calls)
+        info |= count_info(
+            (g.copies, g.ploidy - g.unknown_alleles) for g in genotypes if g.copies is not None
+        )
+    return record_line(
+        site, best.quality, status_of(best), info, sample_columns(calls, site.junction)
+    )
