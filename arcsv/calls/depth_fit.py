@@ -7,7 +7,6 @@ import numpy as np
 from arcsv.calls.qualities import Marginal
 from arcsv.model.likelihood import Likelihood
 from arcsv.reads.arrays import Mask
-from arcsv.signals.assembly.bridging import RELATIVE_DIVERGENCE
 from arcsv.signals.proposals import is_far
 
 EXCESSIVE_GAIN = 4  # times the called one. Depth that high has another cause than these junctions
@@ -52,7 +51,7 @@ def like_paralog(marginal: Marginal, likelihood: Likelihood, supporting: Mask) -
     A paralog that the reference lacks adds copies of a short stretch, whose reads break off where
     the likeness ends. It takes nothing away. So the event must break the chromosome itself, or
     gain a stretch so long that the depth alone would show it. And its `supporting` fragments must
-    match the reference as well as the sample's do.
+    match the reference about as well as the sample's do.
     """
     posterior = marginal.posterior
     event, copies = posterior.events[marginal.event], posterior.comparison.copies
@@ -61,7 +60,7 @@ def like_paralog(marginal: Marginal, likelihood: Likelihood, supporting: Mask) -
     long = [block for block, _ in likelihood.depths.interiors]
     kept = list(map(likelihood.reference.layout.cuts.block_at, event.ends))
     adds = (copies[:, kept] > 1).all(axis=1) & (copies[:, long] == 1).all(axis=1)
-    carrier = next((h for h in posterior.best_pair if posterior.carries[h, marginal.event]), 0)
-    wrong = posterior.comparison.fits[carrier].mismatches[supporting].sum()
+    carriers = [h for h in posterior.best_pair if posterior.carries[h, marginal.event]] or [0]
+    wrong = posterior.comparison.fits[carriers[0]].mismatches[supporting].sum()
     bases = likelihood.fragments.read_lengths[supporting].sum()
-    return bool(adds[carrier] or wrong > (likelihood.divergence + RELATIVE_DIVERGENCE) * bases)
+    return bool(adds[carriers].any() or wrong > 2 * likelihood.divergence * bases)

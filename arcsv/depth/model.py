@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -83,6 +83,14 @@ class DepthModel:
         if self.curve is None or contig not in self.coverage:
             return None
         return profile_of(self.coverage[contig], self.curve, bins_per_window, None)
+
+    def with_ambiguous_bins(self) -> "DepthModel":
+        """As if every bin were unique. An ambiguous one has the mean depth of a repeat's copies."""
+        coverage = {
+            contig: replace(bins, status=bins.status * (bins.status != Status.UNMAPPABLE))
+            for contig, bins in self.coverage.items()
+        }
+        return replace(self, coverage=coverage)
 
     def measure(self, stretch: Region) -> Measurement | None:
         """From the bins that lie wholly within the stretch. None if none of them is measured.

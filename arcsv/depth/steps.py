@@ -8,7 +8,7 @@ import numpy as np
 from arcsv.depth.bins import runs
 from arcsv.depth.model import DepthModel
 from arcsv.depth.profile import Profile
-from arcsv.depth.segments import MIN_WINDOWS, SPLIT_Z, find_segments, noise_of
+from arcsv.depth.segments import MIN_WINDOWS, POISSON_NOISE, SPLIT_Z, find_segments, noise_of
 from arcsv.genome.contigs import is_unplaced
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region, RegionSet, by_contig
@@ -91,13 +91,15 @@ def short_changes(depth: DepthModel, explained: RegionSet) -> Iterator[tuple[Reg
     """Stretches that stand out but are too short for a segment, and whether each is gained.
 
     Depth alone has too many such spikes, so they count only where the reference gives a cause.
+    That may be a repeat, so the bins whose reads fit several places are measured here too.
     """
-    profiles = _chromosomes(depth, 1)
-    for contig, profile in profiles.items():
+    # Where variants are dense they pass for noise, which is seldom twice Poisson's.
+    noise = min(depth.noise, 2 * POISSON_NOISE)
+    for contig, profile in _chromosomes(depth.with_ambiguous_bins(), 1).items():
         size, starts = depth.coverage[contig].bins.size, profile.numbers[:-1]
         observed, expected = (n[:-1] + n[1:] for n in (profile.observed, profile.expected))
         ratio = observed / expected  # of each bin together with the next
-        z = (np.sqrt(ratio) - 1) * np.sqrt(expected) / depth.noise
+        z = (np.sqrt(ratio) - 1) * np.sqrt(expected) / noise
         whole = (abs(ratio - 1) * profile.ploidy[1:] >= MIN_COPIES) & (
             np.diff(profile.numbers) == 1
         )

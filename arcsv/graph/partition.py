@@ -84,8 +84,8 @@ def untangled(
 ) -> list[tuple[Candidate, ...]]:
     """The parts of a solved locus that only far junctions tie together, if none of those is called.
 
-    Pairs that lead to the relatives of a repeat tie unrelated events into one locus, where no search
-    tries them all on both haplotypes. Empty if there is nothing to gain by solving it again.
+    Pairs that lead to the relatives of a repeat tie unrelated events into one locus, where no
+    search tries them all on both haplotypes. Empty if nothing is gained by solving it again.
     """
     near = [candidate for candidate in locus if not is_far(candidate.junction)]
     whole = all(event.linear and not any(map(is_far, event.junctions)) for event in called)

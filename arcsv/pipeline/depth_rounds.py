@@ -13,7 +13,7 @@ from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_PAIRS
 from arcsv.genome.region import Region, RegionSet
-from arcsv.genome.scales import NEARBY
+from arcsv.genome.scales import BREAK, NEARBY
 from arcsv.graph.loose_ends import joined_loci
 from arcsv.pipeline.locus import Locus
 from arcsv.pipeline.solving import call_locus
@@ -61,12 +61,13 @@ class DepthRounds:
 
     def with_hidden(self, calls: Sequence[Call]) -> list[Call]:
         """The calls, and the losses and gains that no read shows a junction of."""
-        junctions = [change.junction for change in self._changes(calls)]
-        explained = RegionSet([*_changed(calls), *(junction.span for junction in junctions)])
+        hidden = [Candidate(change.junction, Source.DEPTH) for change in self._changes(calls)]
+        called = (call.span for call in calls if call.variant.linear and call.size >= BREAK // 2)
+        explained = RegionSet([*_changed(calls), *called, *(c.junction.span for c in hidden)])
         genome = self.runner.workspace.sample.reference
         for span, gained in short_changes(self.depth, explained):
-            junctions += filter(None, [between_direct_repeats(span, gained, genome, self._unseen)])
-        loci = (([Candidate(j, Source.DEPTH)], frozenset[Breakend]()) for j in junctions)
+            hidden += filter(None, [between_direct_repeats(span, gained, genome, self._unseen)])
+        loci = (([candidate], frozenset[Breakend]()) for candidate in dict.fromkeys(hidden))
         return [*calls, *self._solve("Solving depth", loci)]
 
     @property

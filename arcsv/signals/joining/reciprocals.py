@@ -18,7 +18,7 @@ def reciprocal_inversions(candidates: Sequence[Candidate], genome: Genome) -> It
     side only, or at different mismatches on the two, and blocks would then be invented between.
     """
     inverting = [candidate for candidate in candidates if candidate.junction.kind == "INV"]
-    ends = by_ends(inverting)
+    ends, all_ends = by_ends(inverting), by_ends(candidates)
     for exact in (c for c in inverting if c.junction.precise):
         junction = exact.junction
         back = normalize(Junction(junction.exit.opposite, junction.entry.opposite), genome)
@@ -31,3 +31,11 @@ def reciprocal_inversions(candidates: Sequence[Candidate], genome: Genome) -> It
             if are_reciprocal(junction, other.junction, distance):
                 yield replace(other, junction=back, signal=Source.RECIPROCAL)
                 break
+        else:
+            # Its reads may have gone to a relative of the inverted stretch.
+            for end, other in all_ends.around(junction.exit, INVERTED_REPEAT):
+                if not other.junction.precise and end.near(
+                    junction.exit.opposite, EVENT_SEPARATION
+                ):
+                    yield Candidate(back, Source.RECIPROCAL, other.reads, other.pairs)
+                    break
