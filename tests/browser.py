@@ -52,6 +52,14 @@ class Browser:
         field = f"document.querySelector({json.dumps(selector)})"
         self.ask(f"{field}.value = {json.dumps(value)}; {field}.dispatchEvent(new Event('input'))")
 
+    def download(self, selector, folder):
+        """The text of the file that a click saves."""
+        self._send("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(folder))
+        self.click(selector)
+        while "completed" not in [event["state"] for event in self._seen("Page.downloadProgress")]:
+            self._receive()
+        return (folder / self._seen("Page.downloadWillBegin")[-1]["suggestedFilename"]).read_text()
+
     def screenshot(self, path, height=1000):
         clip = {"x": 0, "y": 0, "width": 1280, "height": height, "scale": 1}
         shot = self._send("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)

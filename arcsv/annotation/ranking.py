@@ -28,12 +28,14 @@ def gravity(call: Call) -> int:
 
 def priority(call: Call) -> tuple[int, ...]:
     """The lowest comes first. Being in an exon, in a list and tellingly inherited count alike."""
+    if call.genotype.copies == 0:
+        return (2,)  # after all that the sample has
     genotype, rank = call.genotype, gravity(call)
     exonic = rank < len(Term) + Term.INTRON.rank
     both_copies = exonic and genotype.copies == genotype.ploidy
     telling = bool(call.novelty) or both_copies or any(t in _TELLING for t in call.inheritance)
     return (
-        not (call.passed and genotype.copies),
+        not call.passed,
         highest_frequency(call) > COMMON_ABOVE,
         -sum((exonic, telling, any(values for _, values in call.listed))),
         not telling,

@@ -186,6 +186,9 @@ def _span(row: Row) -> Region:
 
 
 def _chosen_sample(folder: Path, summary: Summary, name: str | None) -> SampleSummary:
+    if name is None and summary.command == "call":  # a family's first child, or the tumour
+        children = [child for child, person in summary.pedigree.items() if person.parents]
+        name = next(iter(children), summary.samples[0].name)
     chosen = [sample for sample in summary.samples if name in (None, sample.name)]
     if len(chosen) != 1:
         names = ", ".join(sample.name for sample in summary.samples)

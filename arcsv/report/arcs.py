@@ -1,6 +1,6 @@
 """The picture's middle track: discordant pairs above a line, and split reads below it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,11 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
 from arcsv.explain.explanation import Explanation, has_junction
-from arcsv.explain.reads import Orientation
-from arcsv.genome.junction import Breakend
+from arcsv.explain.reads import Link, Orientation, Window
+from arcsv.genome.call import Call
+from arcsv.genome.junction import Breakend, Junction
+from arcsv.genome.matching.junctions import same_junction
+from arcsv.genome.matching.tolerances import Tolerance
 from arcsv.reads.arrays import Floats
 from arcsv.report.axis import Axis
 from arcsv.report.colours import FAINT_INK, ORIENTATION_COLOURS
@@ -48,10 +51,34 @@ class Arc(NamedTuple):
 
 
 def draw_arcs(axes: Axes, explanation: Explanation, scene: Scene) -> None:
-    axis = scene.axis
+    arcs = _pair_arcs(explanation, scene), _split_arcs(explanation, scene)
+    _draw_legend(axes, _draw(axes, scene.axis, *arcs, counts=not scene.crowded))
+
+
+def draw_other_arcs(
+    axes: Axes, scene: Scene, windows: Sequence[Window], calls: Sequence[Call]
+) -> None:
+    """Of another sample, whose genotyped `calls` give its split reads at each junction."""
+    links = {key: link for window in windows for key, link in window.links.items()}
+    reach = Tolerance(max(window.workspace.model.longest_fragment for window in windows))
+    junctions = [junction for call in calls for junction in call.variant.junctions]
+
+    def arc(link: Link) -> Arc:
+        strong = any(same_junction(Junction(*link[:2]), junction, reach) for junction in junctions)
+        return Arc(link[:2], link.orientation, 1, strong)
+
+    pairs = [arc(links[key]) for key in sorted(links)[:MAX_ARCS]]
+    _draw(axes, scene.axis, pairs, _called_splits(calls), counts=not scene.crowded)
+    axes.set_ylim(top=1.1)  # it has no legend
+
+
+def _draw(
+    axes: Axes, axis: Axis, above: Iterable[Arc], below: Iterable[Arc], *, counts: bool
+) -> list[Arc]:
+    """Returns the arcs that are in view."""
     pairs, splits = (
         sorted((arc for arc in arcs if any(map(axis.holds, arc.ends))), key=lambda arc: arc.strong)
-        for arcs in (_pair_arcs(explanation, scene), _split_arcs(explanation, scene))
+        for arcs in (above, below)
     )
     axes.set(xlim=(0, 1), ylim=(-SPLIT_DEPTH - 0.2, 1.3))
     axes.set_axis_off()
@@ -61,12 +88,12 @@ def draw_arcs(axes: Axes, explanation: Explanation, scene: Scene) -> None:
     depths = _staggered(axis, splits, SPLIT_DEPTH * _heights(axis, splits))
     curves = _draw_half(axes, axis, splits, -depths, "Split\nreads", -SPLIT_DEPTH)
     for arc, curve in zip(splits, curves, strict=True):
-        if arc.strong and sum(own.strong for own in splits) <= MAX_COUNTS and not scene.crowded:
+        if arc.strong and sum(own.strong for own in splits) <= MAX_COUNTS and counts:
             colour = ORIENTATION_COLOURS[arc.orientation]
             box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": colour, "lw": 0.8}
             x, y = curve[np.argmin(curve[:, 1])]
             axes.text(x, y, str(arc.fragments), ha="center", va="center", size=6.5, bbox=box)
-    _draw_legend(axes, [*pairs, *splits])
+    return [*pairs, *splits]
 
 
 def _draw_half(
@@ -137,10 +164,7 @@ def _pair_arcs(explanation: Explanation, scene: Scene) -> list[Arc]:
 
 def _split_arcs(explanation: Explanation, scene: Scene) -> Iterator[Arc]:
     """A call's junctions with the reads that its table gives them, and any others as proposed."""
-    for call in scene.calls:
-        for junction, support in zip(call.variant.junctions, call.support, strict=False):
-            if support.split:
-                yield Arc(junction.ends, Orientation.of(junction), support.split, True)
+    yield from _called_splits(scene.calls)
     least = explanation.workspace.settings.min_junction_fragments
     for candidate in explanation.crossings[:MAX_ARCS]:
         junction, reads = candidate.junction, len(candidate.reads)
@@ -148,6 +172,13 @@ def _split_arcs(explanation: Explanation, scene: Scene) -> Iterator[Arc]:
             yield Arc(
                 junction.ends, Orientation.of(junction), reads, reads >= least and not scene.calls
             )
+
+
+def _called_splits(calls: Sequence[Call]) -> Iterator[Arc]:
+    for call in calls:
+        for junction, support in zip(call.variant.junctions, call.support, strict=False):
+            if support.split:
+                yield Arc(junction.ends, Orientation.of(junction), support.split, True)
 
 
 def _width(axis: Axis, arc: Arc) -> float:

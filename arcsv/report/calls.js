@@ -19,69 +19,93 @@ const everyCall = (field) => {
 const effects = (texts) => texts.map((text) => text.match(/^(?:(.*):)?(.*)$/s).slice(1).map((part) => part ?? ""));
 const annotated = loci.some((locus) => locus.consequences.length) || everyCall("rival").some(Boolean);
 const flagged = everyCall("flag").some(Boolean);
+const inherited = everyCall("inheritance").some((terms) => terms.length);
 const compared = loci.some((locus) => locus.known);
 const small = (text) => make("small", {}, text);
+const caution = (text) => make("small", { class: "caution" }, text);
 const lines = (...parts) => make("div", {}, ...parts);
+const spaced = (term) => term.replaceAll("_", " ");
 
 const columns = [
-  { title: "position", key: "order", show: (c) => `${c.contig}:${grouped(c.start)}` },
+  { title: "position", key: "order", show: positionOf },
   { title: "id", key: "id" },
-  { title: "class", key: "svClass", show: (c) => lines(c.svClass, small(c.name.replace(/_(?=[a-z]+(_|$))/g, " "))) },
-  { title: "size", key: "size", number: true },
-  { title: "blocks", key: "structure", show: (c) => diagram(c, data) },
-  { title: "gt", key: "gt", show: (c) => lines(c.gt, ...othersGenotypes(c).map(small)) },
+  { title: "class", key: "svClass", show: classOf },
+  { title: "size", key: "size", number: true, show: (c) => lines(grouped(c.size), small(c.sizeRange)) },
+  { title: "blocks", key: "structure", show: blocksOf },
+  { title: "gt", key: "gt", show: (c) => lines(c.gt, ...othersGenotypes(c)) },
   several && { title: "carriers", key: "carriers", number: true },
-  flagged && { title: "flag", key: "flagQuality", falling: true, show: flagOf },
+  (flagged || inherited) && { title: "origin", key: "flagQuality", falling: true, show: flagOf },
   annotated && { title: "genes", key: "gravity", show: genesOf },
-  compared && { title: "known", key: "frequency", show: knownOf },
+  compared && { title: "known", key: "maxFrequency", show: knownOf },
   { title: "quality", key: "quality", number: true },
   { title: "fragments", key: "fragments", number: true },
-  { title: "filter", key: "filter" },
+  { title: "filter", key: "filter", show: (c) => lines(c.filter, ...c.cautions.map(caution)) },
 ].filter(Boolean);
 const FOREMOST = { key: "priority" }; // the order until a heading is clicked
-const view = { calls: [], shown: [], column: flagged || annotated ? FOREMOST : columns[0], direction: 1, page: 0 };
+const ranked = flagged || inherited || annotated || compared || data.lists.length;
+const view = { calls: [], shown: [], column: ranked ? FOREMOST : columns[0], direction: 1, page: 0 };
 const family = (data.samples.length <= NAMED_SAMPLES ? data.samples : []).map(({ name, calls }) => ({
   name,
-  genotypes: new Map(calls.map((values) => [values[0], named(data.callFields, values).gt])),
+  calls: new Map(calls.map((values) => [values[0], named(data.callFields, values)])),
 }));
 
-function othersGenotypes(call) {
+function positionOf({ contig, places }) {
+  const place = ([name, first, last]) => `${name}:${grouped(first)}${last > first ? `-${grouped(last)}` : ""}`;
+  const [home, ...others] = [...places].sort((a, b) => (b[0] === contig) - (a[0] === contig));
+  return lines(place(home), ...others.map((other) => small(place(other))));
+}
+
+function classOf(call) {
+  return lines(call.svClass, ...[call.name.replace(/_(?=[a-z]+(_|$))/g, " "), ...call.descriptions].map(small));
+}
+
+function blocksOf(call) {
+  return lines(diagram(call, data), ...(call.runnerUp ? [caution(`${call.runnerUp} fits as well`)] : []));
+}
+
+function othersCalls(call) {
   const others = family.filter((_, index) => index !== control("sample").selectedIndex);
-  return others.map(({ name, genotypes }) => `${name} ${genotypes.get(call.locus) ?? "./."}`);
+  return others.map(({ name, calls }) => [name, calls.get(call.locus)]);
+}
+
+function othersGenotypes(call) {
+  return othersCalls(call).map(([name, other]) => small(`${name} ${other?.gt ?? "./."}`));
 }
 
 function flagOf(call) {
-  return call.flag ? lines(make("strong", {}, call.flag), small(`quality ${grouped(call.flagQuality)}`)) : "";
+  const flag = call.flag ? [make("strong", {}, call.flag), small(`quality ${grouped(call.flagQuality)}`)] : [];
+  const terms = call.inheritance.filter((term) => !(call.flag && term === "de_novo"));
+  return lines(...flag, make("div", { class: "wraps" }, terms.map(spaced).join(", ")));
 }
 
-function knownOf({ known }) {
-  return known ? lines(known[1] === null ? "" : String(Number(known[1].toPrecision(2))), small(known[0])) : "";
+function knownOf({ known, maxFrequency }) {
+  return known ? lines(maxFrequency ? String(Number(maxFrequency.toPrecision(2))) : "", small(known[0])) : "";
 }
 
 // The genes that were asked for come first.
 function genesOf(call) {
   const wanted = effectMatcher();
   const line = ([gene, term]) => make("div", {}, make("em", {}, gene), ` ${term}`);
+  const detailed = ([gene, term]) => {
+    const its = ([genes, , , terms]) => genes.split("::").includes(gene) && terms.split("&")[0] === term;
+    const [genes, transcript, , terms, exons] = call.leading.find(its) ?? [];
+    const words = terms && [genes === gene ? transcript : genes, exons, ...terms.split("&").slice(1)];
+    return words ? lines(line([gene, term]), make("small", { class: "wraps" }, words.join(" "))) : line([gene, term]);
+  };
   const all = effects(call.consequences).sort((a, b) => wanted(b) - wanted(a));
-  const cell = lines(...all.slice(0, NAMED_GENES).map(line));
-  const folded = (title, own) => {
+  const cell = lines(...all.slice(0, NAMED_GENES).map(detailed));
+  const folded = (title, items) => {
     const details = make("details", {}, make("summary", {}, title));
-    details.addEventListener("toggle", () => details.append(...own.map(line)), { once: true });
+    details.addEventListener("toggle", () => details.append(...items()), { once: true });
     cell.append(details);
   };
-  if (all.length > NAMED_GENES) folded(`${grouped(all.length - NAMED_GENES)} more`, all.slice(NAMED_GENES));
-  if (call.rival?.length) folded("a rival structure differs", effects(call.rival));
+  const rest = all.slice(NAMED_GENES);
+  if (rest.length) folded(`${grouped(rest.length)} more`, () => rest.map(detailed));
+  const lists = call.listed.map(([column]) => column).filter((column) => data.lists.includes(column));
+  if (lists.length) cell.append(small(`listed in ${lists.join(", ")}`));
+  if (call.rival?.length) folded("a rival structure differs", () => effects(call.rival).map(line));
   else if (call.rival) cell.append(small("a rival structure affects no gene"));
   return cell;
-}
-
-// Passing variants that the sample has come first if they are flagged, and then if they are grave.
-function ranked(call) {
-  const ranks = effects(call.consequences).map(([, term]) => data.terms.indexOf(term));
-  const gravity = ranks.reduce((best, rank) => (rank < 0 ? best : Math.min(best, rank)), data.terms.length);
-  const real = call.filter === "PASS" && ["HET", "HOM"].includes(call.gt);
-  const priority = (real ? (call.flag ? 0 : 1) : 2) * (data.terms.length + 1) + gravity;
-  return { ...call, gravity, priority, frequency: call.known?.[1] ?? 0 };
 }
 
 function rowsOf(call) {
@@ -89,16 +113,17 @@ function rowsOf(call) {
     const value = show ? show(call) : number ? grouped(call[key]) : call[key];
     return make("td", { class: number ? "number" : "" }, value);
   });
-  const command = `${data.samples[control("sample").selectedIndex].command} ${call.arguments}`;
-  const code = make("code", {}, command);
-  const copy = make("button", { type: "button" }, "copy");
-  copy.addEventListener("click", () => {
-    getSelection().selectAllChildren(code);
-    navigator.clipboard?.writeText(command).catch(() => {}); // it stays selected if this is refused
-  });
+  const sample = data.samples[control("sample").selectedIndex];
+  const panel = make("div", { class: "evidence", hidden: "" }, copyable(`${sample.command} ${call.arguments}`));
+  const toggle = make("button", { type: "button", "aria-expanded": false }, "evidence");
+  const samples = [[sample.name, call], ...othersCalls(call).filter(([, each]) => each)];
+  const fill = () => panel.prepend(...evidenceOf(call, samples, data.pictures[call.locus]));
+  toggle.addEventListener("click", fill, { once: true });
+  toggle.addEventListener("click", () => toggle.setAttribute("aria-expanded", !panel.toggleAttribute("hidden")));
+  const name = make("span", { class: "hgvs" }, call.hgvs);
   return [
     make("tr", { class: call.filter === "PASS" ? "call" : "call failed" }, ...cells),
-    make("tr", { class: "command" }, make("td", { colspan: columns.length }, copy, code)),
+    make("tr", { class: "details" }, make("td", { colspan: columns.length }, toggle, name, panel)),
   ];
 }
 
@@ -117,7 +142,7 @@ function render() {
 function matcher(text) {
   const region = text.replaceAll(",", "").match(/^(.+):(\d+)(?:-(\d+))?$/);
   const word = text.toLowerCase();
-  const holdsWord = (c) => `${c.id} ${c.contig} ${c.name} ${c.structure} ${c.joins}`.toLowerCase().includes(word);
+  const holdsWord = (c) => `${c.id} ${c.contig} ${c.name} ${c.structure} ${c.joins} ${c.descriptions} ${c.hgvs}`.toLowerCase().includes(word);
   if (!region) return holdsWord;
   const [contig, start, end] = [region[1], Number(region[2]), Number(region[3] ?? region[2])];
   return (c) => c.places.some(([own, first, last]) => own === contig && first <= end && last >= start) || holdsWord(c);
@@ -133,6 +158,7 @@ function effectMatcher() {
 function update() {
   const matches = matcher(control("search").value.trim());
   const [svClass, gt, filter, flag, rarest] = ["class", "gt", "filter", "flag", "rarest"].map((id) => control(id).value);
+  const [inheritance, list] = ["inheritance", "list"].map((id) => control(id).value);
   const wanted = (control("gene").value.trim() || control("consequence").value) && effectMatcher();
   const least = Number(control("least").value);
   view.shown = view.calls.filter(
@@ -141,8 +167,10 @@ function update() {
       (!gt || c.gt === gt) &&
       (!filter || c.filter.split(";").includes(filter)) &&
       (!flag || c.flag === flag) &&
-      (!rarest || c.frequency <= Number(rarest)) &&
-      (!wanted || effects([...c.consequences, ...(c.rival ?? [])]).some(wanted)) &&
+      (!inheritance || c.inheritance.includes(inheritance)) &&
+      (!list || c.listed.some(([column]) => column === list)) &&
+      (!rarest || (c.maxFrequency ?? 0) <= Number(rarest)) &&
+      (!wanted || effects([...c.effects, ...(c.rival ?? [])]).some(wanted)) &&
       c.size >= least &&
       matches(c),
   );
@@ -157,7 +185,7 @@ function update() {
 
 function chooseSample() {
   const { calls } = data.samples[control("sample").selectedIndex];
-  view.calls = calls.map((values) => ranked({ ...loci[values[0]], ...named(data.callFields, values) }));
+  view.calls = calls.map((values) => ({ ...loci[values[0]], ...named(data.callFields, values) }));
   update();
 }
 
@@ -176,11 +204,21 @@ for (const column of columns) {
 }
 control("call-table").tHead.append(make("tr", {}, ...columns.map((column) => column.header)));
 control("sample").append(...data.samples.map((sample) => new Option(sample.name)));
-const hasFlags = ({ calls }) => calls.some((values) => values[data.callFields.indexOf("flag")]);
-control("sample").selectedIndex = Math.max(data.samples.findIndex(hasFlags), 0);
-const offered = { sample: several, gene: annotated, consequence: annotated, flag: flagged, rarest: compared };
+const firstSample = data.samples.findIndex(({ name }) => name === data.firstSample);
+control("sample").selectedIndex = ranked ? Math.max(firstSample, 0) : 0;
+const offered = {
+  sample: several,
+  gene: annotated,
+  consequence: annotated,
+  flag: flagged,
+  inheritance: inherited,
+  list: data.lists.length,
+  rarest: compared,
+};
 for (const [id, useful] of Object.entries(offered)) control(id).parentElement.hidden = !useful;
-offer("consequence", loci.flatMap((locus) => effects(locus.consequences).map(([, term]) => term)));
+offer("consequence", loci.flatMap((locus) => effects(locus.effects).map(([, term]) => term)));
+offer("inheritance", everyCall("inheritance").flat());
+offer("list", data.lists);
 offer("flag", everyCall("flag").filter(Boolean));
 offer("class", loci.map((locus) => locus.svClass));
 offer("gt", everyCall("gt"));
@@ -195,6 +233,7 @@ control("genome").addEventListener("click", ({ target }) => {
   control("calls").scrollIntoView();
 });
 control("sample").addEventListener("input", chooseSample);
+control("save").addEventListener("click", () => saveTable(control("sample").selectedOptions[0].text, view.shown));
 for (const [id, step] of [["previous", -1], ["next", 1]]) {
   control(id).addEventListener("click", () => {
     view.page += step;

@@ -16,3 +16,4 @@ BLOCK_COLOURS = ("#FFC857", "#A9D8C8", "#F4A6B7", "#B9B4E8", "#C5D86D", "#F2B48C
 BLOCK_GREY = "#DDE1E6"  # for blocks that no event changes
 MEASURED, AFFECTED_GENE = "#0072B2", "#B3261E"
 INK, FAINT_INK = "#1F2328", "#6A737D"
+DEPTH_GREY, POOR_GREY = "#AEB6BF", "#E6E9ED"  # of the well placed reads, and of the others

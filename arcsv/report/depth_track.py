@@ -8,11 +8,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from arcsv.execution.job import Workspace
 from arcsv.explain.explanation import Explanation
 from arcsv.explain.reads import sampled_depth
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Floats
-from arcsv.report.colours import INK, MEASURED
+from arcsv.report.colours import DEPTH_GREY, INK, MEASURED, POOR_GREY
 from arcsv.report.scene import Scene
 
 DEPTH_BINS = 300
@@ -20,7 +21,7 @@ HEADROOM = 4  # times the highest called depth; a collapsed repeat above it woul
 RULER_TICKS = 6
 TICK_CHARACTER = 0.0115  # the width of one digit of a label, as a share of the track
 
-_DEPTH_GREY, _POOR_GREY, _SKIPPED = "#AEB6BF", "#E6E9ED", "#F6DADA"
+_SKIPPED = "#F6DADA"
 
 
 class _Profile(NamedTuple):
@@ -30,7 +31,8 @@ class _Profile(NamedTuple):
     placed: Floats  # of the reads with a good mapping quality
 
 
-def draw_depth(axes: Axes, explanation: Explanation, scene: Scene) -> None:
+def draw_depth(axes: Axes, explanation: Explanation, scene: Scene) -> float:
+    """Returns the copy number at the top of the track."""
     axis, profiles = scene.axis, []
     for window in axis.windows:
         bins = axis.bins(window, DEPTH_BINS)
@@ -39,8 +41,8 @@ def draw_depth(axes: Axes, explanation: Explanation, scene: Scene) -> None:
     handles: dict[str, Artist] = {}
     for window, bins, every, placed in profiles:
         x = [edge for own in bins for edge in axis.extent(own)]
-        poor = axes.fill_between(x, every.repeat(2), fc=_POOR_GREY, lw=0)
-        handles["depth"] = axes.fill_between(x, placed.repeat(2), fc=_DEPTH_GREY, lw=0)
+        poor = axes.fill_between(x, every.repeat(2), fc=POOR_GREY, lw=0)
+        handles["depth"] = axes.fill_between(x, placed.repeat(2), fc=DEPTH_GREY, lw=0)
         if (every - placed).max() > per_copy / 4:
             handles["poorly placed reads"] = poor
         left, right = axis.extent(window)
@@ -66,13 +68,14 @@ def draw_depth(axes: Axes, explanation: Explanation, scene: Scene) -> None:
         )  # fmt: skip
     called = (max([*scene.copy_numbers, *scene.measured.values()]) + 0.5) * per_copy
     highest = max(float(np.quantile(profile.every, 0.99)) for profile in profiles)
-    _draw_scales(axes, 1.08 * max(min(highest, HEADROOM * called), called), per_copy)
+    draw_scales(axes, top := 1.08 * max(min(highest, HEADROOM * called), called), per_copy)
     axes.legend(
         handles.values(), handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(handles)
     )
+    return top / per_copy
 
 
-def _draw_scales(axes: Axes, top: float, per_copy: float) -> None:
+def draw_scales(axes: Axes, top: float, per_copy: float) -> None:
     axes.set(xlim=(0, 1), ylim=(0, top), ylabel="Depth")
     axes.set_yticks([y for y in MaxNLocator(4).tick_values(0, top) if y <= top])
     axes.spines[["top", "bottom"]].set_visible(False)
@@ -85,9 +88,6 @@ def _draw_scales(axes: Axes, top: float, per_copy: float) -> None:
 
 def _depth_per_copy(explanation: Explanation, scene: Scene, profiles: list[_Profile]) -> float:
     """As an event's flanks have it, since a plasmid has its own depth; or else as the sample."""
-    workspace = explanation.workspace
-    longest = max(workspace.sample.lengths.items(), key=lambda item: item[1])
-    usual = workspace.model.depth / max(workspace.job.ploidy.at(longest[0], longest[1] // 2), 1)
     flanks = [
         (block, copies)
         for number, (block, copies) in enumerate(zip(scene.blocks, scene.copy_numbers, strict=True))
@@ -100,7 +100,12 @@ def _depth_per_copy(explanation: Explanation, scene: Scene, profiles: list[_Prof
         for block, copies in flanks
         if depth and block.overlaps(own)
     ]
-    return float(np.median(local)) if local else usual
+    return float(np.median(local)) if local else usual_depth_per_copy(explanation.workspace)
+
+
+def usual_depth_per_copy(workspace: Workspace) -> float:
+    contig, length = max(workspace.sample.lengths.items(), key=lambda item: item[1])
+    return workspace.model.depth / max(workspace.job.ploidy.at(contig, length // 2), 1)
 
 
 def draw_ruler(axes: Axes, scene: Scene) -> None:

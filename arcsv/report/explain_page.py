@@ -1,6 +1,5 @@
 """Writes all the files of an explanation, its page last."""
 
-import base64
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -13,7 +12,7 @@ from arcsv.explain.unseen import Finding
 from arcsv.formats.atomic import atomic_path, atomic_write
 from arcsv.graph.network import write_graphml
 from arcsv.reads.sample import Sample
-from arcsv.report.figure import draw_figure, rendered
+from arcsv.report.figure import data_url, draw_figure, rendered
 from arcsv.report.page import table_of, tag, write_page
 from arcsv.report.sketches import adjacency_graph, insert_sizes
 from arcsv.report.story import conclusions, spell_cell, story_json
@@ -51,7 +50,7 @@ def write_explanation(
         tag("li", tag("strong", f"{label}: "), sentence, class_="called" * (label == "Called"))
         for label, sentence in conclusions(explanation, findings)
     )
-    source = "data:image/svg+xml;base64," + base64.b64encode(pictures["svg"]).decode()
+    source = data_url(pictures["svg"])
     links = (tag("a", f"{n}. {s.title}", href=f"#{s.key}") for n, s in enumerate(stages, 1))
     body = [
         tag("h1", title),

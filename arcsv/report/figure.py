@@ -1,5 +1,6 @@
 """The main picture of a region: depth, arcs of evidence, and the haplotypes as arrows."""
 
+import base64
 import io
 import warnings
 from dataclasses import replace
@@ -21,6 +22,7 @@ from arcsv.report.arrows import block_colours, draw_arrows, track_height
 from arcsv.report.colours import BLOCK_GREY, FAINT_INK, INK
 from arcsv.report.depth_track import draw_depth, draw_ruler
 from arcsv.report.gene_track import GeneTrack
+from arcsv.report.relatives import draw_relative, relatives_of
 from arcsv.report.scene import Scene
 from arcsv.report.story import spell_cell
 from arcsv.wording import counted
@@ -28,6 +30,7 @@ from arcsv.wording import counted
 # In inches. The width is that of two columns in most journals.
 WIDTH, LEFT, RIGHT = 7.2, 0.9, 0.5
 TITLE, DEPTH, RULER, ARCS = 0.62, 1.15, 0.26, 1.55
+OTHER_TITLE, OTHER_DEPTH, OTHER_ARCS = 0.26, 0.75, 0.85  # of each further sample
 DPI = 300
 LINE_CAPACITY = 660  # characters times their size in points; longer titles are set smaller
 MAX_NAMED = 3  # calls in the title
@@ -72,11 +75,15 @@ def draw_figure(explanation: Explanation, genes: Genes | None = None) -> Figure:
         scene = replace(scene, calls=[with_consequences(call, genes) for call in scene.calls])
     gene_track = GeneTrack.of(genes, scene) if genes else GeneTrack()
     ruler = RULER + 0.14 * (len(scene.axis.windows) > 1)
-    heights = [TITLE, DEPTH, ruler, ARCS, track_height(scene, gene_track)]
+    relatives = relatives_of(explanation)
+    others = [OTHER_TITLE, OTHER_DEPTH, OTHER_ARCS] * len(relatives)
+    caption = OTHER_TITLE * bool(relatives)
+    heights = [TITLE, DEPTH, ruler, ARCS, *others, caption, track_height(scene, gene_track)]
+    tracks = [1, 3, *(4 + n for n in range(len(others)) if n % 3), len(heights) - 1]
     total, bottoms = sum(heights), list(accumulate(heights))
     with matplotlib.rc_context(_STYLE):
         figure = Figure((WIDTH, total))
-        depth, arcs, arrows = (
+        depth, arcs, *other_tracks, arrows = (
             figure.add_axes(
                 (
                     LEFT / WIDTH,
@@ -85,7 +92,7 @@ def draw_figure(explanation: Explanation, genes: Genes | None = None) -> Figure:
                     heights[n] / total,
                 )
             )
-            for n in (1, 3, 4)
+            for n in tracks
         )
         where = f"{explanation.workspace.sample.name}, {_place(explanation, scene)}"
         title, detail = _title(explanation, scene)
@@ -95,13 +102,20 @@ def draw_figure(explanation: Explanation, genes: Genes | None = None) -> Figure:
         ):
             fitting = min(size, LINE_CAPACITY / len(text))
             figure.text(LEFT / WIDTH, 1 - inches / total, one_line(text), style, size=fitting)
-        draw_depth(depth, explanation, scene)
+        copies = draw_depth(depth, explanation, scene)
         draw_ruler(depth, scene)
         draw_arcs(arcs, explanation, scene)
+        for n, relative in enumerate(relatives):
+            draw_relative(other_tracks[2 * n], other_tracks[2 * n + 1], relative, scene, copies)
         draw_arrows(arrows, scene, gene_track)
+        if relatives:
+            whose = f"The haplotypes of {one_line(explanation.workspace.sample.name)}"
+            arrows.set_title(whose, loc="left", size=8, weight="bold", pad=3)
         for block, colour in zip(scene.blocks, block_colours(scene), strict=True):
-            for axes in (depth, arcs) if colour != BLOCK_GREY and block.length else ():
-                top = 1 if axes is depth else 0.86  # below the legend
+            for axes in (
+                (depth, arcs, *other_tracks) if colour != BLOCK_GREY and block.length else ()
+            ):
+                top = 0.86 if axes is arcs else 1  # below the legend
                 axes.axvspan(
                     *scene.axis.extent(block), 0, top, fc=colour, alpha=0.2, lw=0, zorder=0
                 )
@@ -116,6 +130,11 @@ def rendered(figure: Figure, kind: str) -> bytes:
             warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format=kind, dpi=DPI, metadata=_UNDATED[kind])
     return buffer.getvalue()
+
+
+def data_url(svg: bytes) -> str:
+    """For the `src` of an image in a page."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
 def _place(explanation: Explanation, scene: Scene) -> str:

@@ -9,7 +9,6 @@ from pathlib import Path
 from statistics import median
 from xml.etree.ElementTree import Element
 
-from arcsv.annotation.terms import Term
 from arcsv.errors import ArcsvError
 from arcsv.explain.stages import library_rows
 from arcsv.formats.bed import bed_rows, region_of
@@ -37,23 +36,29 @@ SIZE_BINS = {
     10_000: "10-100 kb",
     100_000: "100 kb up",
 }
+SHORTLIST_PICTURES = 20  # each takes a second or two, and adds about 100 kB for each sample
 OPEN_SAMPLES = 3  # with more, each one's details are folded away
 
 _FREQUENCY = {"type": "number", "min": 0, "max": 1, "step": "any", "placeholder": "0.01"}
 
 
-def write_report(folder: Path, path: Path) -> None:
+def write_report(folder: Path, path: Path, pictures: int | None = None) -> None:
+    """`pictures` says how many of the foremost calls get one. By default only a shortlist's do."""
     summary = read_summary(folder)
     check_run(folder)
     listing, samples = read_listing(folder, summary), summary.samples
     subject = samples[0].name if len(samples) == 1 else f"{len(samples)} samples"
     title = f"arcsv {summary.command}: {subject}"
+    most = SHORTLIST_PICTURES * bool(summary.selection) if pictures is None else pictures
+    calls = _calls(folder, summary, listing, most)
     sections = {
-        "calls": ("Calls", _calls(folder, summary, listing)),
+        "calls": ("Shortlist" if summary.selection else "Calls", calls),
         "classes": ("Passing variants", _classes(summary, listing)),
         "libraries": ("Libraries", _libraries(summary)),
         "skipped": ("Skipped", _skipped(folder, listing)),
     }
+    if summary.sources:
+        sections["sources"] = "Files used", _sources(summary)
     shared_warnings = len(_run_warnings(summary))
     body = [
         tag("h1", title),
@@ -62,7 +67,13 @@ def write_report(folder: Path, path: Path) -> None:
         tag("nav", *(tag("a", name, href=f"#{key}") for key, (name, _) in sections.items())),
         *(tag("section", tag("h2", name), *parts, id=k) for k, (name, parts) in sections.items()),
     ]
-    write_page(path, title, body, "diagram.js", "calls.js")
+    if summary.selection:  # the page opens with the shortlist, and the whole run comes after it
+        body.insert(1, body.pop(-len(sections)))
+    write_page(path, title, body, "diagram.js", "evidence.js", "saving.js", "calls.js")
+
+
+def _sources(summary: Summary) -> Iterator[Element]:
+    yield table_of([source._asdict() for source in summary.sources])
 
 
 def _genome(folder: Path, sample: str, listing: Listing) -> Element:
@@ -174,23 +185,25 @@ def _skipped(folder: Path, listing: Listing) -> Iterator[Element]:
         yield table_of(unusable, TABLE_NAME)
 
 
-def _calls(folder: Path, summary: Summary, listing: Listing) -> Iterator[Element]:
+def _calls(folder: Path, summary: Summary, listing: Listing, pictures: int) -> Iterator[Element]:
     def choice(name: str) -> Element:
         anything = tag("option", "any")
         anything.set("value", "")
         return tag("label", f"{name} ", tag("select", anything, id=name))
 
+    yield from (_note(f"Chosen by: {criteria}") for criteria in summary.selection)
     yield tag(
         "div",
         tag("label", "sample ", tag("select", id="sample")),
         tag("input", id="search", type="search", placeholder="id, blocks or chr1:1,000-2,000"),
         *map(choice, ("class", "gt", "filter")),
         tag("label", "gene ", tag("input", id="gene", type="search", placeholder="names")),
-        *map(choice, ("consequence", "flag")),
+        *map(choice, ("consequence", "flag", "inheritance", "list")),
         tag("label", "known in at most ", tag("input", id="rarest", **_FREQUENCY)),
         tag("label", "least size ", tag("input", id="least", type="number", min=0)),
         tag("button", "previous", id="previous"),
         tag("button", "next", id="next"),
+        tag("button", "save table", id="save"),
         tag("span", id="count", role="status"),
         class_="controls",
     )
@@ -204,13 +217,23 @@ def _calls(folder: Path, summary: Summary, listing: Listing) -> Iterator[Element
             {"name": name, "command": explain_command(folder, summary, name), "calls": calls}
             for name, calls in listing.calls.items()
         ],
-        "terms": list(Term),
+        "firstSample": next((name for name, _ in listing.foremost(summary)), None),
+        "lists": [source.name for source in summary.sources if source.role.endswith("list")],
+        "pictures": _pictures(folder, summary, listing, pictures),
         "colours": BLOCK_COLOURS,
         "grey": BLOCK_GREY,
     }
     # Nothing is escaped within a script, so no name may hold a literal <.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     yield tag("script", text, id="data", type="application/json")
+
+
+def _pictures(folder: Path, summary: Summary, listing: Listing, most: int) -> dict[int, str]:
+    if not most:
+        return {}
+    from arcsv.report.pictures import pictures_of  # matplotlib takes a second to load
+
+    return pictures_of(folder, summary, listing, most)
 
 
 def _camel_case(name: str) -> str:

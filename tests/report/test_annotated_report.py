@@ -1,12 +1,13 @@
 """The report of a family with genes, flags and large events, as a browser shows it."""
 
+import csv
 import json
 import shutil
 from dataclasses import replace
 
 import pytest
 from browser import Browser
-from toy_calls import call_of, one, sample_with
+from toy_calls import DESCRIBED, call_of, one, sample_with
 from toy_genome import GENOME, left, right
 
 from arcsv.cli.main import main
@@ -69,9 +70,9 @@ def browser(running, page):
     assert running.requests == [page.as_uri()] and not running.errors
 
 
-def test_flagged_and_grave_calls_come_first(browser):
+def test_flagged_rare_and_grave_calls_come_first(browser):
     assert browser.ask("document.getElementById('sample').value") == "child"
-    assert browser.texts(IDS) == ["new", "common", "exon", "intronic", "plain", "failed"]
+    assert browser.texts(IDS) == ["new", "exon", "intronic", "plain", "common", "failed"]
     first = browser.texts(".call:first-child td")
     assert {"HETmother REF", "DENOVOquality 55"} < set(first)
     assert "<b>A intron_varianta rival structure affects no gene" in browser.texts(".call td")
@@ -81,8 +82,8 @@ def test_flagged_and_grave_calls_come_first(browser):
     ("entries", "expected"),
     [
         ({"#flag": "DENOVO"}, ["new"]),
-        ({"#gene": "p0"}, ["common", "exon", "failed"]),
-        ({"#gene": "B, P5"}, ["common", "exon"]),
+        ({"#gene": "p0"}, ["exon", "common", "failed"]),
+        ({"#gene": "B, P5"}, ["exon", "common"]),
         ({"#gene": "P"}, []),
         ({"#consequence": "intron_variant"}, ["exon", "intronic"]),
         ({"#gene": "P0", "#consequence": "exon_loss_variant"}, []),
@@ -113,3 +114,29 @@ def test_the_genome_shows_copy_number_and_leads_to_calls(browser):
     browser.click("#genome .junction")
     assert browser.texts(IDS) == ["new"]
     assert browser.texts(".call svg text") == [*"ABCDE", *"ADBCDE"]
+
+
+def test_a_row_says_what_is_inserted_and_what_is_in_doubt(running, example_run, tmp_path):
+    run = shutil.copytree(example_run, tmp_path / "run")
+    unsure = call_of("ABCB'D", structure_quality=3, runner_up=("ABCD", "ABC'B'D"))
+    write_samples(run / "arcsv_out.tab", [sample_with(*DESCRIBED, unsure, name="example")])
+    assert main(["report", str(run)]) == 0
+    running.open(run / "report.html")
+    spanned, imprecise, alu, line, ambiguous = running.texts(".call")
+    assert "in a repeat of ACGGT" in spanned and "215 to 330" in spanned
+    assert "chr1:82,000-" in imprecise and "ends \N{PLUS-MINUS SIGN}" in imprecise
+    assert "Alu 1-281, forward" in alu and "L1 4,101-6,010, reverse" in line
+    assert "ABCD/ABC'B'D fits as well" in ambiguous and "fits as well" not in alu
+
+
+def test_what_is_shown_can_be_saved_as_a_table(browser, tmp_path):
+    browser.enter("#gene", "P0, <b>A")
+    rows = list(csv.DictReader(browser.download("#save", tmp_path).splitlines(), delimiter="\t"))
+    assert (
+        [row["id"] for row in rows]
+        == browser.texts(IDS)
+        == ["exon", "intronic", "common", "failed"]
+    )
+    assert (rows[2]["sample"], rows[2]["known_max_frequency"]) == ("child", "0.25")
+    assert (rows[1]["consequences"], rows[1]["hgvs"]) == ("<b>A:intron_variant", "NA")
+    assert browser.ask("savedCell('=1+1')") == "'=1+1"
