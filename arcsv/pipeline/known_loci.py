@@ -53,7 +53,7 @@ def genotype_group(workspace: Workspace, group: KnownLoci) -> list[Call]:
     locus = _locus(list(dict.fromkeys(chain.from_iterable(forms))), spelling.repeats)
     near = layout_of(loci, workspace.model.longest_fragment).near
     rivals = _rivals(junctions, spelling, near) if given[0].linear else []
-    locus = Locus((*locus.candidates, *rivals), group.long_depths, locus.known)
+    locus = Locus((*locus.candidates, *rivals), group.long_depths, known=locus.known)
     caller = solve_locus(workspace, locus, windows)
     if not len(caller.likelihood.fragments) and not group.long_depths.interiors:
         reason = "the reads are too deep" if windows.high_depth else "no well-placed reads"
