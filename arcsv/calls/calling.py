@@ -16,7 +16,7 @@ from arcsv.calls.presentation import changed_repeat, presented
 from arcsv.calls.qualities import Marginal
 from arcsv.calls.support import Votes, count_site_votes, count_votes
 from arcsv.genome.blocks import blocks_of
-from arcsv.genome.call import Call, Genotype, Support
+from arcsv.genome.call import Call, Genotype, SizeRange, Support
 from arcsv.genome.classes import class_of
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
@@ -31,7 +31,6 @@ from arcsv.reads.columns import mean_mapq
 from arcsv.reads.library import SampleModel
 from arcsv.reads.sample import Sample
 from arcsv.settings import Settings
-from arcsv.signals.proposals import is_far
 from arcsv.signals.site_reads import SiteReads
 
 
@@ -47,6 +46,7 @@ class Caller:
     high_depth: Sequence[Region]  # where the reads were too deep to use
     allele_sites: Mapping[Junction, Hashable]  # a name for the site of each junction
     known: Mapping[Variant, Variant]  # the event that each known locus has become
+    frequencies: Mapping[Junction, float]  # of the alleles that a panel has
     _votes: dict[int, Votes] = field(default_factory=dict, init=False)
     _shown: dict[Variant, Variant] = field(default_factory=dict, init=False)
 
@@ -89,6 +89,7 @@ class Caller:
             depth_only=is_depth_only(variant, self.model),
             repeat=changed_repeat(shown, self.sample.reference),
             size_interval=interval,
+            panel_frequency=self._panel_frequency(alike),
         )
 
     def votes(self, event: int) -> Votes:
@@ -154,7 +155,7 @@ class Caller:
             beside_high_depth=any(
                 deep.overlaps(near) for deep in self.high_depth for near in around
             ),
-            in_repeat=self._site_of(variant) is not None,
+            in_repeat=bool(self._site_of(variant) or self._panel_frequency(marginal.alike)),
             like_paralog=like_paralog(
                 marginal, self.likelihood, self.votes(marginal.event).variant
             ),
@@ -165,21 +166,27 @@ class Caller:
         sites = self.likelihood.sites if len(variant.junctions) == 1 else ()
         return next((reads for reads in sites if reads.site == variant.span), None)
 
+    def _panel_frequency(self, alike: Sequence[int]) -> float | None:
+        junctions = (self.posterior.events[number].junctions for number in alike)
+        known = [self.frequencies.get(first) for first, *others in junctions if not others]
+        return max((round(frequency, 4) for frequency in known if frequency), default=None)
+
     def _unlisted(self, variant: Variant) -> float:
         """The log odds that an indel is not the allele, though the nearest to it that is listed."""
         junction, *others = variant.junctions
-        if others or not variant.linear or is_far(junction):
+        if others or not variant.linear:
             return -math.inf
         comparison, near = self.posterior.comparison, np.ones(len(self.likelihood.fragments), bool)
         if site := self._site_of(variant):
             near = self.likelihood.in_sites[self.likelihood.sites.index(site)]
         explained = comparison.density[self.posterior.best_pair].max(axis=0) > comparison.outlier
+        explained &= ~comparison.diverged
         return unlisted_odds(junction, int(near.sum()), int((near & ~explained).sum()), self.model)
 
     def _sized(
         self, shown: Variant, marginal: Marginal, votes: Votes
-    ) -> tuple[Variant, tuple[int, int] | None]:
-        """With the range of its size. An insertion whose range has no top is left open instead."""
+    ) -> tuple[Variant, SizeRange | None]:
+        """With the range of its size. One of any length, and likely misspelled, is left open."""
         junction, *others = shown.junctions
         if others or not shown.linear or not junction.colinear:
             return shown, None
@@ -188,9 +195,10 @@ class Caller:
         if not marginal.copies or not (interval := interval_in_site(marginal, site)):
             return shown, None
         least, most = interval
-        if most is None and junction.kind == "INS":
+        guessed = 2 * marginal.unlisted_chance > 1 and not self._panel_frequency(marginal.alike)
+        if most is None and guessed and junction.kind == "INS":
             return shown.with_junctions([left_open(junction, least)]), None
-        return shown, (least, most or site.site.length)
+        return shown, interval
 
     def presented(self, variant: Variant) -> Variant:
         if variant not in self._shown:

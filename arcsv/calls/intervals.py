@@ -3,6 +3,7 @@
 import numpy as np
 
 from arcsv.calls.qualities import Marginal
+from arcsv.genome.call import SizeRange
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import SAME_INDEL
 from arcsv.genome.region import Region
@@ -28,7 +29,7 @@ def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> tup
     return max(size - margin, 1), size + margin
 
 
-def interval_in_site(marginal: Marginal, reads: SiteReads) -> tuple[int, int | None] | None:
+def interval_in_site(marginal: Marginal, reads: SiteReads) -> SizeRange | None:
     """The credible interval of an allele's size. None if that is sure, and no top if none is seen.
 
     Alleles are told apart by their order: the shorter of each genotype stands for the shorter of
@@ -58,7 +59,9 @@ def interval_in_site(marginal: Marginal, reads: SiteReads) -> tuple[int, int | N
     least, most = sorted(end * (1 if called > 0 else -1) for end in (low, high))
     # Each length stands for its whole cell of the grid.
     least, most = least - _half_cell(least), most + _half_cell(most)
-    return max(min(least, abs(called)), 1), None if unbounded else max(most, abs(called))
+    return max(min(least, abs(called)), 1), None if unbounded and called > 0 else max(
+        most, abs(called)
+    )
 
 
 def _change(haplotype: Haplotype, site: Region) -> int:

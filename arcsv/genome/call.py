@@ -11,6 +11,8 @@ from arcsv.genome.variant import Variant
 
 AMBIGUOUS_BELOW = 10  # structure quality at which the runner-up has one chance in ten
 
+SizeRange = tuple[int, int | None]  # both ends included. It has no top if any longer size would fit
+
 
 class Filter(StrEnum):
     LOW_QUALITY = "LowQual"
@@ -126,7 +128,8 @@ class Call:
     copy_numbers: tuple[float | None, ...] = ()
     depth_only: bool = False  # no read or pair shows a junction of it
     repeat: TandemRepeat | None = None
-    size_interval: tuple[int, int] | None = None  # of a size that is estimated, both ends included
+    size_interval: SizeRange | None = None  # of a size that is estimated
+    panel_frequency: float | None = None  # of its allele, if a panel has that
     element: Element | None = None
     novelty: Novelty | None = None
     consequences: tuple[str, ...] = ()  # GENE:term, in the terms of the Sequence Ontology
@@ -154,6 +157,11 @@ class Call:
     @property
     def size(self) -> int:
         return size_of(self.variant)
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether it is an insertion whose `size` is only a lower bound."""
+        return self.sv_class == "INS" and self.variant.junctions[0].inserted.open_ended
 
     @property
     def structure(self) -> tuple[str, str] | None:

@@ -34,5 +34,7 @@ def _place(candidate: Candidate) -> Region | None:
         return candidate.repeat
     if junction.kind != "INS":
         return None
+    if candidate.frequency:  # a panel's haplotype may have the next allele too, however near
+        return Region(span.contig, span.start - 1, span.end + 1)
     end = span.end + junction.homology + junction.entry.uncertainty
     return Region(span.contig, junction.exit.interval.start, end).padded(EVENT_SEPARATION // 2)

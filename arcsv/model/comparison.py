@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from arcsv.model._mixture import best_of_reads, mixed_rows, sort_fragments, summed_logs
+from arcsv.model.divergence import DIVERGED_SHARE, MANY_MISMATCHES
 from arcsv.model.haplotypes import Haplotype
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.site_counts import SiteCounts
-from arcsv.reads.arrays import Floats, Ints
+from arcsv.reads.arrays import Floats, Ints, Mask
 from arcsv.reads.mismatches import PARALOG_DIVERGENCE
 
 MAX_PARALOG_ODDS = 10.0  # nats for one read, by which it is then an outlier under any haplotype
@@ -69,6 +70,12 @@ class Comparison:
         normalisers = np.array([fit.crossing for fit in fits]) + self.copies @ moved_room.T
         normalisers += inexact * (normalisers[0] - normalisers)
 
+        # Fragments that no haplotype fits well have strayed here from a sequence that is not listed.
+        usual = likelihood.tables.divergence * fragments.read_lengths.T
+        self.diverged: Mask = (mismatches >= MANY_MISMATCHES + 2 * usual.round()).any(axis=0)
+        misfits = np.count_nonzero((self.diverged | ~explained)[rows])
+        self.strays = max(misfits - DIVERGED_SHARE * len(rows), 0)  # beyond what any locus has
+
         library = fragments.library[rows]
         outlier = self.outlier[rows] / normalisers[0].take(library)
         self._telling = self.density.take(rows, 1), normalisers, outlier, library, crossing
@@ -77,7 +84,7 @@ class Comparison:
         """Each row is a genotype: the numbers of some haplotypes, and their shares."""
         # Not a matrix product, whose last bits would depend on the BLAS and its threads.
         mixed = partial(mixed_rows, members, shares)
-        depth = self.depth_term(mixed(self.copies))
+        depth = self._likelihood.depths.log_likelihood(self._depth_counts, mixed(self.copies))
         rooms = mixed(self._rooms).T
         for number, counts in enumerate(self.site_counts):
             depth += counts.log_likelihood(rooms[2 * number], rooms[2 * number + 1])

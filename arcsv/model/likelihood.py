@@ -12,10 +12,11 @@ from arcsv.genome.variant import Walk
 from arcsv.model._matcher import SCORE_UNIT, Matcher
 from arcsv.model.depth import BlockDepths
 from arcsv.model.fragments import Fragments
-from arcsv.model.local_reference import HaplotypeSequence, LocalReference
-from arcsv.reads.arrays import Floats, Ints
+from arcsv.model.local_reference import HaplotypeSequence, LocalReference, Placed
+from arcsv.reads.arrays import Floats, Ints, encode
 from arcsv.reads.library import SampleModel
 from arcsv.reads.mismatches import USUAL_DIVERGENCE
+from arcsv.signals._periods import longest_foreign
 from arcsv.signals.observed_length import SpanningModel
 from arcsv.signals.site_reads import SiteReads
 
@@ -106,39 +107,53 @@ class Likelihood:
         return self._matcher.fit(sequence.pieces, sequence.inserted)[0]
 
     def _fit(self, sequence: HaplotypeSequence) -> Fit:
-        # Fragments within new sequence are never seen here. A site's term allows for its own.
         sites = self.reference.layout.sites
-        novel = [p for p in sequence.junctions if p.junction.span not in sites]
-        unseen = [end - start + 2 * SHORTEST_ANCHOR for _, start, end in novel if end > start]
+        unseen = [self._unseen(placed) for placed in sequence.junctions]
         crossing = []
         for library, in_blocks in zip(self.tables.libraries, self.within_blocks, strict=True):
             within = library.fragments_within
             seen = sum(map(within, sequence.lengths)) - sum(map(within, unseen))
             crossing.append(max(seen - sum(map(mul, in_blocks, sequence.copies)), 1.0))
-        inexact = not all(placed.junction.precise for placed in novel)
-        rooms = [self._rooms(site, sequence) for site in self.sites]
-        fitted = self._matcher.fit(sequence.pieces, [(a, b) for _, a, b in novel if b > a])
+        # The mates in a site's allele have been fetched, so none is expected to hang there.
+        others = [placed for placed in sequence.junctions if placed.junction.span not in sites]
+        inexact = not all(placed.junction.precise for placed in others)
+        rooms = [self._rooms(site, sequence, unseen) for site in self.sites]
+        fitted = self._matcher.fit(sequence.pieces, [(a, b) for _, a, b in others if b > a])
         return Fit(sequence, *fitted, crossing, rooms, inexact)
 
-    def _rooms(self, reads: SiteReads, sequence: HaplotypeSequence) -> tuple[float, float]:
+    def _unseen(self, placed: Placed) -> int:
+        """The stretch of an insertion within which no fragment is aligned here.
+
+        That is all of it, but for the parts of a site's allele that are like the reference's.
+        """
+        junction, new = placed.junction, placed.end - placed.start
+        if junction.span in self.reference.layout.sites:
+            first = self.reference.offset(junction.span.contig, junction.span.start)
+            plain = self.reference.codes[first : first + junction.jump]
+            new = longest_foreign(encode(junction.inserted.head), plain)
+        return new + 2 * SHORTEST_ANCHOR if new else 0
+
+    def _rooms(
+        self, reads: SiteReads, sequence: HaplotypeSequence, unseen: Sequence[int]
+    ) -> tuple[float, float]:
         """G of the haplotype's fragments that touch a site, and of the inner ones."""
-        site, blocks = reads.site, self.reference.layout.blocks
-        inside = [
-            p for p in sequence.junctions if p.junction.colinear and _holds(site, p.junction.span)
+        site, model, blocks = reads.site, reads.model, self.reference.layout.blocks
+        copies = [
+            n for n, block in zip(sequence.copies, blocks, strict=True) if block.overlaps(site)
         ]
-        lengths = [end - start for junction, start, end in inside if junction.span == site]
-        edges = [
-            copies
-            for copies, block in zip(sequence.copies, blocks, strict=True)
-            if block.overlaps(site)
-        ]
-        lengths += [site.length] * min(edges[0], edges[-1])
-        room = sum(lengths) + len(lengths) * reads.model.mean_fragment
-        for junction, start, end in inside:
-            if junction.span != site:
-                unseen = reads.model.fragments_within(np.array(end - start + 2 * SHORTEST_ANCHOR))
-                room += end - start - junction.jump - float(unseen)
-        return room, float(reads.inner_room(np.array(lengths, int)).sum())
+        passes = min(copies[0], copies[-1])
+        room, inner = (
+            passes * (site.length + model.mean_fragment),
+            passes * reads.inner_room(site.length),
+        )
+        for (junction, start, end), stretch in zip(sequence.junctions, unseen, strict=True):
+            lost = float(model.fragments_within(stretch))
+            if junction.span == site:
+                room += end - start + model.mean_fragment - lost
+                inner += max(float(reads.inner_room(end - start)) - lost, 0)
+            elif junction.colinear and _holds(site, junction.span):
+                room += end - start - junction.jump - lost
+        return room, float(inner)
 
 
 def _holds(site: Region, span: Region) -> bool:

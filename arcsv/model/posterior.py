@@ -21,7 +21,7 @@ from arcsv.reads.arrays import Floats, Ints, Mask
 MAX_PAIRED = 20  # the best haplotypes, of which every pair is scored
 HOPELESS = 30.0  # nats behind the best, which is beyond the highest quality of a structure
 
-Cost = Callable[[Variant], float | None]
+Cost = Callable[[Variant], tuple[float, float]]  # of an event, and of having it twice
 
 
 @dataclass(frozen=True)
@@ -98,17 +98,20 @@ def posterior_of(
     ploidy: int,
     fractions: Sequence[float],
     cost: Cost,
-    pair_priors: Floats | None = None,
+    pair_priors: Floats,
+    doubted: Callable[[Variant], bool],
 ) -> Posterior:
     """The reference must be the first haplotype. `fractions` are tried besides the ploidy's.
 
-    `pair_priors` are of each two haplotypes, and stand for the events whose cost is None.
+    `pair_priors` are of each two haplotypes, and stand for the events that cost nothing.
+    `doubted` says which events might be made of reads that have strayed here.
     """
     comparison = Comparison(likelihood, haplotypes)
     events, carries = _incidence(haplotypes)
-    prices = list(map(cost, events))
-    costs = np.array([price or 0 for price in prices], float)
-    homozygous = np.array([price is not None for price in prices]) * prior.HOMOZYGOUS * (ploidy > 1)
+    costs, homozygous = np.array([cost(event) for event in events], float).reshape(-1, 2).T
+    homozygous = homozygous * (ploidy > 1)
+    if comparison.strays:
+        costs = costs + prior.STRAY * comparison.strays * np.array(list(map(doubted, events)), bool)
     inserts, joins = _rival_readings(haplotypes, likelihood.reference.layout.junctions)
     usual = [copies / ploidy for copies in range(1, ploidy)]
 
@@ -120,8 +123,7 @@ def posterior_of(
         terms -= terms[:, :1].copy()
         one, other = carries.take(first, 0), carries.take(second, 0)
         priors = -((one | other) @ costs + (one & other) @ homozygous)
-        if pair_priors is not None:
-            priors += pair_priors[first, second]
+        priors += pair_priors[first, second]
         if inserts.size:
             both = (inserts[first] | inserts[second]) & (joins[first] | joins[second])
             priors -= prior.READ_TWICE * both.sum(axis=1)
@@ -162,7 +164,7 @@ def _rival_readings(
         (insertion, rivals)
         for insertion in offered
         if insertion.kind == "INS"
-        and (rivals := {j for j in leading if share_an_end(insertion, j)})
+        and (rivals := {j for j in leading if j.kind != "INS" and share_an_end(insertion, j)})
     ]
     taken = [haplotype.junctions for haplotype in haplotypes if breaks]
     inserts = [[insertion in own for insertion, _ in breaks] for own in taken]

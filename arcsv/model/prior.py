@@ -30,6 +30,9 @@ ARTEFACT, FAR_ARTEFACT = 10.0, 40.0
 # look like the flanks of an open insertion, and are about as common as true ones.
 STRAY_READS = 2.5
 FEW_FOLDBACKS, FOLDBACK_WEIGHT = 1e-3, 3.0
+# Where reads have strayed in from a paralog, a false event can explain nearly as many again as are
+# left over. So it must pay for those first, at under half of what each outlier costs.
+STRAY = 4.0
 KNOWN_EVENT = 1.0  # someone has seen it, so it is only a little less likely than the reference
 
 # These only break ties, in the order of the validated calls in Table 3 of the ARC-SV paper.

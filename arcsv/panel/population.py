@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
 from arcsv.panel.copying import pair_chances
@@ -16,6 +17,7 @@ from arcsv.signals.proposals import MIN_RIVAL_SIZE
 
 UNSEEN = 0.02  # the least chance that a haplotype is none of the panel's, however large that is
 UNLISTED_SHARE = 0.25  # of the haplotypes at a known locus, that are neither it nor the reference
+LONG_ALLELE = 2000  # bases, of which no fragment that is anchored in a flank shows the middle
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,11 @@ class Population:
         """That one of the sample's haplotypes is each allele."""
         chances: Floats = self.pairs.sum(axis=0)
         return chances
+
+
+def is_long(junction: Junction) -> bool:
+    """Whether an allele is a junction by itself, whose middle is left to the depth."""
+    return max(junction.jump + junction.homology, junction.inserted.length) >= LONG_ALLELE
 
 
 def population_of(
@@ -88,7 +95,7 @@ def _spelled(site: Region, plain: str, records: Sequence[Record], carried: Seque
         bases = record.alleles[number] if number > 0 else ""
         anchored = bases[:1] == record.alleles[0][0]  # that base may be the record's before it too
         start = record.start + anchored - site.start
-        if bases and start >= at:
+        if bases and start >= at and len(bases) < LONG_ALLELE:
             parts += plain[at:start], bases[anchored:]
             at = record.end - site.start
     return "".join(parts) + plain[at:]

@@ -7,19 +7,21 @@ import numpy as np
 
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.matching.variants import distance_of_indels
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.sequence import Genome
 from arcsv.panel.copying import REACH, pair_chances
 from arcsv.panel.file import MISSING, Panel, Record, fits
-from arcsv.panel.population import UNSEEN, population_of
+from arcsv.panel.population import UNSEEN, is_long, population_of, summed_by_allele
+from arcsv.reads.arrays import Floats, Mask
 from arcsv.reads.columns import Reads
-from arcsv.signals.assembly.site_alleles import LONGEST_ALLELE
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeats import MIN_HIDING_REPEAT
 from arcsv.signals.signal import Tile
 from arcsv.signals.site_reads import MARGIN
 
 WORTH_SOLVING = 0.02  # the chance of a structural allele, where no read could rule it out
+COVERED = 0.75  # of the usual depth: halfway between one haplotype and two
 
 
 def screen(panel: Panel, tile: Tile, counts: Counter[str]) -> Iterator[Candidate]:
@@ -43,15 +45,12 @@ def screen(panel: Panel, tile: Tile, counts: Counter[str]) -> Iterator[Candidate
             continue
         if counted:
             counts.update(_oddities(record))
-        for number, junction in _junctions(record, contig, genome, least):
-            if (
-                max(junction.jump + junction.homology, junction.inserted.length)
-                < LONGEST_ALLELE // 4
-            ):
-                variable.append(_extent(junction))
-            elif counted:
-                counts["panel_long_alleles"] += 1
-                yield from _long_allele(junction, record, number, records, placed, tile)
+        alleles = dict(_junctions(record, contig, genome, least))
+        long = {n: junction for n, junction in alleles.items() if is_long(junction)}
+        variable += [_extent(junction) for n, junction in alleles.items() if n not in long]
+        if counted:
+            counts["panel_long_alleles"] += len(long)
+            yield from _long_alleles(long, record, records, placed, tile)
 
     changed = [r for r in tile.repeats if any(map(r.padded(1).overlaps, variable))]
     for stretch in merge_regions([*variable, *changed], 2 * MARGIN):
@@ -59,12 +58,15 @@ def screen(panel: Panel, tile: Tile, counts: Counter[str]) -> Iterator[Candidate
             continue
         counts["panel_sites"] += 1
         site = stretch.padded(MARGIN)
-        if _breaks_reads(tile, site) or (
-            stretch.length >= MIN_HIDING_REPEAT
-            and _chance_of_variant(site, records, placed, genome, least) >= WORTH_SOLVING
-        ):
-            counts["panel_sites_solved"] += 1
-            yield Candidate.unknown_allele(stretch, Source.PANEL)
+        broken = _breaks_reads(tile, site)
+        if not broken and stretch.length < MIN_HIDING_REPEAT and _is_covered(site, placed, tile):
+            continue
+        if population := population_of(site, records, placed, genome):
+            structural = [abs(len(bases) - site.length) >= least for bases in population.alleles]
+            chances = _copy_chances(population.pairs, np.array(structural), population.frequencies)
+            if broken or 1 - chances[0] >= WORTH_SOLVING:
+                counts["panel_sites_solved"] += 1
+                yield Candidate.unknown_allele(stretch, Source.PANEL, chances)
 
 
 def _oddities(record: Record) -> dict[str, int]:
@@ -97,34 +99,58 @@ def _breaks_reads(tile: Tile, place: Region) -> bool:
     return len(set(tile.breaks.within(place).row.tolist())) >= tile.settings.min_breakpoint_reads
 
 
-def _chance_of_variant(
-    site: Region, records: Sequence[Record], reads: Reads, genome: Genome, least: int
-) -> float:
-    if (population := population_of(site, records, reads, genome)) is None:
-        return 0
-    structural = [abs(len(bases) - site.length) >= least for bases in population.alleles]
-    return float(population.chances[structural].sum())
+def _is_covered(site: Region, reads: Reads, tile: Tile) -> bool:
+    """By both haplotypes. The reads of one that is much unlike the reference are not aligned."""
+    over = reads.starting_in(site.start - tile.model.libraries[0].read_length, site.end)
+    expected = tile.model.limits.reads_per_base * (
+        site.length + tile.model.libraries[0].read_length
+    )
+    return over.stop - over.start >= COVERED * expected
 
 
-def _long_allele(
-    junction: Junction,
+def _copy_chances(pairs: Floats, carriers: Mask, frequencies: Floats) -> tuple[float, float, float]:
+    """Of no, one and two copies. The SNPs may mislead, and then only the frequency is known."""
+    share = min(max(float(frequencies[carriers].sum()), UNSEEN**2), 1 - UNSEEN)
+    copies = (carriers[:, None].astype(int) + carriers).ravel()
+    by_frequency = np.array([(1 - share) ** 2, 2 * share * (1 - share), share**2])
+    chances = (1 - UNSEEN) * np.bincount(copies, pairs.ravel(), 3) + UNSEEN * by_frequency
+    none, one, both = chances.round(9).clip(1e-9).tolist()
+    return none, one, both
+
+
+def _long_alleles(
+    alleles: dict[int, Junction],
     record: Record,
-    number: int,
     records: Sequence[Record],
     reads: Reads,
     tile: Tile,
 ) -> Iterator[Candidate]:
-    """As a junction like any other, whose middle is left to the depth."""
-    if not record.genotypes:
-        frequency = chance = float(record.frequencies[number - 1])
-    elif len(present := np.flatnonzero(record.carried != MISSING)):
-        carriers = record.carried[present] == number
-        pairs = pair_chances(_extent(junction), records, reads, present)
-        frequency, chance = float(carriers.mean()), float(pairs[carriers].sum())
-    else:
+    """As junctions like any other. Of those that are one variant, the likeliest stands for all."""
+    if not alleles:
         return
-    hidden = junction.homology >= MIN_HIDING_REPEAT
-    broken = _breaks_reads(tile, junction.exit.interval.padded(MARGIN + junction.homology))
-    if frequency and (hidden or broken or chance >= WORTH_SOLVING):
-        cost = -float(np.log(max(chance, UNSEEN * frequency) / max(1 - chance, UNSEEN)))
-        yield Candidate(junction, Source.PANEL, cost=round(cost, 2), frequency=frequency)
+    if record.genotypes:
+        if not len(present := np.flatnonzero(record.carried != MISSING)):
+            return
+        carried, extent = (
+            record.carried[present],
+            Region(tile.region.contig, record.start, record.end),
+        )
+        pairs = summed_by_allele(pair_chances(extent, records, reads, present), carried)
+        frequencies = np.bincount(carried) / len(carried)
+    else:
+        frequencies = np.append(max(1 - record.frequencies.sum(), 0), record.frequencies)
+        pairs = np.outer(frequencies, frequencies)
+    left = [n for n in alleles if n < len(frequencies) and frequencies[n]]
+    left.sort(key=lambda number: -pairs[number].sum())
+    while left:
+        junction = alleles[left[0]]
+        same = [
+            n for n in left if n == left[0] or distance_of_indels(junction, alleles[n]) is not None
+        ]
+        left, carriers = [n for n in left if n not in same], np.isin(np.arange(len(pairs)), same)
+        chances = _copy_chances(pairs, carriers, frequencies)
+        hidden = junction.homology >= MIN_HIDING_REPEAT
+        broken = _breaks_reads(tile, junction.exit.interval.padded(MARGIN + junction.homology))
+        if hidden or broken or 1 - chances[0] >= WORTH_SOLVING:
+            frequency = float(frequencies[carriers].sum())
+            yield Candidate(junction, Source.PANEL, chances=chances, frequency=frequency)

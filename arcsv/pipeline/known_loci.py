@@ -135,6 +135,7 @@ def _as_known(known: Call, refined: Variant, call: Call) -> Call:
     if len(call.support) != len(variant.junctions):
         call = replace(call, support=call.support[:1] * len(variant.junctions))
     call = replace(call, id=known.id, variant=variant, genotype=genotype)
+    call = replace(call, panel_frequency=call.panel_frequency or known.panel_frequency)
     return replace(
         call, repeat=known.repeat, size_interval=known.size_interval, element=known.element
     )

@@ -1,5 +1,6 @@
 """A locus with its reads, ready to rank the haplotypes that its junctions make."""
 
+import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -26,7 +27,7 @@ from arcsv.model.layout import FREE_GAP, Layout
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.local_reference import LocalReference
 from arcsv.model.posterior import posterior_of
-from arcsv.model.prior import KNOWN_EVENT, event_cost
+from arcsv.model.prior import HOMOZYGOUS, KNOWN_EVENT, event_cost
 from arcsv.model.sizing import size_insertion
 from arcsv.pipeline.sites import Site, sites_of
 from arcsv.reads.arrays import Floats
@@ -249,6 +250,7 @@ class LocusReads:
                 fractions,
                 self._cost,
                 self._pair_priors(haplotypes),
+                self._may_be_strays,
             ),
             self.model,
             workspace.settings,
@@ -256,6 +258,7 @@ class LocusReads:
             high_depth,
             self.allele_sites,
             self.known,
+            {j: c.frequency for j, c in self.offered.items() if c.frequency},
         )
         self._decided = list(haplotypes), caller
         return caller
@@ -269,13 +272,22 @@ class LocusReads:
             priors += site.priors[np.ix_(alleles, alleles)]
         return priors
 
-    def _cost(self, event: Variant) -> float | None:
-        """None for the allele of a site, which has its prior as one of a pair."""
-        if len(event.junctions) == 1 and event.span in self.layout.sites:
-            return None
+    def _may_be_strays(self, event: Variant) -> bool:
+        """Whether reads from elsewhere would make such an event, which no panel vouches for."""
+        candidates = (self.offered.get(junction.canonical()) for junction in event.junctions)
+        if all(candidate and candidate.frequency for candidate in candidates):
+            return False
+        expected = any(candidate.expected for candidate in self.locus.candidates)
+        return not self.known and (expected or any(map(is_far, event.junctions)))
+
+    def _cost(self, event: Variant) -> tuple[float, float]:
+        """Nothing for the allele of a site, which has its prior as one of a pair."""
+        junction, *others = event.junctions
+        if not others and event.span in self.layout.sites:
+            return 0, 0
         if event in self.known.values():
-            return KNOWN_EVENT
-        candidates = [self.offered.get(junction) for junction in event.junctions]
-        if len(candidates) == 1 and (allele := candidates[0]) and allele.cost is not None:
-            return allele.cost
-        return event_cost(event, self.workspace.settings.min_size)
+            return KNOWN_EVENT, HOMOZYGOUS
+        if not others and (candidate := self.offered.get(junction)) and candidate.chances:
+            none, one, both = map(math.log, candidate.chances)
+            return none - one, one - both
+        return event_cost(event, self.workspace.settings.min_size), HOMOZYGOUS

@@ -21,6 +21,7 @@ from arcsv.signals.repeats import repeats_itself
 from arcsv.signals.site_reads import MARGIN, SiteReads
 
 MAX_PANEL_SEEDS = 32  # of a site's alleles: the likeliest, given the SNPs around it
+FOREMOST = 4  # of those are scored whatever the search finds, which knows only the reads at hand
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,8 @@ def sites_of(candidates: Sequence[Candidate]) -> list[Region]:
 def _repeat_of(candidate: Candidate) -> Region | None:
     """Many insertions are a few bases of their place, repeated over and over."""
     junction = candidate.junction
+    if candidate.frequency:
+        return None
     if candidate.repeat or junction.kind != "INS" or not junction.precise:
         return candidate.repeat if junction.colinear else None
     span = junction.span
@@ -72,8 +75,9 @@ def spell_sites(
         tile.window, tile.pairs = region, pairs
         for site in filter(region.overlaps, sites_of(candidates)):
             reads = SiteReads.of(site, tile, workspace.job.ploidy.at(site.contig, site.start))
-            if len(reads.keys) and not any(map(site.overlaps, windows.high_depth)):
-                inside = [c for c in left if _lies_in(c, site) and c.junction not in bound]
+            inside = [c for c in left if _lies_in(c, site) and c.junction not in bound]
+            informed = len(reads.keys) or any(candidate.expected for candidate in inside)
+            if informed and not any(map(site.overlaps, windows.high_depth)):
                 sites.append(_site(workspace, reads, inside))
                 left = [c for c in left if c not in inside]
                 left += [replace(c, repeat=site) for c in inside if _stays(c)]
@@ -92,17 +96,20 @@ def _site(workspace: Workspace, reads: SiteReads, proposed: Sequence[Candidate])
     }
     listed = {c.listed: bases for c, bases in spelled.items() if c.listed}
     seeds = [bases for c, bases in spelled.items() if c.listed or c.junction.precise]
+    foremost = []
     if population is not None:
         likeliest = np.argsort(-population.chances, kind="stable")[:MAX_PANEL_SEEDS]
         seeds += [population.alleles[number] for number in likeliest]
+        foremost = [population.alleles[number] for number in likeliest[:FOREMOST]]
     expected = population or population_with(plain, list(listed.values()))
     found = spell_alleles(reads, seeds, cell_chances(site.length, expected), genome)
-    alleles = list(dict.fromkeys([plain, *found, *listed.values()]))
+    alleles = list(dict.fromkeys([plain, *found, *listed.values(), *foremost]))
     frequencies = [0.0] * len(alleles)
     if population is not None:
         frequencies = (
             ((copies_of(alleles, population) > 0) * population.frequencies).sum(axis=1).tolist()
         )
+    chances = next((c.chances for c in proposed if c.chances), None)
     ends = Breakend(site.contig, site.start, Side.LEFT), Breakend(site.contig, site.end, Side.RIGHT)
     candidates = [
         Candidate(
@@ -110,6 +117,7 @@ def _site(workspace: Workspace, reads: SiteReads, proposed: Sequence[Candidate])
             Source.PANEL if frequency else Source.HAPLOTYPES,
             repeat=site,
             frequency=frequency or None,
+            chances=chances if frequency else None,
             listed=tuple(
                 j for given, spelling in listed.items() if spelling == bases for j in given
             ),
@@ -146,7 +154,7 @@ def _stays(candidate: Candidate) -> bool:
 
 def _lies_in(candidate: Candidate, site: Region) -> bool:
     junction, span = candidate.junction, candidate.junction.span
-    if not junction.colinear or span.contig != site.contig:
+    if not junction.colinear or span.contig != site.contig or candidate.frequency:
         return False
     if not junction.precise:
         return (

@@ -7,8 +7,9 @@ from arcsv.calls.calling import Caller
 from arcsv.execution.job import Workspace
 from arcsv.genome.call import Call, Filter
 from arcsv.genome.junction import Junction
-from arcsv.genome.matching.junctions import same_junction
+from arcsv.genome.matching.junctions import same_junction, share_an_end
 from arcsv.genome.matching.tolerances import SAME_BREAK
+from arcsv.genome.region import Region
 from arcsv.graph.components import linked_groups
 from arcsv.graph.partition import claims
 from arcsv.model.depth import Windows
@@ -121,17 +122,18 @@ def _leftovers(
     posterior, comparison = caller.posterior, caller.posterior.comparison
     density = comparison.density[posterior.best_pair].max(axis=0)
     outliers = set(caller.likelihood.fragments.keys[density < comparison.outlier].tolist())
+    min_size, sites = workspace.settings.min_size, caller.likelihood.reference.layout.sites
+    called = [
+        j for j in posterior.best_junctions if j.span not in sites or abs(j.net_length) >= min_size
+    ]
     left, longest_fragment = [], workspace.model.longest_fragment
     for candidate in locus.candidates if len(locus.candidates) > 1 else ():
         junction = candidate.junction
         indel = junction.colinear and junction.span.length < longest_fragment
         least = max(MIN_UNRESOLVED_FRAGMENTS, UNEXPLAINED_SHARE * candidate.fragments)
         unexplained = len(outliers & (candidate.reads | candidate.pairs)) >= least
-        if (
-            unexplained
-            and (large or not indel)
-            and not _settled(candidate, posterior.best_junctions)
-        ):
+        unexplained |= large and candidate.expected
+        if unexplained and (large or not indel) and not _settled(candidate, called, sites):
             left.append(candidate)
     if large and len(left) > 1:
         claimed = {n: claims(c.junction, longest_fragment) for n, c in enumerate(left)}
@@ -141,11 +143,18 @@ def _leftovers(
     return [(candidate,) for candidate in left]
 
 
-def _settled(candidate: Candidate, called: Sequence[Junction]) -> bool:
+def _settled(
+    candidate: Candidate, called: Sequence[Junction], sites: Sequence[Region] = ()
+) -> bool:
     """Whether it is called, or its tandem repeat is. A repeat gets all its alleles at one time."""
-    repeat = candidate.repeat
+    repeat, span = candidate.repeat, candidate.junction.span
     return any(
         same_junction(candidate.junction, junction, SAME_BREAK)
+        or (candidate.frequency is not None and share_an_end(candidate.junction, junction))
+        or (
+            junction.span in sites
+            and junction.span.start <= span.start <= span.end <= junction.span.end
+        )
         or bool(repeat and not is_far(junction) and repeat.overlaps(junction.span.padded(1)))
         for junction in called
     )

@@ -156,7 +156,7 @@ class SampleModel:
     def fragments_per_base(self) -> float:
         return sum(library.fragments_per_base for library in self.libraries)
 
-    def fragments_within(self, lengths: Ints) -> Floats:
+    def fragments_within(self, lengths: Ints | int) -> Floats:
         """ARC-SV's G, for the libraries as they are mixed."""
         table = self._fragments_within
         room: Floats = table.take(lengths, mode="clip") + np.maximum(lengths - len(table) + 1, 0)

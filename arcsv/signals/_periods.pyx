@@ -112,3 +112,19 @@ def longest_repeat(const uint8_t[::1] codes):
                 longest = max(longest, next_difference(text, text - (at - end), at, codes.shape[0]) - at)
             end = earlier[end]
     return longest
+
+
+def longest_foreign(const uint8_t[::1] codes, const uint8_t[::1] known):
+    """The most bases in a row of which no k-mer stands in the `known` sequence."""
+    cdef KmerIndex index
+    cdef uint32_t kmer
+    cdef int at, last = 0, longest = 0
+    create_index(&index, known.shape[0])
+    for at in range(known.shape[0] - K + 1):
+        if kmer_at(&known[at], K, &kmer):
+            add_kmer(&index, kmer, at)
+    for at in range(codes.shape[0] - K + 1):
+        if kmer_at(&codes[at], K, &kmer) and find_kmer(&index, kmer, NULL) != NULL:
+            longest, last = max(longest, at - last), at + K
+    free_index(&index)
+    return max(longest, codes.shape[0] - last)

@@ -20,6 +20,7 @@ MIN_RIVAL_SIZE = 10
 MAX_HOMOLOGY = 2000  # how far apart two spellings of one junction are looked for
 MIN_SOURCE = 100  # breakends that overlap by less are those of a reciprocal exchange
 GAP_MARGIN = 100  # the last bases before a gap are often wrong too
+USUAL_FRAGMENTS = 30  # of a true junction
 
 
 class Source(StrEnum):
@@ -49,18 +50,21 @@ class Candidate:
     reads: frozenset[int] = frozenset()  # name keys, so that a fragment seen twice votes once
     pairs: frozenset[int] = frozenset()
     repeat: Region | None = None  # the tandem repeat whose length it changes
-    cost: float | None = None  # minus its log prior, if its source knows that
+    # That the sample has it on no haplotype, on one and on both, if a panel says so.
+    chances: tuple[float, float, float] | None = None
     frequency: float | None = None  # in a panel
     listed: tuple[Junction, ...] = ()  # the junctions of known loci that it stands for
     confirmed: bool = False  # by pairs that are well placed at both ends
     significant: bool = True  # else it only lends its pairs to a junction that reads have spelled
 
     @classmethod
-    def unknown_allele(cls, repeat: Region, signal: Source) -> "Candidate":
+    def unknown_allele(
+        cls, repeat: Region, signal: Source, chances: tuple[float, float, float] | None = None
+    ) -> "Candidate":
         """It only asks that the stretch be solved as a site."""
         origin, _, terminus = Walk.through(repeat)
         junction = Junction(origin.opposite, terminus.opposite, Insertion(gap=repeat.length))
-        return cls(junction, signal, repeat=repeat)
+        return cls(junction, signal, repeat=repeat, chances=chances)
 
     @property
     def asks_for_site(self) -> bool:
@@ -73,6 +77,16 @@ class Candidate:
     @property
     def places(self) -> list[Region]:
         return [end.interval for end in self.junction.ends]
+
+    @property
+    def expected(self) -> bool:
+        """Whether a panel says that the sample more likely has it than not."""
+        return self.chances is not None and 2 * self.chances[0] < 1
+
+    @property
+    def weight(self) -> float:
+        """For its place in a crowded locus. A panel's allele counts for the fragments it may have."""
+        return self.fragments + (USUAL_FRAGMENTS * (1 - self.chances[0]) if self.chances else 0)
 
     @property
     def fragments(self) -> int:

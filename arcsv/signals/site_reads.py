@@ -120,7 +120,7 @@ class SiteReads:
 
     def holds(self, keys: NDArray[np.uint64]) -> Mask:
         """Whether each is one of its fragments."""
-        held: Mask = self.keys.take(self.keys.searchsorted(keys), mode="clip") == keys
+        held: Mask = self.keys.searchsorted(keys) < self.keys.searchsorted(keys, side="right")
         return held
 
     def inner_among(self, fragments: int) -> int:
@@ -135,7 +135,7 @@ class SiteReads:
         likely = likely[:: -(-len(likely) // (2 * TAIL_DEGREES))]
         return INNER_SHARES[likely], self.share_priors[likely]
 
-    def inner_room(self, lengths: Ints) -> Floats:
+    def inner_room(self, lengths: Ints | int) -> Floats:
         """ARC-SV's G for the inner fragments of alleles of these lengths."""
         return self.model.fragments_within(np.maximum(lengths - 2 * ANCHOR, 0))
 

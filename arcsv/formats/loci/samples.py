@@ -18,6 +18,7 @@ from arcsv.genome.call import (
     Genotype,
     KnownVariant,
     Novelty,
+    SizeRange,
     StatedGenotype,
     Support,
     TandemRepeat,
@@ -72,6 +73,7 @@ def _with_evidence(call: Call, record: Record, fields: dict[str, str]) -> Call:
         depth_only=fields["DO"] == "1" if "DO" in fields else "DEPTH_ONLY" in info,
         repeat=_repeat(info, call.span.contig),
         size_interval=_size_interval(info, call),
+        panel_frequency=number_or_none(info.get("PANEL_AF")),
         element=_element(info),
         novelty=next(novelties, None),
     )
@@ -108,9 +110,11 @@ def _repeat(info: dict[str, str], contig: str) -> TandemRepeat | None:
     return None
 
 
-def _size_interval(info: dict[str, str], call: Call) -> tuple[int, int] | None:
-    match _counts(info.get("CILEN")):
-        case (low, high) if low <= high:
+def _size_interval(info: dict[str, str], call: Call) -> SizeRange | None:
+    match [_rounded(bound) for bound in info.get("CILEN", "").split(",")]:
+        case [int(low), None]:
+            return call.size + low, None
+        case [int(low), int(high)] if low <= high:
             return call.size + low, call.size + high
     return None
 

@@ -13,7 +13,6 @@ from arcsv.genome.classes import (
     affected_length,
     class_of,
     is_complex,
-    size_of,
 )
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.names import name_of
@@ -43,7 +42,7 @@ COLUMNS = (
     *("size_min", "size_max", "repeat_start", "repeat_end", "repeat_unit"),
     *("element", "element_start", "element_end", "element_strand", "tsd"),
     *("transcripts", "hgvs", "iscn", "inheritance", "second_hits"),
-    *("known_max_frequency", "known_matches"),
+    *("known_max_frequency", "known_matches", "panel_frequency"),
     "format_version",
 )
 LIST_COLUMN = "listed_"  # starts the name of each column that a user's list adds
@@ -151,7 +150,6 @@ def _variant_cells(variant: Variant) -> dict[str, object]:
         "sv_bp": ";".join(_joined(entry.positions) for entry in entries),
         "sv_bp_uncertainty": ";".join(_joined(entry.widths) for entry in entries),
         "class": name,
-        "size": size_of(variant),
         "junctions": spell_variant(variant, variant.span.contig),
     }
     if variant.resolved:
@@ -178,8 +176,11 @@ def _variant_cells(variant: Variant) -> dict[str, object]:
 def _allele_cells(call: Call) -> dict[str, object]:
     repeat, element = call.repeat, call.element
     return {
-        "size_min": call.size_interval and call.size_interval[0],
+        # The known part of an insertion that nothing spans is no size, only the least that it has.
+        "size": None if call.open_ended else call.size,
+        "size_min": call.size if call.open_ended else call.size_interval and call.size_interval[0],
         "size_max": call.size_interval and call.size_interval[1],
+        "panel_frequency": call.panel_frequency,
         "repeat_start": repeat and repeat.span.start,
         "repeat_end": repeat and repeat.span.end,
         "repeat_unit": repeat and repeat.unit,

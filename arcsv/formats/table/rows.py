@@ -40,6 +40,7 @@ from arcsv.genome.call import (
     Genotype,
     KnownVariant,
     Novelty,
+    SizeRange,
     Support,
     TandemRepeat,
     UnusableLocus,
@@ -78,12 +79,13 @@ class Row:
         items = re.split("[,;+]", self.text(column))
         return [whole_number(item, column) for item in items if item not in ("", MISSING)]
 
-    def interval(self, first: str, last: str) -> tuple[int, int] | None:
+    def interval(self, first: str, last: str) -> SizeRange | None:
+        """None also for the lower bound of an open insertion, which its junction says already."""
         low, high = self.integer(first), self.integer(last)
-        if low is None and high is None:
+        if high is None and (low is None or not self.text("size")):
             return None
-        if low is None or high is None or low > high:
-            raise ArcsvError(f"{first} and {last} must both be given, with the smaller one first")
+        if low is None or (high is not None and low > high):
+            raise ArcsvError(f"{last} needs a {first} that is no larger")
         return low, high
 
     def number(self, column: str) -> float | None:
@@ -213,6 +215,7 @@ def parse_row(row: Row) -> Call | UnusableLocus:
         depth_only=row.text("evidence").lower() == DEPTH_ONLY,
         repeat=_repeat(row, variant.span.contig),
         size_interval=row.interval("size_min", "size_max"),
+        panel_frequency=row.number("panel_frequency"),
         element=_element(row),
         novelty=Novelty(novelty, row.integer("novelty_quality") or 0) if novelty else None,
         consequences=read_list(row.text("consequences")),

@@ -48,6 +48,7 @@ _INFO = (
     ("REPEAT_BOUNDS", "2", "Integer", "0-based boundaries of the tandem repeat that is changed"),
     ("REPEAT_UNIT", "1", "String", "Unit of that tandem repeat"),
     ("OTHER_SIDE", "1", "String", "What the side of a break is that cannot be placed"),
+    ("PANEL_AF", "1", "Float", "Frequency of the allele in the panel that it came from"),
     ("MATEID", ".", "String", "ID of the mate breakend"),
     ("EVENT", "1", "String", "ID of the event that the breakend belongs to"),
     ("BALANCE", "1", "String", "balanced if the reciprocal junction is there, else unbalanced"),

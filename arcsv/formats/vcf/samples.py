@@ -94,10 +94,11 @@ def value_of(value: object) -> str:
 def _allele_info(best: Call, calls: Sequence[Call]) -> Info:
     info: Info = {}
     if best.size_interval:
-        info["CILEN"] = tuple(bound - best.size for bound in best.size_interval)
+        info["CILEN"] = tuple(bound and bound - best.size for bound in best.size_interval)
     if repeat := next((call.repeat for call in (best, *calls) if call.repeat), None):
         info["REPEAT_BOUNDS"] = repeat.span.start, repeat.span.end
         info["REPEAT_UNIT"] = value_text(repeat.unit)
+    info["PANEL_AF"] = next((c.panel_frequency for c in (best, *calls) if c.panel_frequency), None)
     if element := next((call.element for call in (best, *calls) if call.element), None):
         family, start, end, inverted, duplicated = element
         info["MEINFO"] = value_text(family), start + 1, end, POLARITIES[inverted]

@@ -37,8 +37,10 @@ def spell_alleles(
 
     The two seeds that fit best are where the search starts, and are themselves proposed.
     """
+    if not len(reads.keys):
+        return []
     site = reads.site
-    annealer = _annealer(reads, chances, genome)
+    annealer = _annealer(reads, chances, genome, max(map(len, seeds), default=0))
     plain = genome.fetch(site.contig, site.start, site.end)
     starts = [encode(bases).tobytes() for bases in dict.fromkeys([plain, *seeds])]
     start = starts[0], starts[0]
@@ -68,13 +70,13 @@ def _spread(found: Found) -> Iterator[tuple[bytes, bytes]]:
         distances = np.minimum(distances, np.abs(cells - cells[chosen]).max(axis=1))
 
 
-def _annealer(reads: SiteReads, chances: Floats, genome: Genome) -> Annealer:
+def _annealer(reads: SiteReads, chances: Floats, genome: Genome, longest_seed: int) -> Annealer:
     site, model = reads.site, reads.model
     flank = model.longest_fragment
     # Beyond what anchored fragments reach, only inner ones could show a haplotype to be longer.
     inner = reads.inner_among(len(reads.keys))
     longest = site.length + 2 * (flank + int(inner / reads.rate))
-    lengths = np.arange(min(longest, LONGEST_ALLELE))
+    lengths = np.arange(min(max(longest, longest_seed + flank), LONGEST_ALLELE))
     density = np.array([library.density_at(np.arange(flank)) for library in model.libraries])
     shares, priors = reads.likely_shares
     return Annealer(
