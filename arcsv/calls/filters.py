@@ -112,8 +112,9 @@ class Expectation:
         ]
 
     def _visible(self, junction: Junction) -> bool:
-        """Whether fragments could show it. They cannot where only the depth has placed its ends."""
-        return any(end.uncertainty <= self.model.longest_fragment for end in junction.ends)
+        """Whether fragments could show it. None can if depth placed it, or long repeats hold it."""
+        spanned = any(junction.homology < library.median for library in self.model.libraries)
+        return spanned and min(e.uncertainty for e in junction.ends) <= self.model.longest_fragment
 
     def _lopsided(self, junction: Junction, anchored: tuple[int, int]) -> bool:
         """Unknown inserted sequence can take in any hanging reads, as those beside a paralog."""

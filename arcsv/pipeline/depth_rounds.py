@@ -61,13 +61,15 @@ class DepthRounds:
 
     def with_hidden(self, calls: Sequence[Call]) -> list[Call]:
         """The calls, and the losses and gains that no read shows a junction of."""
-        hidden = [Candidate(change.junction, Source.DEPTH) for change in self._changes(calls)]
+        hidden = [change.junction for change in self._changes(calls)]
         called = (call.span for call in calls if call.variant.linear and call.size >= BREAK // 2)
-        explained = RegionSet([*_changed(calls), *called, *(c.junction.span for c in hidden)])
+        explained = RegionSet([*_changed(calls), *called, *(junction.span for junction in hidden)])
         genome = self.runner.workspace.sample.reference
         for span, gained in short_changes(self.depth, explained):
             hidden += filter(None, [between_direct_repeats(span, gained, genome, self._unseen)])
-        loci = (([candidate], frozenset[Breakend]()) for candidate in dict.fromkeys(hidden))
+        loci = (
+            ([Candidate(j, Source.DEPTH)], frozenset[Breakend]()) for j in dict.fromkeys(hidden)
+        )
         return [*calls, *self._solve("Solving depth", loci)]
 
     @property

@@ -112,6 +112,12 @@ def test_a_short_change_between_long_repeats_has_their_distance(
     assert brief(passing(made)) == [(kind, 4500, carriers)]
 
 
+def test_one_of_two_identical_tandem_copies_is_lost(tmp_path):
+    left, unit, right = plain(12, 50), plain(3, 51), plain(22, 52)
+    made = sequence(tmp_path, {"chr1": left + 2 * unit + right}, [{"chr1": left + unit + right}])
+    assert brief(passing(made)) == [("DEL", 3 * K, 2)]
+
+
 def test_two_breaks_around_a_loss_are_one_replacement(calls):
     call = only_call(calls, "replaced")
     assert (call.structure, other_sides(call)) == (("ABC", "A_C"), ["novel"])

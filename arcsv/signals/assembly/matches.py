@@ -100,12 +100,14 @@ class Targets:
 def home_match(matches: Sequence[Match], locus: Region) -> Match | None:
     """The one that anchors the contig where its reads were aligned, unless it is a paralog's."""
     longest_first = sorted(matches, key=lambda match: -match.length)
-    home = next((m for m in longest_first if m.forward and m.region.overlaps(locus)), None)
-    return (
-        home
-        if home and home.length >= MIN_HOME and not home.diverged(MAX_HOME_DIVERGENCE)
-        else None
-    )
+    here = (match for match in longest_first if match.forward and match.region.overlaps(locus))
+    # A paralog differs all along, whereas a haplotype may have a run of SNPs on one side.
+    for number, match in enumerate(here):
+        if match.length >= (SELF_EVIDENT if number else MIN_HOME) and not match.diverged(
+            MAX_HOME_DIVERGENCE
+        ):
+            return match
+    return None
 
 
 def trusted_matches(matches: Sequence[Match], home: Match, bases: str) -> list[Match]:
@@ -129,7 +131,7 @@ def _long_and_alike(matches: Sequence[Match], home: Match, size: int) -> Iterato
     gaps = unaligned(matches, size)
     for index, match in enumerate(matches):
         abutting = sum(gap <= MAX_UNTEMPLATED for gap in gaps[index : index + 2])
-        if match.shift_from(home) <= SAME_DIAGONAL:
+        if match.shift_from(home) <= max(SAME_DIAGONAL, match.length // 2):
             divergence, shortest = 2 * MAX_HOME_DIVERGENCE, 0 if abutting else ABUTTING
         else:
             divergence, shortest = MAX_DIVERGENCE, (SELF_EVIDENT, ABUTTING, 0)[abutting]

@@ -10,9 +10,7 @@ from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, BREAKPOINT, EVENT_SEPARATION, INVERTED_REPEAT, NEIGHBOURHOOD
-from arcsv.genome.sequence import Genome, reverse_complement, shared_prefix
-from arcsv.genome.variant import Walk
-from arcsv.signals.proposals import Candidate, Source
+from arcsv.genome.sequence import Genome, reverse_complement
 
 WORD = 24  # identical bases. Copies that are alike enough to recombine share most such words
 
@@ -27,12 +25,12 @@ class _Copies(NamedTuple):
 
 def between_direct_repeats(
     span: Region, gained: bool, genome: Genome, least_doubt: int
-) -> Candidate | None:
+) -> Junction | None:
     """The deletion or duplication between two copies that flank a short change in depth.
 
     Its length is the distance between them. Reads that have the bases of one copy alone are
     aligned to that one, so the middle of the change says where the copies crossed over.
-    Copies with nothing unique between them are a tandem repeat, which loses or gains one copy.
+    Copies with nothing unique between them leave no doubt of what is lost or gained.
     """
     middle, around = (span.start + span.end) // 2, span.padded(NEIGHBOURHOOD // 2)
     left, right = (
@@ -53,19 +51,8 @@ def between_direct_repeats(
     last = first.opposite._replace(position=at + length)
     junction = Junction(first, last).canonical()
     if tandem:
-        array = _tandem_array(Region(span.contig, start, end + length), length, genome)
-        return Candidate(normalize(junction, genome), Source.DEPTH, repeat=array)
-    return Candidate(junction._replace(homology_interval=(at - start, end - at)), Source.DEPTH)
-
-
-def _tandem_array(part: Region, period: int, genome: Genome) -> Region:
-    """A part of one, carried on to both sides for as long as each base stands a period away too."""
-    first, last = Walk.through(part)[::2]
-    before, after = (
-        shared_prefix(end.lost(genome, period), end.advanced(-period).lost(genome, period))
-        for end in (first, last)
-    )
-    return Region(part.contig, part.start - before, part.end + after)
+        return normalize(junction, genome)
+    return junction._replace(homology_interval=(at - start, end - at))
 
 
 def between_inverted_repeats(first: Breakend, last: Breakend, genome: Genome) -> Junction | None:
