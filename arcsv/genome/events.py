@@ -33,7 +33,8 @@ def events_of(haplotype: Variant, contig_ends: Container[Breakend] = ()) -> list
         return events + events_of(rest)
     junctions = dict.fromkeys(junction.canonical() for junction in rest.junctions)
     edges = (abs(n) for edge, n in rest.edge_changes.items() if edge not in contig_ends)
-    if len(junctions) < JUNCTIONS_PER_LOOSE_END * (sum(edges) + len(rest.loose_ends)):
+    placed = sum(not junction.single for junction in junctions)
+    if placed < JUNCTIONS_PER_LOOSE_END * (sum(edges) + len(rest.loose_ends)):
         return events + [Variant.unresolved([junction]) for junction in junctions]
     return events + [rest] * bool(junctions)
 

@@ -30,23 +30,27 @@ def balanced_paths(
     The event is taken to be on one haplotype, and then on all. Each is solved with loose ends at
     their price, and without them.
     """
-    own = {j: c for j, c in offered.items() if _rearranges(j) and not c.repeat}
-    far = [junction for junction in own if is_far(junction)]
-    lone = far or [j for j in own if len(offered) == 1 and not j.colinear]
-    lone += [j for j in own if j.single and j not in lone]
+    joining = {j: c for j, c in offered.items() if _rearranges(j) and not c.repeat}
+    far = [junction for junction in joining if is_far(junction)]
+    lone = far or [j for j in joining if len(offered) == 1 and not j.colinear]
+    lone += [j for j in joining if j.single and j not in lone]
     if len(lone) <= MAX_EXHAUSTIVE:
         for junction in lone:
             yield from loose_paths(layout, [junction])
-    if not own:
+    if not joining:
         return
     estimates = [depths.ratio([block]) for block in range(len(layout.blocks))]
     searched = 1 + MAX_USES / ploidy  # the ratio of a block that a search repeats most
-    amplified = any(own and own.ratio - 3 * own.error * own.ratio > searched for own in estimates)
-    structural = sum(map(is_structural, own.values()))
-    searchable = not layout.contig_ends and not (len(own) > 1 and any(j.single for j in own))
+    amplified = any(e and e.ratio - 3 * e.error * e.ratio > searched for e in estimates)
+    structural = sum(map(is_structural, joining.values()))
+    searchable = not layout.contig_ends and not (
+        len(joining) > 1 and any(j.single for j in joining)
+    )
     if searchable and not amplified and structural <= (1 if far else MAX_EXHAUSTIVE):
         return
-    junctions, rewards = list(own), [min(REWARD * c.fragments, MAX_REWARD) for c in own.values()]
+    # A single breakend is taken only where a walk would else have a loose end.
+    rewards = [min(REWARD * c.fragments, MAX_REWARD) * (not j.single) for j, c in joining.items()]
+    junctions = list(joining)
     solutions: dict[Balance, None] = {}
     for share in dict.fromkeys([1 / ploidy, 1.0]):
         targets, weights = np.array([_aim(estimate, share) for estimate in estimates]).T
