@@ -20,7 +20,7 @@ MIN_DEPTH_SCORE = 10.0  # nats from the depth, without which pairs alone carry n
 MAX_DEPTH_MISFIT = 3.0  # odds of twenty to one
 MIN_SUPPORT_SHARE = 0.5  # of the fragments that should show a junction
 MAX_SUPPORT_SHARE = 3.0  # of all that should cross it; more are a paralog's
-SURELY_SEEN = 3  # expected fragments, of which none is seen once in twenty times
+SURELY_SEEN = MAX_DEPTH_MISFIT  # expected fragments, of which none is seen at those odds
 CHANCE_DEVIATIONS = 2  # a shortfall within so many is no sign of anything
 MIN_CROSSING = 20  # bases on its shorter side, for a read to show a junction
 MAX_FLANK_DEPTH = 4.0  # times the sample's
@@ -95,20 +95,20 @@ class Expectation:
     def spurious(self, junctions: Sequence[Junction], votes: Votes) -> list[Junction]:
         """Weak junctions that ride on a true event, where they cost almost nothing."""
         support: Sequence[Support] = votes.junctions
-        if max(own.split for own in support) >= WELL_CROSSED:
+        if max(shown.split for shown in support) >= WELL_CROSSED:
             # A pair may span several junctions at once, but a read crosses just the one.
             support = [
-                Support(own.split)
+                Support(shown.split)
                 if junction.precise and junction.homology < 2 * MIN_CROSSING
-                else own
-                for junction, own in zip(junctions, support, strict=True)
+                else shown
+                for junction, shown in zip(junctions, support, strict=True)
             ]
         least = SPURIOUS_SHARE * max(map(sum, support))
         return [
             junction
-            for junction, own, anchored in zip(junctions, support, votes.anchored, strict=True)
+            for junction, shown, anchored in zip(junctions, support, votes.anchored, strict=True)
             if self._lopsided(junction, anchored)
-            or (self._visible(junction) and sum(own) < least and self._too_few(junction, own))
+            or (self._visible(junction) and sum(shown) < least and self._too_few(junction, shown))
         ]
 
     def _visible(self, junction: Junction) -> bool:

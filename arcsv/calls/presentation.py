@@ -98,9 +98,9 @@ def _as_expansion(junction: Junction, genome: Genome) -> Junction | None:
 
 
 def _as_inversion(event: Variant) -> tuple[Junction, Junction] | None:
-    """Two turns at about the same breaks as a plain inversion, unless reads show blocks between.
+    """Two inversion junctions at about the same breaks as a plain inversion, if no blocks show.
 
-    Within inverted repeats, pairs place the turns too roughly for that. And a mismatch may slide
+    Within inverted repeats, pairs place them too roughly for that. And a mismatch may slide
     an exact one along the repeats, which keeps the sum of its positions.
     """
     junctions = event.junctions
@@ -137,14 +137,14 @@ def is_exchange(event: Variant) -> bool:
 
 
 def _as_insertion(event: Variant, genome: Genome) -> Junction | None:
-    """A trip to one far segment and back, or to the exons of one gene, as a single insertion.
+    """A templated insertion of one far segment, or of the exons of one gene, as one junction.
 
     A copy from close by is one too, if it has a target-site duplication.
     """
-    trips = [walk for walk in event.walks if walk.junctions]
-    if len(trips) != 1 or len(junctions := trips[0].junctions) < 2 or event.open_ends:
+    altered = [walk for walk in event.walks if walk.junctions]
+    if len(altered) != 1 or len(junctions := altered[0].junctions) < 2 or event.open_ends:
         return None
-    leave, back, copied = junctions[0], junctions[-1], trips[0].segments()[1:-1]
+    leave, back, copied = junctions[0], junctions[-1], altered[0].segments()[1:-1]
     site, source = Junction(leave.exit, back.entry), Junction(leave.entry, back.exit)
     length = sum(segment.length for segment in copied)
     spliced = all(j.kind == "DEL" for j in junctions[1:-1]) and source.span.length <= MAX_GENE

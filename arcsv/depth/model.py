@@ -52,13 +52,13 @@ class DepthModel:
         """If the counts are `complete`, the file has no reads outside them."""
         contigs: dict[str, Bins] = {}
         levels, size = {}, 0
-        for own in counts:
-            contig, size = own.stretch.contig, own.size
+        for counted in counts:
+            contig, size = counted.stretch.contig, counted.size
             if contig not in contigs:
                 contigs[contig] = Bins.empty(size, -(-lengths[contig] // size))
-            contigs[contig].table[:, own.bins.span(own.stretch)] += own.bins.table
-            if own.level != 1:
-                levels[contig] = own.level
+            contigs[contig].table[:, counted.bins.span(counted.stretch)] += counted.bins.table
+            if counted.level != 1:
+                levels[contig] = counted.level
         left_out, rules = by_contig(excluded), defaultdict(list)
         for region, copies in ploidy.rules:
             rules[region.contig].append((region, copies))
@@ -75,7 +75,7 @@ class DepthModel:
             status = judge_bins(bins, usual * level, model.longest_fragment, *masks)
             status[ploidies == 0] = Status.NO_COPIES
             coverage[contig] = Coverage(bins, status, ploidies)
-        ordinary = {contig: own for contig, own in coverage.items() if contig not in levels}
+        ordinary = {contig: bins for contig, bins in coverage.items() if contig not in levels}
         return cls(coverage, fit_gc_curve(ordinary or coverage, usual), levels)
 
     def profile(self, contig: str, bins_per_window: int) -> Profile | None:
@@ -104,14 +104,14 @@ class DepthModel:
         first, last = profile.numbers.searchsorted([-(-reach.start // size), reach.end // size])
         if first >= last:
             return None
-        own = profile[first:last]
+        inside = profile[first:last]
         parts = min(max((last - first) // MIN_PART, 1), PARTS)
         starts = (last - first) * np.arange(parts) // parts
         observed, expected = (
-            np.add.reduceat(each, starts) for each in (own.observed, own.expected)
+            np.add.reduceat(each, starts) for each in (inside.observed, inside.expected)
         )
         level = self.levels.get(stretch.contig)
-        scale = 1 if level is None else level * 2 / own.ploidy[0]
+        scale = 1 if level is None else level * 2 / inside.ploidy[0]
         variance = (self.noise / POISSON_NOISE) ** 2 / (scale * expected.sum()) + WAVES**2
         return Measurement(stretch, float(np.median(observed / expected) / scale), variance**0.5)
 
@@ -127,17 +127,23 @@ class DepthModel:
     def _typical(self) -> dict[str, float]:
         """Each contig's ratio, if three quarters of it agree that it is not 1."""
         ratios = {
-            name: own.ratio for name, own in self._profiles.items() if name not in self.levels
+            name: profile.ratio
+            for name, profile in self._profiles.items()
+            if name not in self.levels
         }
         return {
-            n: float(np.clip(1, *np.quantile(own, [0.25, 0.75])))
-            for n, own in ratios.items()
-            if len(own)
+            n: float(np.clip(1, *np.quantile(ratio, [0.25, 0.75])))
+            for n, ratio in ratios.items()
+            if len(ratio)
         }
 
     @cached_property
     def _profiles(self) -> dict[str, Profile]:
-        return {name: own for name in self.coverage if (own := self.profile(name, 1)) is not None}
+        return {
+            name: profile
+            for name in self.coverage
+            if (profile := self.profile(name, 1)) is not None
+        }
 
     @cached_property
     def noise(self) -> float:

@@ -62,12 +62,12 @@ def log2_of(ratio: Floats) -> Floats:
 def fit_gc_curve(sample: Mapping[str, Coverage], usual: float) -> GcCurve | None:
     """From the commonest copy number, which is taken to be normal. None if no bin is measured."""
     gc_shares, counts = [np.empty(0)], [np.empty(0)]
-    for own in sample.values():
-        kept = own.status == Status.MEASURED
+    for contig in sample.values():
+        kept = contig.status == Status.MEASURED
         if EMPTY_SHARE * usual > 1:  # at lower depths, an empty bin is an ordinary one
-            kept &= own.bins.reads >= EMPTY_SHARE * usual
-        gc_shares.append(own.bins.gc_share[kept])
-        counts.append(2 * own.bins.reads[kept] / own.ploidy[kept])
+            kept &= contig.bins.reads >= EMPTY_SHARE * usual
+        gc_shares.append(contig.bins.gc_share[kept])
+        counts.append(2 * contig.bins.reads[kept] / contig.ploidy[kept])
     gc, diploid = np.concatenate(gc_shares), np.concatenate(counts)
     if not diploid.any():
         return None

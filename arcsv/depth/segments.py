@@ -36,7 +36,7 @@ def noise_of(profiles: Collection[Profile]) -> float:
     """
     spreads = [POISSON_NOISE]
     for group in (1, MIN_WINDOWS):
-        steps = np.concatenate([np.empty(0), *(_steps(own, group) for own in profiles)])
+        steps = np.concatenate([np.empty(0), *(_steps(profile, group) for profile in profiles)])
         if len(steps) >= MIN_STEPS * group:
             spreads.append(float(np.median(np.abs(steps))) / MAD_PER_SD)
     return max(spreads)

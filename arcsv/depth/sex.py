@@ -29,8 +29,12 @@ def count_sex_chromosomes(sample: Sample) -> SexChromosomes | None:
     if x is None:
         return None
     occupied = subtract_regions(sample.occupied(), pseudoautosomal(sample.lengths))
-    on_x, on_y = ([own for own in occupied if own.contig == contig] for contig in (x, y))
-    autosomes = (own for own in occupied if own.contig not in (x, y) and _is_chromosome(own.contig))
+    on_x, on_y = ([region for region in occupied if region.contig == contig] for contig in (x, y))
+    autosomes = (
+        region
+        for region in occupied
+        if region.contig not in (x, y) and _is_chromosome(region.contig)
+    )
     if not (on_x or on_y) or not (one_copy := _typical_depth(sample, autosomes) / 2):
         return None
     y_bins = _bin_counts(sample, spread(grid_cells(on_y, WINDOW), WINDOW_COUNTS[0]))

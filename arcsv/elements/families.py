@@ -57,8 +57,8 @@ class Families:
             if known >= MIN_MATCH and wrong <= MAX_DIVERGENCE * known:
                 lowest = at - (end - start - 1) * inverted
                 number = bisect_right(self._offsets, lowest + (end - start) // 2) - 1
-                own = max(lowest - self._offsets[number], 0)
-                found.append(FamilyMatch(names[number], start, end, own, inverted))
+                family_start = max(lowest - self._offsets[number], 0)
+                found.append(FamilyMatch(names[number], start, end, family_start, inverted))
         return found
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from arcsv.elements.families import NUMT, Families, is_mitochondrion
+from arcsv.elements.families import MIN_MATCH, NUMT, Families, is_mitochondrion
 from arcsv.elements.retrotransposition import mobile_element
 from arcsv.genome.call import Call, Element
 from arcsv.genome.homology import normalize
@@ -17,17 +17,23 @@ MIN_NUMT_SHARE = 0.8  # of the known bases; the rest may be untemplated, or lie 
 
 
 def with_elements(calls: Sequence[Call], genome: Genome, lengths: Mapping[str, int]) -> list[Call]:
-    """The same calls, with `element` set for each plain insertion that is one.
+    """The same calls, with `element` set for each insertion that is one.
 
     `lengths` are the reference's contigs, among which the mitochondrion is looked for.
     """
     named = list(calls)
-    if insertions := [n for n, call in enumerate(calls) if call.sv_class == "INS"]:
+    if insertions := [n for n, call in enumerate(calls) if _inserts(call)]:
         families = Families(genome, lengths)
         for n in insertions:
             element = element_of(calls[n].variant.junctions[0], families, genome)
             named[n] = replace(calls[n], element=element)
     return named
+
+
+def _inserts(call: Call) -> bool:
+    """An element may delete more of its site than it inserts."""
+    replaces = call.sv_class == "DEL" and call.variant.junctions[0].inserted.length >= MIN_MATCH
+    return replaces or call.sv_class == "INS"
 
 
 def element_of(junction: Junction, families: Families, genome: Genome) -> Element | None:

@@ -206,10 +206,12 @@ class Variant:
 
     def within(self, regions: Sequence[Region]) -> "Variant":
         """With other flanks. Further contigs are left unchanged, and missing ones are dropped."""
-        own, new = ({region.contig: region for region in each} for each in (self.regions, regions))
+        before, new = (
+            {region.contig: region for region in each} for each in (self.regions, regions)
+        )
 
         def moved(end: Breakend) -> Breakend:
-            old, region = own[end.contig], new[end.contig]
+            old, region = before[end.contig], new[end.contig]
             if end.side is Side.RIGHT:
                 return end._replace(position=region.start) if end.position == old.start else end
             return end._replace(position=region.end) if end.position == old.end else end
@@ -219,7 +221,7 @@ class Variant:
             for origin, junctions, terminus in self.walks
             if origin.contig in new
         ]
-        walks += [Walk.through(region) for region in regions if region.contig not in own]
+        walks += [Walk.through(region) for region in regions if region.contig not in before]
         return Variant(tuple(regions), tuple(walks))
 
 
@@ -228,8 +230,8 @@ def flanked_regions(
 ) -> tuple[Region, ...]:
     """For each contig, the stretch from the first end to the last with flanks, in their order."""
     regions = {}
-    for contig, own in groupby(sorted(ends), lambda end: end.contig):
-        positions = [end.position for end in own]
+    for contig, on_contig in groupby(sorted(ends), lambda end: end.contig):
+        positions = [end.position for end in on_contig]
         last = min(positions[-1] + flank, lengths.get(contig, positions[-1] + flank))
         regions[contig] = Region(contig, max(positions[0] - flank, 0), last)
     if len(regions) == 1:

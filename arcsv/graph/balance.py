@@ -83,10 +83,10 @@ def balance(
         for end in 2 * number + 1, 2 * number + 2:
             loose.append(copies(loose_cost))
             joined[end] += [adjacency, loose[-1]]
-    for junction, own, reward in zip(junctions, taken, rewards, strict=True):
-        program.require([copies(-reward, most=1)], [own], -math.inf, 0)
+    for junction, uses, reward in zip(junctions, taken, rewards, strict=True):
+        program.require([copies(-reward, most=1)], [uses], -math.inf, 0)
         for breakend in junction.placed_ends:
-            joined[block_end(cuts, breakend)].append(own)
+            joined[block_end(cuts, breakend)].append(uses)
     for number, block in enumerate(blocks):
         aim(block, float(targets[number]), max(float(weights[number]), UNMEASURED_COPY))
         for end, edge in enumerate(Walk.through(cuts.spans[number])[::2], 2 * number):
@@ -96,7 +96,7 @@ def balance(
                 loose += aim(block, 1, loose_cost)
     if not (values := program.solve()):
         return None
-    *counts, ends = (tuple(round(values[n]) for n in own) for own in (blocks, taken, loose))
+    *counts, ends = (tuple(round(values[n]) for n in numbers) for numbers in (blocks, taken, loose))
     return Solution(Balance(*counts), any(ends))
 
 

@@ -22,8 +22,8 @@ def _touching(claimed: Mapping[int, Sequence[Region]]) -> Iterator[tuple[int, in
     contig, reached, previous = "", 0, 0
     for contig_of_claim, start, end, item in sorted(
         (claim.contig, claim.start, claim.end, item)
-        for item, own in claimed.items()
-        for claim in own
+        for item, claims in claimed.items()
+        for claim in claims
     ):
         if contig_of_claim == contig and start <= reached:
             yield previous, item

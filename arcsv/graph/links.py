@@ -34,13 +34,13 @@ def long_range_links(
     change: Change,
     max_span: int,
 ) -> Iterator[Link]:
-    """Links among the groups that have a far junction, or a turn without a way back."""
+    """Links among the groups that have a far junction, or only one junction of an inversion."""
     large = []
     for group in groups:
         least = MINOR_SHARE * max(support[n] for n in group)
         major = [junctions[n] for n in group if support[n] >= least]
-        turns = {junction.exit.side for junction in major if junction.kind == "INV"}
-        if len(turns) == 1 or any(map(is_far, major)):
+        inverting = {junction.exit.side for junction in major if junction.kind == "INV"}
+        if len(inverting) == 1 or any(map(is_far, major)):
             large.append(_Group(group[0], sorted(end for j in major for end in j.ends)))
     yield from _across_changed_blocks(large, change)
     yield from _interleaved(large, max_span)
@@ -59,7 +59,9 @@ def _across_changed_blocks(groups: Sequence[_Group], change: Change) -> Iterator
     rows: list[list[int]] = [[] for _ in groups]
     for row, (_, number) in enumerate(ends):
         rows[number].append(row)
-    alone = [_stands_alone(group, own, blocks) for group, own in zip(groups, rows, strict=True)]
+    alone = [
+        _stands_alone(group, places, blocks) for group, places in zip(groups, rows, strict=True)
+    ]
     # A run of changed blocks ties each group that cannot stand alone to those at the run's two
     # ends, and to the others of its kind within the run.
     run: list[int] = []
@@ -114,7 +116,7 @@ def _interleaved(groups: Sequence[_Group], max_span: int) -> Iterator[Link]:
     for group in sorted(compact, key=lambda group: group.ends[0]):
         spanning = [other for other in spanning if other.ends[-1] > group.ends[0]]
         for other in spanning:
-            if within(other, group) and len(other.ends) + len(group.ends) > 4:
+            if within(other, group) and max(len(other.ends), len(group.ends)) > 2:
                 yield other.member, group.member
         spanning.append(group)
 
@@ -122,13 +124,13 @@ def _interleaved(groups: Sequence[_Group], max_span: int) -> Iterator[Link]:
 def _turning_back(groups: Sequence[_Group]) -> Iterator[Link]:
     """A walk that turns back must turn forward again, further left, or it has no end."""
 
-    def turn(group: _Group) -> int:
+    def heading(group: _Group) -> int:
         one_contig = group.ends[0].contig == group.ends[-1].contig
         return sum(end.side for end in group.ends) if one_contig else 0
 
-    turning = sorted(filter(turn, groups), key=lambda group: group.ends[0])
+    turning = sorted(filter(heading, groups), key=lambda group: group.ends[0])
     for forward, back in pairwise(turning):
         gap = back.ends[0].position - forward.ends[-1].position
         close = forward.ends[0].contig == back.ends[0].contig and gap <= LONGEST_ELEMENT
-        if close and turn(forward) > 0 > turn(back):
+        if close and heading(forward) > 0 > heading(back):
             yield forward.member, back.member

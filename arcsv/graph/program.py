@@ -60,7 +60,9 @@ class Program:
         model.num_col_, model.num_row_ = len(self._variables), len(self._rows)
         model.col_cost_, model.col_upper_, whole = map(list, zip(*self._variables, strict=True))
         model.col_lower_ = [0.0] * len(whole)
-        model.integrality_ = [kinds.kInteger if own else kinds.kContinuous for own in whole]
+        model.integrality_ = [
+            kinds.kInteger if is_whole else kinds.kContinuous for is_whole in whole
+        ]
         rows, model.row_lower_, model.row_upper_ = map(list, zip(*self._rows, strict=True))
         matrix = model.a_matrix_
         matrix.format_ = highspy.MatrixFormat.kRowwise

@@ -113,18 +113,22 @@ class BlockDepths:
         gaps = (gap for region in windows.regions for gap in _gaps(region, genome))
         stretches = subtract_regions(windows.regions, [*windows.high_depth, *gaps])
         lengths = [[_overlap(stretch, block) for stretch in stretches] for block in blocks]
-        covered, room = np.array([list(map(sum, lengths)), [_room(own, model) for own in lengths]])
+        covered, room = np.array(
+            [list(map(sum, lengths)), [_room(parts, model) for parts in lengths]]
+        )
         seen, well_placed, reads = _tally(layout, windows, min_mapq)
         backgrounds = dict(long.backgrounds)
         rates, usual_rates = np.empty((2, len(blocks)))
         for contig, group in groupby(range(len(blocks)), lambda number: blocks[number].contig):
-            own = list(group)
-            usual = usual_rates[own] = models[contig].fragments_per_base * ploidies[contig] / 2
-            flanks = [n for n in (own[0], own[-1]) if room[n] * usual >= MIN_FLANK_FRAGMENTS]
+            numbers = list(group)
+            usual = usual_rates[numbers] = models[contig].fragments_per_base * ploidies[contig] / 2
+            flanks = [
+                n for n in (numbers[0], numbers[-1]) if room[n] * usual >= MIN_FLANK_FRAGMENTS
+            ]
             around = usual * backgrounds.get(contig, 1)
             # The median withstands one flank in another variant, and a contig of another ploidy.
             rate = statistics.median([around, *(seen[n] / room[n] for n in flanks)])
-            rates[own] = max(rate, MISPLACED * usual)
+            rates[numbers] = max(rate, MISPLACED * usual)
         interiors = tuple(
             (number, interior)
             for interior in long.interiors
@@ -166,8 +170,10 @@ class BlockDepths:
 def _room(lengths: Sequence[int], model: SampleModel) -> float:
     """ARC-SV's G of some stretches, for the libraries as they are mixed."""
     return sum(
-        own.fragments_per_base / model.fragments_per_base * sum(map(own.fragments_within, lengths))
-        for own in model.libraries
+        library.fragments_per_base
+        / model.fragments_per_base
+        * sum(map(library.fragments_within, lengths))
+        for library in model.libraries
     )
 
 
@@ -178,7 +184,7 @@ def _sides(region: Region) -> tuple[Region, Region]:
 
 def _background(region: Region, model: DepthModel) -> float:
     """The depth around a region, if both sides agree that it lies within a larger gain or loss."""
-    sides = [own.ratio if (own := model.measure(side)) else 1 for side in _sides(region)]
+    sides = [measured.ratio if (measured := model.measure(side)) else 1 for side in _sides(region)]
     around = statistics.median([1, *sides])
     return around if abs(around - 1) >= MIN_CHANGE and around > MIN_CHANGE else 1.0
 

@@ -61,11 +61,11 @@ def _bystanders(
 
 
 def _touches(indel: Junction, clearance: int, others: Sequence[Junction]) -> bool:
-    around, own = indel.span.padded(clearance), indel.canonical()
+    around, itself = indel.span.padded(clearance), indel.canonical()
     return any(
         contig == around.contig
         and around.start - uncertainty <= position < around.end + uncertainty
-        and other.canonical() != own
+        and other.canonical() != itself
         for other in others
         for contig, position, _, uncertainty in other.ends
     )

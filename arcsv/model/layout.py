@@ -1,5 +1,6 @@
 """The parts of a locus that are looked at, so that a long event costs no more than a short one."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,11 +42,12 @@ class Layout:
         seen = [end.interval for end in ends if end.uncertainty <= longest_fragment]
         blind = [end.interval for end in ends if end.uncertainty > longest_fragment]
         near = merge_regions(
-            (own.padded(longest_fragment) for own in (*seen, *sites)), gap=longest_fragment
+            (place.padded(longest_fragment) for place in (*seen, *sites)), gap=longest_fragment
         )
         counted = merge_regions((region.padded(DEPTH_FLANK) for region in near), FREE_GAP)
         regions = tuple(
-            reaching(region, contig_ends) for region in merge_regions([*counted, *blind], gap=2**31)
+            reaching(region, contig_ends)
+            for region in merge_regions([*counted, *blind], gap=sys.maxsize)
         )
         edges = [end for site in sites for end in Walk.through(site)[::2]]
         cuts = Cuts.of(regions, [(end, 0) for end in (*ends, *edges)], least=1)
@@ -58,7 +60,7 @@ class Layout:
 
     @cached_property
     def in_site(self) -> Mask:
-        """For each block. Its reads are placed among the site's copies at will, so it has no depth."""
+        """For each block. Its reads lie among the site's copies at will, so it has no depth."""
         return np.array([any(map(block.overlaps, self.sites)) for block in self.blocks])
 
     @property

@@ -174,7 +174,7 @@ def place_clique(pairs: DiscordantPairs, clique: Clique, contigs: Sequence[str])
     library, sd, count, first = pairs.model.library, pairs.model.null[1], len(rows), rows[0]
     unread = total - sum(innermost)  # the bases between the innermost reads and the junction
     most_unread = min(unread + 2 * sd / math.sqrt(count), library.longest_fragment)
-    extents = (max(own) - min(own) for own in pairs.outer.take(rows, 1).tolist())
+    extents = (max(outer) - min(outer) for outer in pairs.outer.take(rows, 1).tolist())
     margins = [min(uniform_margin(count, extent), most_unread) for extent in extents]
     if sum(margins) < unread:  # a repeat beside the junction hides the pairs that reach further
         margins = [most_unread] * 2

@@ -33,13 +33,21 @@ SHAPES = {name: shape for shape, name in COMPLEX_CLASSES.items()} | {
     "other": "ABCDC'BCDE",
     "BND": "AD+CB",
 }
+OPEN_ENDS = {  # the haplotype, and the reference's last block
+    "terminal_deletion": ("A_", "B"),
+    "replacement": ("A_C", "C"),
+    "loop": ("AB_BC", "C"),
+    "inv_dup_del": ("ABCB'_", "D"),
+    "unbalanced": ("AD+CD", "D"),
+    "transduction": ("A_CB+CD", "D"),
+}
 BLOCK, INCHES_PER_BLOCK = 300, 0.42
 MIDDLE = 0.155  # of the reference's arrows, whose letters have moved up to make room for a size
 
 
-def draw_class(name, shape):
+def draw_class(name, shape, last=""):
     rows = [list(pieces(walk)) for walk in shape.split("+")]
-    count = max(ord(letter) for letter in shape if letter.isalpha()) - ord("A") + 1
+    count = max(ord(letter) for letter in shape + last if letter.isalpha()) - ord("A") + 1
     bounds = accumulate([0, *[BLOCK] * count])
     blocks = [Region(str(n * len(rows) // count), *b) for n, b in enumerate(pairwise(bounds))]
     slots = max(count, *map(len, rows))
@@ -70,6 +78,8 @@ if __name__ == "__main__":
     (FOLDER / "classes").mkdir(exist_ok=True)
     for name, shape in SHAPES.items():
         draw_class(name, shape)
+    for name, (shape, last) in OPEN_ENDS.items():
+        draw_class(name, shape, last)
     for name, arguments in REGIONS.items():
         with TemporaryDirectory() as folder:
             main(["explain", *EXAMPLE, *arguments, "-o", folder])

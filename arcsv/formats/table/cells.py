@@ -43,6 +43,7 @@ COLUMNS = (
     *("element", "element_start", "element_end", "element_strand", "tsd"),
     *("transcripts", "hgvs", "iscn", "inheritance", "second_hits"),
     *("known_max_frequency", "known_matches", "panel_frequency"),
+    "other_side",
     "format_version",
 )
 LIST_COLUMN = "listed_"  # starts the name of each column that a user's list adds
@@ -151,6 +152,7 @@ def _variant_cells(variant: Variant) -> dict[str, object]:
         "sv_bp_uncertainty": ";".join(_joined(entry.widths) for entry in entries),
         "class": name,
         "junctions": spell_variant(variant, variant.span.contig),
+        "other_side": _joined(filter(None, (j.inserted.other_side for j in variant.junctions))),
     }
     if variant.resolved:
         blocks = blocks_of(variant)

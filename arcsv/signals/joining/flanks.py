@@ -22,8 +22,9 @@ from arcsv.signals.proposals import (
     leaves_its_locus,
 )
 
-WELL_SUPPORTED = 3  # reads on each side, for flanks that are further apart than a target site
-MIN_FLANK_READS = 3  # on both sides together; two may be chimeras
+# Two reads may be chimeras. The flanks of a plain insertion need so many together, and any other
+# flank by itself.
+WELL_SUPPORTED = 3
 MAX_IMBALANCE = 8  # between the reads of the two flanks; a poly-A tail costs one side many
 
 
@@ -49,7 +50,7 @@ class _Flanks(NamedTuple):
         if max(len(left.reads), len(right.reads)) > MAX_IMBALANCE * self.fewer_reads:
             return False
         if self.plain or (left.repeat and right.repeat and left.repeat.overlaps(right.repeat)):
-            return len(left.reads | right.reads) >= MIN_FLANK_READS
+            return len(left.reads | right.reads) >= WELL_SUPPORTED
         # Sides that pass each other are the two ends of a stretch that is copied somewhere else.
         open_ends = left.junction is None and right.junction is None
         return open_ends and self.skipped > 0 and self.fewer_reads >= WELL_SUPPORTED

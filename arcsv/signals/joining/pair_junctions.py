@@ -18,8 +18,7 @@ from arcsv.signals.proposals import (
     Source,
 )
 
-MEETING = 24  # identical bases by which two flanks are joined
-ANCHOR = 30  # of the reference beside each, in case the meeting reaches into it
+WORD = 24  # identical bases, which two sequences do not share by chance
 PAIR_TOLERANCE = SAME_PAIRS.ends
 
 
@@ -97,13 +96,14 @@ def spelled_by_flanks(
     left, right = (clips_at(end, clips) for end in candidate.junction.ends)
     if not left or not right or left is right or left.junction or right.junction:
         return candidate
-    head = reverse_complement(left.breakend.kept(genome, ANCHOR)) + left.bases
-    tail = reverse_complement(right.bases) + right.breakend.kept(genome, ANCHOR)
-    for start in range(ANCHOR, len(head) - MEETING + 1):
-        if (at := tail.find(head[start : start + MEETING])) >= 0 and len(
-            set(head[start : start + MEETING])
+    # Each with some of the reference beside it, in case the word in which they meet reaches there.
+    head = reverse_complement(left.breakend.kept(genome, WORD)) + left.bases
+    tail = reverse_complement(right.bases) + right.breakend.kept(genome, WORD)
+    for start in range(WORD, len(head) - WORD + 1):
+        if (at := tail.find(head[start : start + WORD])) >= 0 and len(
+            set(head[start : start + WORD])
         ) == 4:
-            inserted = Insertion((head[:start] + tail[at:])[ANCHOR:-ANCHOR])
+            inserted = Insertion((head[:start] + tail[at:])[WORD:-WORD])
             junction = normalize(Junction(left.breakend, right.breakend, inserted), genome)
             return Candidate(junction, Source.ASSEMBLY, left.reads | right.reads).with_support_of(
                 candidate

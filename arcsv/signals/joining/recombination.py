@@ -11,8 +11,7 @@ from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, BREAKPOINT, EVENT_SEPARATION, INVERTED_REPEAT, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome, reverse_complement
-
-WORD = 24  # identical bases. Copies that are alike enough to recombine share most such words
+from arcsv.signals.joining.pair_junctions import WORD
 
 
 class _Copies(NamedTuple):
