@@ -84,10 +84,12 @@ class RegionList:
 
     def regions(self, lengths: Mapping[str, int]) -> list[Region]:
         """Those on known contigs, in the file's order, named and cut to fit `lengths`."""
-        regions, outside, placed = [], [], False
+        regions, outside, placed = [], [], set[str]()
         for number, cells, _ in headed_rows(self._lines, lengths):
             alone = not any(cells[1:])
-            placed |= not alone
+            if alone and cells[0] in placed:  # as where a file was cut short
+                raise self._not_bed(number, f"{cells[0]} has coordinates above, but none here")
+            placed.update([] if alone else cells[:1])
             try:
                 region = _named_region(cells[0], lengths) if alone else region_of(cells)
             except ArcsvError as error:
@@ -99,6 +101,8 @@ class RegionList:
                 regions.append(Region(contig, region.start, min(region.end, lengths[contig])))
         if outside and not (regions or placed):
             raise self._not_bed(outside[0], "it names no contig of the sample")
+        if not (outside or regions):
+            logging.getLogger(__name__).warning(f"{self._path} lists no region.")
         if outside:
             logging.getLogger(__name__).warning(
                 f"{self._path}: {len(outside)} of {len(outside) + len(regions)} regions are "

@@ -45,6 +45,7 @@ def test_a_bed_reads_the_same_however_it_was_saved(tmp_path, content):
         (b"chr1\t1\t5\nchr1\tx\t9\n", "line 2: the start must be a whole number"),
         (b"chr1\t1.000\t2.000\n", "line 1: the start must be a whole number"),
         (b"chr1\t9\t5\n", "line 1: .*after the end"),
+        (b"chr1\t1\t5\nchr1", "line 2: chr1 has coordinates above, but none here"),
         (b">chr1\nACGT\n", "line 1: it names no contig"),
         (b"chr1\t9\n", "line 1: a contig, a start and an end"),
         (b"#\n" + BED.encode("cp1252"), "line 2 is not UTF-8"),
@@ -68,6 +69,12 @@ def test_a_name_alone_is_the_whole_contig(tmp_path):
     (path := tmp_path / "a.tsv").write_text("#c\t0\t5\n#chr1\t0\t5\nchr2\nhs37d5\n")
     regions = RegionList(path).regions(LENGTHS | {"#c": 9})
     assert regions == [Region("#c", 0, 5), Region("chr2", 0, 300)]
+
+
+def test_an_empty_list_gets_a_warning(tmp_path, caplog):
+    (path := tmp_path / "a.bed").touch()
+    assert RegionList(path).regions(LENGTHS) == []
+    assert "lists no region" in caplog.text
 
 
 def test_lines_are_bounded(tmp_path, monkeypatch):
