@@ -1,9 +1,9 @@
 """The CPU time of joining genotyped samples against `bcftools merge`, and the memory of many.
 
-    python benchmarks/join_scaling.py [--samples 200] [--loci 2000] [--many 10000] [--many-loci 300]
+    python benchmarks/join_scaling.py [--samples 200] [--loci 1000] [--many 10000] [--many-loci 300]
 
 The runs are constructed, not genotyped from reads, with every field that `arcsv genotype` writes.
-A third of the loci are imprecise, and half of their carriers refine the ends in a way of their own.
+A third of the loci are imprecise, and half of their carriers refine the ends each in another way.
 bcftools is given the same runs' compressed VCFs, and both programs write a plain VCF.
 """
 
@@ -81,7 +81,7 @@ def write_runs(folder: Path, samples: int, loci: int) -> list[Path]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--samples", type=int, default=200, help="for both programs")
-    parser.add_argument("--loci", type=int, default=2000)
+    parser.add_argument("--loci", type=int, default=1000)
     parser.add_argument("--many", type=int, default=10_000, help="samples for arcsv alone, or 0")
     parser.add_argument("--many-loci", type=int, default=300)
     options = parser.parse_args()

@@ -23,7 +23,7 @@ COMMANDS = {
     "explain": "Show stage by stage what `call` does in one region.",
     "annotate": "Name each call, and add its genes, frequency and inheritance.",
     "filter": "Keep the calls that matter, as a ranked shortlist.",
-    "report": "Make an HTML report of a run.",
+    "report": "Make an HTML report of a run or a cohort.",
     "merge": "Join call sets into loci, or genotyped samples into one VCF.",
     "compare": "Sort the calls of several samples into shared and specific.",
     "depth": "Write a copy-number profile and its segments.",

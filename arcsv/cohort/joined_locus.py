@@ -34,12 +34,20 @@ MAX_REFINEMENT = 1000  # how far apart two samples may put an imprecise end of o
 REMEDY = "Genotype every sample with the same --loci file."
 _ANOTHER_VARIANT = "it was genotyped at another variant under this id"
 _FORMAT = len(FIXED_COLUMNS)  # the number of that column
+_ALWAYS_KEYS = (
+    "GT",
+    "FT",
+    "VQ",
+    "DO",
+    "NOCALL",
+)  # which a sample may get though its line lacks them
+_KEY_ORDER = {key: number for number, key in enumerate(FORMAT_KEYS)}
 _RECOMPUTED = {*SITE_KEYS, *COUNT_KEYS}
 
 
 class Source(NamedTuple):
     path: Path
-    encoded: Mapping[str, str]  # as its header has them
+    header: Header
 
 
 @dataclass(eq=False)
@@ -47,11 +55,12 @@ class Spelling:
     """The variant as some of the files have it. Carriers refine imprecise ends, each in its way."""
 
     record: Record
+    header: Header
     variant: Variant
 
     @cached_property
     def call(self) -> Call:
-        return call_in(self.record, 0, 0, Call("", self.variant), Header({}, [], ours=True))
+        return call_in(self.record, 0, 0, Call("", self.variant), self.header)
 
     def alike(self, other: "Spelling", bases: int) -> bool:
         """Whether they are one variant, or their ends agree within `bases` and the uncertainty."""
@@ -72,7 +81,7 @@ class Stated(NamedTuple):
 class JoinedLocus:
     """A variant, and every sample's fields. The most convincing carrier speaks for it."""
 
-    variant: Variant
+    spelling: Spelling
     info: Info
     samples: list[Fields]
     best: Fields
@@ -95,11 +104,10 @@ class LocusReader:
     def __init__(self, name: str, lengths: Mapping[str, int], *, strict: bool) -> None:
         """If `strict`, there are no other contigs than those of `lengths`."""
         self.name, self._lengths, self._strict = name, lengths, strict
-        self.records: list[Record] = []  # one for each way in which the files spell the locus
         self._stated: dict[tuple[str, ...], Stated] = {}
         self._variants: dict[tuple[str | None, ...], Spelling | UnusableLocus] = {}
         self._first: tuple[Path, Spelling] | None = None
-        self._keys = dict.fromkeys(FORMAT_KEYS)
+        self._keys = dict.fromkeys(_ALWAYS_KEYS)
         self._samples: list[tuple[Stated, Fields]] = []
 
     def add(self, source: Source, line: str) -> None:
@@ -128,33 +136,31 @@ class LocusReader:
     def joined(self, order: Sequence[int]) -> Iterator[JoinedLocus]:
         """Several if the id stands for different variants. `order` is that of the samples."""
         samples = [self._samples[number] for number in order]
+        keys = sorted(self._keys, key=lambda key: _KEY_ORDER.get(key, len(_KEY_ORDER)))
         for members in _alike_groups(s.variant for s, _ in samples):
             inside = [sample for sample in samples if sample[0].variant in members]
             speaker, best = max(inside, key=lambda sample: _conviction(sample[1]))
             assert isinstance(speaker.variant, Spelling)
             others = (stated for stated in self._stated.values() if stated.variant in members)
             fields = [f if s.variant in members else _no_genotype(s) for s, f in samples]
-            yield JoinedLocus(
-                speaker.variant.variant, _info(speaker, others), fields, best, [*self._keys]
-            )
+            yield JoinedLocus(speaker.variant, _info(speaker, others), fields, best, keys)
 
     def _read(self, source: Source, cells: list[str]) -> Stated:
         info = dict(item.partition("=")[::2] for item in cells[7].split(";"))
         defining = cells[0], cells[1], cells[4], info.get("END"), info.get("JUNCTIONS", cells[7])
         if defining not in self._variants:
-            record = parse_record(0, cells[: _FORMAT + 2], 0, source.encoded)
-            self.records.append(record)
-            self._variants[defining] = variant = self._variant_of(record)
+            record = parse_record(0, cells[: _FORMAT + 2], 0, source.header.encoded)
+            self._variants[defining] = variant = self._variant_of(record, source.header)
             if isinstance(variant, Spelling):
                 self._check(source.path, variant)
         return Stated(info, self._variants[defining])
 
-    def _variant_of(self, record: Record) -> Spelling | UnusableLocus:
+    def _variant_of(self, record: Record, header: Header) -> Spelling | UnusableLocus:
         reason = read_prose(record.info.get("REASON", ""))
         if record.filters != UNUSABLE:
             try:
                 variant = variants_of([(record, 0)], None)[0][0]
-                return Spelling(record, placed(variant, self._lengths, strict=self._strict))
+                return Spelling(record, header, placed(variant, self._lengths, strict=self._strict))
             except ArcsvError as error:
                 reason = str(error)
         return UnusableLocus(self.name, record.contig, record.position, reason)

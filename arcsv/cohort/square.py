@@ -92,7 +92,8 @@ class _Square:
         self.declarations |= dict.fromkeys(file.declarations)
         self.annotated_from |= dict.fromkeys(file.header.sources)
         self.recorded.note(file.header)
-        self._sources.append(Source(file.path, file.header.encoded))
+        # Thousands of samples need not each keep thousands of contigs.
+        self._sources.append(Source(file.path, file.header._replace(contigs={})))
 
     def records(self, form: Form) -> Iterator[tuple[Site, str]]:
         """Locus by locus, and so not yet sorted."""
@@ -102,11 +103,11 @@ class _Square:
         parted = []
         for name, number in self.loci.items():
             reader = LocusReader(name, inputs.lengths, strict=inputs.reference is not None)
-            for source, line in zip(self._sources, self._lines.lines(number), strict=True):
+            lines = self._lines.lines(number)
+            for source, line in zip(self._sources, lines, strict=True):
                 reader.add(source, line)
-            for record in reader.records:
-                self.recorded.add(record.contig, record.position, record.ref)
             if unusable := reader.unusable():
+                self.recorded.add(unusable.contig, unusable.position, lines[0].split("\t")[3])
                 site = unusable_site(unusable, inputs.lengths, genome)
                 yield site, unusable_line(site, len(names))
                 continue
@@ -114,7 +115,9 @@ class _Square:
             parted += [name] * (len(loci) > 1)
             self.further_loci += len(loci) - 1
             for label, locus in zip(unique_ids([name] * len(loci), self.loci), loci, strict=True):
-                for site in sites_of(label, locus.variant, genome, form):
+                record = locus.spelling.record
+                self.recorded.add(record.contig, record.position, record.ref)
+                for site in sites_of(label, locus.spelling.variant, genome, form):
                     yield site, locus.line(site)
         if parted:
             logging.getLogger(__name__).warning(

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import deflate
 
-BUFFER = 128 << 20  # characters. More would save few seeks
+BUFFER = 256 << 20  # characters. With much less, a huge cohort's offsets would outweigh it
 FASTEST = 1  # a locus's lines repeat each other, so even this level packs them tightly
 
 

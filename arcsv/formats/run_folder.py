@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
@@ -94,9 +95,16 @@ def run_file(folder: Path, name: str) -> Path:
 def run_of(path: Path) -> Path:
     """The folder, if the path is a run's table or VCF; otherwise the path."""
     run = RunFiles.holding(path, (TABLE_NAME, VCF_NAME, COMPRESSED_NAME))
-    if run and run.prefix and len(list(run.folder.glob(f"*.{SUMMARY_NAME}"))) > 1:
+    if run and run.prefix and _has_several_summaries(run.folder):
         return path  # a workflow has gathered the files of several runs in one folder
     return run.folder if run else path
+
+
+def _has_several_summaries(folder: Path) -> bool:
+    """Stops at the second, since it is asked for each of what may be thousands of runs."""
+    with os.scandir(folder) as entries:
+        summaries = (entry for entry in entries if entry.name.endswith(f".{SUMMARY_NAME}"))
+        return len(list(islice(summaries, 2))) > 1
 
 
 def claim_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:

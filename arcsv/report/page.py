@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import json
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -35,9 +36,9 @@ def tag(name: str, /, *children: Child, **attributes: object) -> Element:
     return element
 
 
-def table_of(rows: Sequence[Row], rest: str = "") -> Element:
+def table_of(rows: Sequence[Row], rest: str = "", most: int = PAGE_ROWS) -> Element:
     """`rest` names the file that holds the rows for which there is no room."""
-    columns, shown = columns_of(rows), rows[:PAGE_ROWS]
+    columns, shown = columns_of(rows), rows[:most]
     kinds = {c: "number" * any(is_number(row[c]) for row in shown) for c in columns}
     head = tag("tr", *(tag("th", heading(column), class_=kinds[column]) for column in columns))
     body = (
@@ -55,6 +56,13 @@ def table_of(rows: Sequence[Row], rest: str = "") -> Element:
     if len(rows) > len(shown):
         table.insert(0, tag("caption", f"{len(rows) - len(shown):,} more rows are in {rest}."))
     return tag("div", table, class_="table" + " long" * (len(rows) > OPEN_ROWS))
+
+
+def data_script(data: object) -> Element:
+    """What a page's script shows."""
+    # Nothing is escaped within a script, so no name may hold a literal <.
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    return tag("script", text, id="data", type="application/json")
 
 
 def write_page(path: Path, title: str, body: Iterable[Element], *scripts: str) -> None:

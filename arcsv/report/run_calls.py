@@ -147,7 +147,8 @@ def read_listing(folder: Path, summary: Summary) -> Listing:
     carriers = Counter(c.locus for own in calls.values() for c in own if c.gt in CARRIED)
     given = summary.command != "call" or len(names) > 1
     loci = [
-        _locus(call, given)._replace(carriers=carriers[n]) for n, call in enumerate(definitions)
+        listed_locus(call, given)._replace(carriers=carriers[n])
+        for n, call in enumerate(definitions)
     ]
     return Listing(loci, calls, list(unusable.values()), definitions)
 
@@ -199,7 +200,7 @@ def _call(row: Row, locus: int, definition: Call) -> tuple[ListedCall, tuple[int
     return call, priority(ranked)
 
 
-def _locus(call: Call, given: bool) -> ListedLocus:
+def listed_locus(call: Call, given: bool) -> ListedLocus:
     """A locus that was given rather than found is explained as a hypothesis, if it can be one."""
     variant, span = call.variant, call.span
     arguments = f"--region {shlex.quote(str(surroundings(variant)))}"

@@ -1,6 +1,5 @@
 """`report.html`: a run's genome, its calls, their classes, its libraries, and what it skipped."""
 
-import json
 import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -22,7 +21,7 @@ from arcsv.pipeline.summary import SampleSummary, Summary, read_summary
 from arcsv.reads.quality import library_warnings
 from arcsv.report.colours import BLOCK_COLOURS, BLOCK_GREY
 from arcsv.report.genome_sketch import genome_sketch
-from arcsv.report.page import table_of, tag, write_page
+from arcsv.report.page import data_script, table_of, tag, write_page
 from arcsv.report.run_calls import ListedCall, ListedLocus, Listing, explain_command, read_listing
 from arcsv.report.sketches import insert_sizes
 from arcsv.signals.signal import Row
@@ -223,9 +222,7 @@ def _calls(folder: Path, summary: Summary, listing: Listing, pictures: int) -> I
         "colours": BLOCK_COLOURS,
         "grey": BLOCK_GREY,
     }
-    # Nothing is escaped within a script, so no name may hold a literal <.
-    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-    yield tag("script", text, id="data", type="application/json")
+    yield data_script(data)
 
 
 def _pictures(folder: Path, summary: Summary, listing: Listing, most: int) -> dict[int, str]:
