@@ -46,13 +46,14 @@ def length_chances(reads: SiteReads) -> Floats:
     As in GangSTR (Mousavi et al. 2019), the pairs that span the site tell by their sizes, and the
     other fragments by their number. The last cell stands for all longer alleles too.
     """
-    model, lengths = reads.model, np.maximum(reads.site.length + CELL_CHANGES, 0)
+    model, possible = reads.model, reads.site.length + CELL_CHANGES >= 2 * ANCHOR
+    changes, lengths = CELL_CHANGES[possible], reads.site.length + CELL_CHANGES[possible]
     total, spanning = np.zeros((len(lengths), len(lengths))), np.zeros(len(lengths))
     for number, library in enumerate(model.libraries):
         share = library.fragments_per_base / model.fragments_per_base
         spanning += share * library.fragments_covering(lengths - 2 * ANCHOR)
         sizes = reads.spanning[(reads.library == number) & (reads.spanning > 0)]
-        for density in library.density_at(sizes[:, None] + CELL_CHANGES):
+        for density in library.density_at(sizes[:, None] + changes):
             total += np.log((density[:, None] + density) / 2 + library.outlier_density)
     room, inner = lengths + model.mean_fragment, reads.inner_room(lengths)
     room, inner, spanning = ((each[:, None] + each) / 2 for each in (room, inner, spanning))
@@ -63,9 +64,9 @@ def length_chances(reads: SiteReads) -> Floats:
         np.maximum(rooms - spanning[..., None], 1)
     )
     total += logsumexp(priors + others + count_term(reads, len(reads.keys), rooms))
-    prior = cell_chances(reads.site.length, None) * (lengths >= 2 * ANCHOR)
+    prior = cell_chances(reads.site.length, None)[possible]
     prior[-1] /= 1 - 1 / GRID_RATIO
     chances: Floats = np.exp(total - total.max()) * (
         np.outer(prior, prior) + BY_DESCENT * np.diag(prior)
     )
-    return chances / float(chances.sum())
+    return np.pad(chances / chances.sum(), (len(CELL_CHANGES) - len(changes), 0))

@@ -28,7 +28,10 @@ cdef enum:
     NEIGHBOURS = 8  # of a read on each side: those that overlap it most
     FEW_PLACES = 12  # of a read. Of more, an even sample is paired with its mate's
     LONGEST = 1 << 16  # haplotype, with its flanks
-    MAX_PLACES = 1 << 16
+    MAX_PLACES = LONGEST
+    REMEMBERED = 1024  # scores
+
+cdef uint64_t MIXER = 0x9E3779B97F4A7C15ULL  # the golden ratio, which spreads bits evenly
 
 cdef struct Place:
     int32_t read
@@ -64,7 +67,8 @@ cdef class Annealer:
     cdef double[::1] mixed
     cdef uint8_t[2 * LONGEST] chain, chain_quality
     cdef uint64_t state
-    cdef bint flanks_are_unique
+    cdef uint64_t[REMEMBERED] tried
+    cdef double[REMEMBERED] tried_scores
     cdef list memory
     cdef readonly int64_t work  # alignments tried
     cdef readonly dict found  # for each pair of cells of the grid, its best score and haplotypes
@@ -96,10 +100,6 @@ cdef class Annealer:
                 0, 0, <uint8_t *>self.room(LONGEST + SEED), <Place *>self.room(MAX_PLACES * sizeof(Place)),
                 <double *>self.room(self.reads * sizeof(double)), <double *>self.room(self.reads * sizeof(double)),
             )
-        self.flanks_are_unique = True
-        self.haplotypes[2].length = reference.shape[0]
-        memcpy(self.haplotypes[2].bases, &reference[0], reference.shape[0])
-        self.flanks_are_unique = not self.repeats_flank(&self.haplotypes[2])
 
     def __dealloc__(self):
         free_index(&self.index)
@@ -126,21 +126,37 @@ cdef class Annealer:
     def anneal(self, int patience, int64_t most_work, double temperature, double kept_within):
         """Goes on from the state until so many steps in a row have found nothing better."""
         cdef double current = self.noted(&self.haplotypes[0], &self.haplotypes[1], -INFINITY), best = current, score
+        cdef double needed
         cdef int idle = 0, changed, side
+        cdef Haplotype *first
+        cdef Haplotype *second
+        cdef uint64_t key
         while idle < patience and self.work < most_work:
             idle, changed = idle + 1, self.propose()
+            first, second = &self.haplotypes[2 * (changed & 1)], &self.haplotypes[1 + (changed & 2)]
+            needed, key = current + temperature * log(self.uniform()), self.digest(first) + self.digest(second)
+            # Most steps lead to a pair that has been tried, and need no reads placed to be refused.
+            if not changed or (self.tried[key % REMEMBERED] == key and self.tried_scores[key % REMEMBERED] <= needed):
+                continue
             for side in range(2):
-                if changed >> side & 1 and not self.place_reads(side):
-                    changed ^= 1 << side
-            if changed:
-                score = self.noted(&self.haplotypes[2 * (changed & 1)], &self.haplotypes[1 + (changed & 2)], best - kept_within)
-                if score > best + 1:
-                    best, idle = score, 0
-                if score > current + temperature * log(self.uniform()):
-                    current = score
-                    for side in range(2):
-                        if changed >> side & 1:
-                            self.accept(side)
+                if changed >> side & 1:
+                    self.place_reads(side)
+            score = self.noted(first, second, best - kept_within)
+            self.tried[key % REMEMBERED], self.tried_scores[key % REMEMBERED] = key, score
+            if score > best + 1:
+                best, idle = score, 0
+            if score > needed:
+                current = score
+                for side in range(2):
+                    if changed >> side & 1:
+                        self.accept(side)
+
+    cdef inline uint64_t digest(self, Haplotype *haplotype) noexcept:
+        cdef uint64_t key = haplotype.length
+        cdef int word
+        for word in range((haplotype.length - 2 * self.flank) // WORD + 1):
+            key = (key ^ key >> SEED) * MIXER + word_at(haplotype.bases + self.flank + WORD * word)
+        return (key ^ key >> SEED) * MIXER
 
     # How good a pair of haplotypes is
 
@@ -171,8 +187,8 @@ cdef class Annealer:
     cdef bytes inner(self, Haplotype *haplotype):
         return haplotype.bases[self.flank : haplotype.length - self.flank]
 
-    cdef bint place_reads(self, int side) noexcept:
-        """On a proposal, anew only where it differs from the state. False if it does not."""
+    cdef void place_reads(self, int side) noexcept:
+        """On a proposal, anew only where it differs from the state."""
         cdef Haplotype *old = &self.haplotypes[side]
         cdef Haplotype *new = &self.haplotypes[2 + side]
         cdef int shorter = min(old.length, new.length), head = next_difference(old.bases, new.bases, 0, shorter)
@@ -189,7 +205,7 @@ cdef class Annealer:
                 new.count += 1
             elif old.places[i].start + self.lengths[old.places[i].read] <= head:
                 new.count += 1
-        for at in range(max(head - width, 0), min(new.length - tail + width, new.length - SEED + 1) * (not same(old, new))):
+        for at in range(max(head - width, 0), min(new.length - tail + width, new.length - SEED + 1)):
             key = key_at(new.bases + at)
             entry = find_kmer(&self.index, key, NULL)
             while entry != NULL and new.count < MAX_PLACES:
@@ -201,11 +217,7 @@ cdef class Annealer:
                         new.places[new.count] = Place(read, start, -1, exp(-MISMATCH * wrong) if wrong else 1)
                         new.count += 1
                 entry = find_kmer(&self.index, key, entry)
-        if same(old, new):
-            new.count = old.count
-            memcpy(new.places, old.places, old.count * sizeof(Place))
         self.pair_reads(new)
-        return not same(old, new)
 
     cdef inline int seed_start(self, int read, int seed) noexcept:
         return (self.lengths[read] - SEED) * seed // (SEEDS - 1)
@@ -403,26 +415,25 @@ cdef class Annealer:
         """Proposes one haplotype up to `end`, some bases, and another from `start`, if the flanks stay."""
         cdef Haplotype *new = &self.haplotypes[2 + side]
         cdef int length = end + size + after.length - start
-        if end < self.flank or start > after.length - self.flank or not 2 * self.flank < length <= self.longest:
+        if not (self.flank <= end <= before.length - self.flank and self.flank <= start <= after.length - self.flank):
+            return False
+        if self.holds_flank(middle, size) or not 2 * self.flank < length <= self.longest:
             return False
         memcpy(new.bases, before.bases, end)
         if size:
             memcpy(new.bases + end, middle, size)
         memcpy(new.bases + end + size, after.bases + start, after.length - start)
         new.length = length
-        return not same(new, &self.haplotypes[side]) and not self.repeats_flank(new)
+        return not same(new, &self.haplotypes[side])
 
-    cdef bint repeats_flank(self, Haplotype *haplotype) noexcept:
-        """It would then be a duplication of more than the site, which is no allele of it."""
-        cdef const uint8_t *left = haplotype.bases + self.flank - SEED
-        cdef const uint8_t *right = haplotype.bases + haplotype.length - self.flank
-        cdef const uint8_t *at = left + SEED
-        while at < right - SEED:
-            if (word_at(at) == word_at(left) and not memcmp(at, left, SEED)) or (
-                word_at(at) == word_at(right) and not memcmp(at, right, SEED)
-            ):
-                return self.flanks_are_unique
-            at += 1
+    cdef bint holds_flank(self, const uint8_t *bases, int size) noexcept:
+        """They would then duplicate more than the site, which is no allele of it."""
+        cdef const uint8_t *left = &self.reference[self.flank - SEED]
+        cdef const uint8_t *right = &self.reference[self.reference.shape[0] - self.flank]
+        cdef int at
+        for at in range(size - SEED + 1):
+            if not memcmp(bases + at, left, SEED) or not memcmp(bases + at, right, SEED):
+                return True
         return False
 
     cdef inline bint is_missing(self, int read) noexcept:
@@ -449,4 +460,4 @@ cdef inline uint32_t key_at(const uint8_t *bases) noexcept:
     cdef int word
     for word in range(SEED // WORD):
         packed = 4 * packed + word_at(bases + WORD * word)
-    return packed * 0x9E3779B97F4A7C15ULL >> SEED
+    return packed * MIXER >> SEED

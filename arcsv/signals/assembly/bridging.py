@@ -37,7 +37,7 @@ def bridged_insertions(
     A few mates do for a mobile element. Anything repetitive is assembled from all of them.
     """
     flanks = [s for s in singles if len(s.reads) >= MIN_LEAVING_READS and not _returns(s.junction)]
-    if not flanks:
+    if not flanks or realigner.within_repeat:
         return []
     positions = [flank.breakend.position for flank in flanks]
     place = Region(tile.region.contig, min(positions), max(positions) + 1)

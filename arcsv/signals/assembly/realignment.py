@@ -73,6 +73,10 @@ class Realigner:
         """Whether a contig from there has to get out of a tandem repeat to be anchored."""
         return any(map(place.padded(ANCHOR).overlaps, self.repeats))
 
+    @property
+    def within_repeat(self) -> bool:
+        return repeat_holding((r.padded(SAME_DIAGONAL) for r in self.repeats), self.site) is not None
+
     def insertion_at(self, contig: Contig, place: Region) -> Candidate | None:
         """What the contig has between leaving the reference there and coming back, if it does."""
         matches = [m for m in self._near.align(contig) if m.forward and m.length >= MIN_HOME]

@@ -14,8 +14,8 @@ LONGEST_ALLELE = 8000
 GRID_SCALE, GRID_RATIO = 30, 1.1
 KEPT_WITHIN = 7.0  # nats below the best pair of haplotypes, beyond which a length is not proposed
 MAX_PAIRS = 6  # of haplotypes that a site proposes
-TEMPERATURES = (1.0, 4.0, 1.0)  # of each round. The hot one shakes the haplotypes out of a dead end
-MAX_WORK = 400_000  # alignments in one round: a few thousandths of a second
+TEMPERATURES = (3.0, 2.0, 1.0)  # of each round, in nats. A hot one gets out of dead ends
+MAX_WORK = 300_000  # alignments in one round: a few thousandths of a second
 
 _CHANGES = np.arange(-LONGEST_ALLELE, LONGEST_ALLELE + 1)
 _STEPS = np.sign(_CHANGES) * np.log1p(np.abs(_CHANGES) / GRID_SCALE) / np.log(GRID_RATIO)

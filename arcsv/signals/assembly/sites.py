@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from arcsv.genome.homology import normalize
@@ -33,6 +34,7 @@ MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a r
 MAX_SPLIT_READS = 40  # looked at for each site
 PART_MARGIN = 500  # around a split part, for the rest of its contig
 MAX_BARREN = 3  # contigs in a row that spell the reference or a lone chimera, as the rest will
+REPEAT_CONTIGS = 4  # within a repeat, whose alleles they only start the search for
 MAX_REJECTIONS = 2  # contigs of paralogs, after which the site is given up as a pile of them
 
 
@@ -100,7 +102,8 @@ def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
     """False if the site is given up."""
     site, barren = evidence.region, 0
     in_repeat = realigner.in_repeat(site)
-    for contig in assemble(tile.breaks, site, tile.model.longest_fragment, in_repeat):
+    contigs = assemble(tile.breaks, site, tile.model.longest_fragment, in_repeat)
+    for contig in islice(contigs, REPEAT_CONTIGS if realigner.within_repeat else None):
         unusual = contig.unusual_fragments()
         fresh, barren = len(unusual - evidence.assembled), barren + 1
         evidence.assembled |= unusual
