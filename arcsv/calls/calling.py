@@ -11,7 +11,7 @@ from arcsv.calls.cutting import cut_out, left_open
 from arcsv.calls.depth_fit import depth_fit, like_paralog
 from arcsv.calls.filters import AbsoluteFit, Expectation, is_depth_only
 from arcsv.calls.identity import called_variants
-from arcsv.calls.intervals import interval_by_pairs, interval_in_site
+from arcsv.calls.intervals import Sizes, interval_by_pairs, sizes_in_site
 from arcsv.calls.presentation import changed_repeat, presented
 from arcsv.calls.qualities import Marginal
 from arcsv.calls.support import Votes, count_site_votes, count_votes
@@ -48,12 +48,13 @@ class Caller:
     known: Mapping[Variant, Variant]  # the event that each known locus has become
     frequencies: Mapping[Junction, float]  # of the alleles that a panel has
     _votes: dict[int, Votes] = field(default_factory=dict, init=False)
+    _cuts: dict[Junction, Junction] = field(default_factory=dict, init=False)
     _shown: dict[Variant, Variant] = field(default_factory=dict, init=False)
 
     @cached_property
     def called(self) -> dict[int, list[int]]:
         """The events to report, each with those that are the same variant."""
-        return called_variants(self.posterior, self.allele_sites)
+        return called_variants(self.posterior, self.allele_sites, self._cut)
 
     def call(self, alike: Sequence[int]) -> Call:
         """One variant as the best genotype has it, which may be with no copies.
@@ -66,9 +67,10 @@ class Caller:
         marginal = Marginal(
             posterior, alike, self.settings.min_size, self._unlisted(variant), site is not None
         )
-        shown, fit = self.presented(variant), self._absolute_fit(variant, marginal)
+        sizes = sizes_in_site(marginal, site) if site and marginal.copies else Sizes()
+        shown, fit = self.presented(variant), self._absolute_fit(variant, marginal, sizes)
         mapq = mean_mapq(self.likelihood.fragments.mapq[votes.variant])
-        shown, interval = self._sized(shown, marginal, votes)
+        shown, interval = self._sized(shown, marginal, votes, sizes if site else None)
         lead = posterior.likelihood[0] - posterior.likelihood[marginal.runner_up]
         return Call(
             id="",
@@ -142,12 +144,12 @@ class Caller:
             self.model, self.settings, float(depths.rates[0]), relative_depth, fraction
         )
 
-    def _absolute_fit(self, variant: Variant, marginal: Marginal) -> AbsoluteFit:
+    def _absolute_fit(self, variant: Variant, marginal: Marginal, sizes: Sizes) -> AbsoluteFit:
         cost, terms = artefact_cost(variant, self.model), self.posterior.terms
         depth = depth_fit(marginal, self._carrier(marginal.event), self.likelihood)
         around = [end.interval.padded(self.model.longest_fragment) for end in variant.ends]
         return AbsoluteFit(
-            marginal.quality(cost),
+            marginal.quality(cost, sizes.vanishing),
             like_artefact=marginal.lead_over_artefact + cost < 0,
             read_score=terms.junction[0] - terms.junction[marginal.absent],
             depth_score=depth.score,
@@ -184,15 +186,15 @@ class Caller:
         return unlisted_odds(junction, int(near.sum()), int((near & ~explained).sum()), self.model)
 
     def _sized(
-        self, shown: Variant, marginal: Marginal, votes: Votes
+        self, shown: Variant, marginal: Marginal, votes: Votes, sizes: Sizes | None
     ) -> tuple[Variant, SizeRange | None]:
         """With the range of its size. One of any length, and likely misspelled, is left open."""
         junction, *others = shown.junctions
         if others or not shown.linear or not junction.colinear:
             return shown, None
-        if not (site := self._site_of(self.posterior.events[marginal.event])):
+        if sizes is None:
             return shown, interval_by_pairs(junction, votes.spanning, self.model)
-        if not marginal.copies or not (interval := interval_in_site(marginal, site)):
+        if not (interval := sizes.interval):
             return shown, None
         least, most = interval
         guessed = 2 * marginal.unlisted_chance > 1 and not self._panel_frequency(marginal.alike)
@@ -200,13 +202,18 @@ class Caller:
             return shown.with_junctions([left_open(junction, least)]), None
         return shown, interval
 
+    def _cut(self, junction: Junction) -> Junction:
+        if junction.span not in self.likelihood.reference.layout.sites:
+            return junction
+        if junction not in self._cuts:
+            self._cuts[junction] = cut_out(junction.canonical(), self.sample.reference)
+        cut = self._cuts[junction]
+        return cut if junction == junction.canonical() else cut.flipped()
+
     def presented(self, variant: Variant) -> Variant:
         if variant not in self._shown:
-            genome, sites = self.sample.reference, self.likelihood.reference.layout.sites
-            cut = [cut_out(j, genome) if j.span in sites else j for j in variant.junctions]
-            self._shown[variant] = presented(
-                variant.with_junctions(cut), genome, self.sample.lengths
-            )
+            cut = variant.with_junctions(list(map(self._cut, variant.junctions)))
+            self._shown[variant] = presented(cut, self.sample.reference, self.sample.lengths)
         return self._shown[variant]
 
     def _described(self, genotype: int, events: Sequence[int], shown: Variant) -> tuple[str, ...]:

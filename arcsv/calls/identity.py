@@ -1,6 +1,6 @@
-"""Which of a posterior's events are one and the same variant, for the sums that give its qualities."""
+"""Which of a posterior's events are one and the same variant, for the sums behind its qualities."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import SAME_CALL, SAME_INDEL
@@ -9,57 +9,54 @@ from arcsv.model.posterior import Posterior
 
 
 def called_variants(
-    posterior: Posterior, sites: Mapping[Junction, Hashable]
+    posterior: Posterior, sites: Mapping[Junction, Hashable], cut: Callable[[Junction], Junction]
 ) -> dict[int, list[int]]:
     """The events of the best genotype, each with all that a comparison of calls would take for it.
 
-    Two alleles of a site are one record only if their lengths agree nearly to the base. Each other
-    allele counts for the called one that it is nearest to, if it is near enough.
+    `cut` gives a junction as it would be reported. Two called alleles that were spelled from flank
+    to flank are one record only if their lengths agree nearly to the base. Any other allele counts
+    for the called one that it is nearest to, if it is near enough.
     """
     indels = {
         number: event.junctions[0]
         for number, event in enumerate(posterior.events)
         if event.linear and len(event.junctions) == 1 and event.junctions[0] in sites
     }
+    called, carried = posterior.best_events, posterior.carries[posterior.best_pair]
 
-    def distance(one: int, other: int) -> float | None:
-        if one not in indels or other not in indels:
+    def distance(leader: int, number: int) -> int | None:
+        if (
+            leader not in indels
+            or number not in indels
+            or (carried[:, leader] & carried[:, number]).any()
+        ):
             return None
-        a, b = indels[one], indels[other]
-        return _distance(a, b) if sites[a] == sites[b] else _apart(a, b)
-
-    def on_one_haplotype(one: int, other: int) -> bool:
-        return bool(posterior.carries[posterior.best_pair][:, [one, other]].all(axis=1).any())
+        one, other = indels[leader], indels[number]
+        if sites[one] != sites[other]:
+            return (
+                distance_of_indels(cut(one), cut(other))
+                if one.colinear and other.colinear
+                else None
+            )
+        if number in called and one.span == other.span == sites[one]:
+            apart = abs(cut(one).net_length - cut(other).net_length)
+            return apart if apart <= SAME_INDEL.length else None
+        return _distance_in_site(one, other)
 
     variants: dict[int, list[int]] = {}
     # Of two that are one record, that is reported which does better by itself.
-    called = sorted(posterior.best_events, key=lambda n: (posterior.fractions([n]) == 1).argmax())
-    for number in (*called, *(n for n in indels if n not in called)):
-        near = [
-            (apart, leader)
-            for leader in variants
-            if (apart := distance(leader, number)) is not None
-            and not on_one_haplotype(leader, number)
-        ]
-        spelled = (
-            number in called
-            and near
-            and indels[number].span == indels[min(near)[1]].span
-            and indels[number].jump
-        )
-        if near and not (spelled and min(near)[0] > SAME_INDEL.length):
+    ranked = sorted(called, key=lambda number: (posterior.fractions([number]) == 1).argmax())
+    for number in (*ranked, *(n for n in indels if n not in called)):
+        near = [(apart, n) for n in variants if (apart := distance(n, number)) is not None]
+        if near:
             variants[min(near)[1]].append(number)
         elif number in called:
             variants[number] = [number]
     return dict(sorted(variants.items()))
 
 
-def _apart(a: Junction, b: Junction) -> int | None:
-    return distance_of_indels(a, b) if a.colinear and b.colinear else None
-
-
-def _distance(a: Junction, b: Junction) -> int | None:
-    """Between two alleles of one site, where only their lengths count."""
+def _distance_in_site(a: Junction, b: Junction) -> int | None:
+    """Only their lengths count."""
     short, long = sorted((a, b), key=lambda junction: abs(junction.net_length))
     difference = abs(a.net_length - b.net_length)
     if short.inserted.open_ended or long.inserted.open_ended:

@@ -1,5 +1,7 @@
 """The range of an indel's size, where no read has measured it. Each holds about 95 cases in 100."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from arcsv.calls.qualities import Marginal
@@ -13,7 +15,7 @@ from arcsv.reads.library import SampleModel
 from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_RATIO, GRID_SCALE
 from arcsv.signals.site_reads import SiteReads
 
-TAIL = 0.025  # the chance that lies beyond each end
+TAIL = 0.02  # the chance that lies beyond each end
 DEVIATIONS = 2  # the same, for a normal distribution
 
 
@@ -29,11 +31,17 @@ def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> tup
     return max(size - margin, 1), size + margin
 
 
-def interval_in_site(marginal: Marginal, reads: SiteReads) -> SizeRange | None:
-    """The credible interval of an allele's size. None if that is sure, and no top if none is seen.
+class Sizes(NamedTuple):
+    """What the posterior says of the size of a site's allele."""
 
-    Alleles are told apart by their order: the shorter of each genotype stands for the shorter of
-    the best. An unlisted allele has the lengths that the pairs and the number of fragments allow.
+    interval: SizeRange | None = None  # None if the size is sure
+    vanishing: float = 0.0  # the chance that an unlisted allele gains, or loses, nothing at all
+
+
+def sizes_in_site(marginal: Marginal, reads: SiteReads) -> Sizes:
+    """Alleles are told apart by their order: each genotype's shorter stands for the best's shorter.
+
+    An unlisted allele has the lengths that the pairs and the number of fragments allow.
     """
     posterior, site = marginal.posterior, reads.site
     changes = np.array([_change(haplotype, site) for haplotype in posterior.haplotypes])
@@ -41,33 +49,32 @@ def interval_in_site(marginal: Marginal, reads: SiteReads) -> SizeRange | None:
     carrier = next(n for n in posterior.best_pair if posterior.carries[n, marginal.alike].any())
     pairs = np.sort([changes[posterior.first], changes[posterior.second]], axis=0)
     slots = [n for n in (0, 1) if marginal.fraction == 1 or pairs[n, 0] == changes[carrier]]
-    weights = np.exp(posterior.score - posterior.score[0])
-    values, unlisted = pairs[slots].ravel(), marginal.unlisted_chance
+    weights, sign = np.exp(posterior.score - posterior.score[0]), 1 if called > 0 else -1
+    values, unlisted, vanishing = pairs[slots].ravel(), marginal.unlisted_chance, 0.0
     chances = np.tile(weights * (1 - unlisted) / weights.sum(), len(slots))
     if unlisted > TAIL:
-        grid = length_chances(reads)
-        ordered = np.triu(2 * grid) - np.diag(grid.diagonal())
-        values = np.append(values, np.tile(CELL_CHANGES, len(slots)))
-        chances = np.append(chances, [unlisted * ordered.sum(axis=1 - slot) for slot in slots])
-    order = values.argsort(kind="stable")
-    quantiles = chances[order].cumsum().searchsorted(len(slots) * np.array([TAIL, 1 - TAIL]))
-    low, high = values[order][quantiles].tolist()
-    unbounded = high == CELL_CHANGES[-1]
-    low, high = (end + called - int(changes[carrier]) for end in (low, high))
-    if max(abs(low - called), abs(high - called)) <= SAME_INDEL.length:
-        return None
-    least, most = sorted(end * (1 if called > 0 else -1) for end in (low, high))
+        grid = unlisted * length_chances(reads, pairs[:, 0])
+        each = np.array([grid.sum(axis=1 - slot) for slot in slots])
+        vanishing = float(each[:, sign * CELL_CHANGES <= 0].sum(axis=1).min())
+        values, chances = (
+            np.append(values, np.tile(CELL_CHANGES, len(slots))),
+            np.append(chances, each),
+        )
+    order = (sign * values).argsort(kind="stable")
+    ends = values[order][
+        chances[order].cumsum().searchsorted(len(slots) * np.array([TAIL, 1 - TAIL]))
+    ]
+    least, most = (sign * (ends + called - changes[carrier])).tolist()
+    size = abs(called)
+    if max(abs(least - size), abs(most - size)) <= SAME_INDEL.length:
+        return Sizes(None, vanishing)
     # Each length stands for its whole cell of the grid.
-    least, most = least - _half_cell(least), most + _half_cell(most)
-    return max(min(least, abs(called)), 1), None if unbounded and called > 0 else max(
-        most, abs(called)
-    )
+    least, most = min(least - _half_cell(least), size), max(most + _half_cell(most), size)
+    return Sizes((max(least, 1), None if ends[1] == CELL_CHANGES[-1] else most), vanishing)
 
 
 def _change(haplotype: Haplotype, site: Region) -> int:
-    return sum(
-        j.net_length for j in haplotype.junctions if j.colinear and j.span.padded(1).overlaps(site)
-    )
+    return sum(j.net_length for j in haplotype.junctions if j.colinear and site.contains(j.span))
 
 
 def _half_cell(size: int) -> int:

@@ -62,12 +62,20 @@ class Marginal:
         """The best genotype with neither the event nor a rival."""
         return int(((self._share == 0) & (self._contested == 0)).argmax())
 
-    def quality(self, artefact_cost: float) -> int:
-        """Against there being no variant: the reads are then the reference's, or an artefact's."""
+    def quality(self, artefact_cost: float, vanishing: float) -> int:
+        """Against there being no variant: the reads are then the reference's, or an artefact's.
+
+        `vanishing` is the chance that they are those of an unlisted allele without the change.
+        """
         absent = (self._share == 0) & ~self._restructured
         artefact = self.posterior.score[0] - self.lead_over_artefact - artefact_cost
         wrong = np.logaddexp(self._weight(absent), artefact)
-        return _phred(self._weight(~absent), wrong, MAX_QUALITY) if self.fraction else 0
+        right = self._weight(~absent)
+        if vanishing:
+            wrong = np.logaddexp(
+                wrong, right + math.log(vanishing) - math.log1p(-min(vanishing, 0.99))
+            )
+        return _phred(right, wrong, MAX_QUALITY) if self.fraction else 0
 
     @cached_property
     def lead_over_artefact(self) -> float:

@@ -31,6 +31,9 @@ class Region:
     def overlaps(self, other: "Region") -> bool:
         return self.contig == other.contig and self.start < other.end and other.start < self.end
 
+    def contains(self, other: "Region") -> bool:
+        return self.contig == other.contig and self.start <= other.start and other.end <= self.end
+
     def holds(self, contig: str, position: int) -> bool:
         return self.contig == contig and self.start <= position < self.end
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arcsv.genome.region import Region
 from arcsv.genome.variant import Walk
 from arcsv.model._matcher import SCORE_UNIT, Matcher
 from arcsv.model.depth import BlockDepths
@@ -151,10 +150,6 @@ class Likelihood:
             if junction.span == site:
                 room += end - start + model.mean_fragment - lost
                 inner += max(float(reads.inner_room(end - start)) - lost, 0)
-            elif junction.colinear and _holds(site, junction.span):
+            elif junction.colinear and site.contains(junction.span):
                 room += end - start - junction.jump - lost
         return room, float(inner)
-
-
-def _holds(site: Region, span: Region) -> bool:
-    return site.contig == span.contig and site.start <= span.start and span.end <= site.end

@@ -6,15 +6,17 @@ import numpy as np
 
 from arcsv.genome.junction import Junction
 from arcsv.model.site_counts import count_term, logsumexp
-from arcsv.model.site_prior import BY_DESCENT, cell_chances
-from arcsv.reads.arrays import Floats, encode
+from arcsv.reads.arrays import Floats, Ints, encode
 from arcsv.reads.library import SampleModel
 from arcsv.signals._periods import longest_repeat
-from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_RATIO
+from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_RATIO, cells_of
 from arcsv.signals.site_reads import ANCHOR, SiteReads
 
 MISSED = 0.002  # the odds that no signal spells an allele that is about as long as a fragment
 UNEXPLAINED = 0.04  # the share of the fragments that the nearest listed allele then leaves over
+MISSPELLED_BY = (
+    4  # cells of the grid, or nearly half of the length: the scale of a Cauchy distribution
+)
 STRAYS = 0.003  # the share that any allele does, beside the library's chimeras
 
 
@@ -40,8 +42,10 @@ def _geometric(count: int, mean: float) -> float:
     return count * math.log(mean / (1 + mean)) - math.log1p(mean) if count else -math.log1p(mean)
 
 
-def length_chances(reads: SiteReads) -> Floats:
-    """For two alleles of unknown bases, the posterior of each two CELL_CHANGES.
+def length_chances(reads: SiteReads, listed: Ints) -> Floats:
+    """For two misspelled alleles, the posterior of each two CELL_CHANGES.
+
+    They lie about the changes in length that are `listed`, and now and then far from those.
 
     As in GangSTR (Mousavi et al. 2019), the pairs that span the site tell by their sizes, and the
     other fragments by their number. The last cell stands for all longer alleles too.
@@ -64,9 +68,8 @@ def length_chances(reads: SiteReads) -> Floats:
         np.maximum(rooms - spanning[..., None], 1)
     )
     total += logsumexp(priors + others + count_term(reads, len(reads.keys), rooms))
-    prior = cell_chances(reads.site.length, None)[possible]
-    prior[-1] /= 1 - 1 / GRID_RATIO
-    chances: Floats = np.exp(total - total.max()) * (
-        np.outer(prior, prior) + BY_DESCENT * np.diag(prior)
-    )
+    away = (np.flatnonzero(possible) - cells_of(listed)[:, None]) / MISSPELLED_BY
+    priors = 1 / (1 + away**2)
+    priors[:, -1] /= 1 - 1 / GRID_RATIO
+    chances = np.exp(total - total.max()) * np.outer(*priors)
     return np.pad(chances / chances.sum(), (len(CELL_CHANGES) - len(changes), 0))

@@ -160,4 +160,4 @@ def _lies_in(candidate: Candidate, site: Region) -> bool:
         return (
             bool(candidate.repeat and candidate.repeat.overlaps(site)) and span.length < site.length
         )
-    return site.start <= span.start and span.end <= site.end
+    return site.contains(span)

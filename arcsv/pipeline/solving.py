@@ -151,10 +151,7 @@ def _settled(
     return any(
         same_junction(candidate.junction, junction, SAME_BREAK)
         or (candidate.frequency is not None and share_an_end(candidate.junction, junction))
-        or (
-            junction.span in sites
-            and junction.span.start <= span.start <= span.end <= junction.span.end
-        )
+        or (junction.span in sites and junction.span.contains(span))
         or bool(repeat and not is_far(junction) and repeat.overlaps(junction.span.padded(1)))
         for junction in called
     )

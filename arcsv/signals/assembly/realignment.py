@@ -75,7 +75,9 @@ class Realigner:
 
     @property
     def within_repeat(self) -> bool:
-        return repeat_holding((r.padded(SAME_DIAGONAL) for r in self.repeats), self.site) is not None
+        return (
+            repeat_holding((r.padded(SAME_DIAGONAL) for r in self.repeats), self.site) is not None
+        )
 
     def insertion_at(self, contig: Contig, place: Region) -> Candidate | None:
         """What the contig has between leaving the reference there and coming back, if it does."""
