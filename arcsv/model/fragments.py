@@ -97,12 +97,14 @@ def _distinct_molecules(windows: Sequence[Reads], rows: Ints, table: Ints) -> In
 
 def _with_distant_mates(fragments: Fragments, site: SiteReads) -> Fragments:
     """The reads that were fetched for a site join their lone mates."""
-    if not len(reads := np.flatnonzero(site.fetched)):
+    if not len(reads := np.flatnonzero(site.fragments.fetched)):
         return fragments
     table, lone = fragments.table.copy(), fragments.table[:, 1] < 0
-    rows, numbers = ((fragments.keys[:, None] == site.keys[reads // 2]) & lone[:, None]).nonzero()
+    rows, numbers = (
+        (fragments.keys[:, None] == site.fragments.keys[reads // 2]) & lone[:, None]
+    ).nonzero()
     table[rows, 1] = len(fragments.faces_right) + numbers
-    sequences = Sequences.joined([fragments.sequences, site.sequences.take(reads)])
+    sequences = Sequences.joined([fragments.sequences, site.fragments.sequences.take(reads)])
     faces_right = np.append(fragments.faces_right, reads % 2 == 0)
     return replace(fragments, sequences=sequences, faces_right=faces_right, table=table)
 

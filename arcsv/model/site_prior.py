@@ -6,12 +6,18 @@ import numpy as np
 
 from arcsv.genome.matching.tolerances import SAME_CALL, SAME_INDEL
 from arcsv.panel.population import Population
-from arcsv.reads.arrays import Floats, Ints
+from arcsv.reads.arrays import Floats, Ints, encode
+from arcsv.signals._periods import new_joints
 from arcsv.signals.assembly.site_alleles import CELLS, GRID_RATIO, cells_of
 
 CHANGED = 0.01  # the chance of the shortest change in length. One long repeat in three has some
 UNCHANGED = 0.3  # of the reference's length with other bases, and again of its very bases
 BY_DESCENT = 0.3  # that the second haplotype is the first again: a third of variants are homozygous
+import os
+
+MUTATION = float(
+    os.environ.get("MU", 3)
+)  # nats for each new base or joint, so that no allele is bent to fit a lone read
 MUTATED = 0.1  # that a copy of a panel's allele has gained a SNP or a small indel
 
 
@@ -40,8 +46,17 @@ def pair_priors(alleles: Sequence[str], population: Population | None) -> Floats
         copied = novelty * new[:, None] + (1 - novelty) * copies_of(alleles, population)
         pairs = np.einsum("aj,bj->ab", np.einsum("ai,ij->aj", copied, population.pairs), copied)
     pairs = pairs + pairs.T - np.diag(pairs.diagonal() - BY_DESCENT * novelty * new)
-    priors: Floats = np.log(pairs / pairs[0, 0]).round(6)
+    priors: Floats = np.log(pairs / pairs[0, 0]).round(6) - MUTATION * _mutations(
+        alleles, population
+    )
     return priors
+
+
+def _mutations(alleles: Sequence[str], population: Population | None) -> Floats:
+    """How many each two alleles need between them, beyond the reference's bases and the panel's."""
+    known = encode("N".join([alleles[0], *(population.alleles if population else ())]))
+    joints = [new_joints(encode(allele), known) for allele in alleles]
+    return np.array([[len(one | other) for other in joints] for one in joints], float)
 
 
 def copies_of(alleles: Sequence[str], population: Population) -> Floats:

@@ -10,7 +10,8 @@ from arcsv.reads.arrays import Floats, Ints, encode
 from arcsv.reads.library import SampleModel
 from arcsv.signals._periods import longest_repeat
 from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_RATIO, cells_of
-from arcsv.signals.site_reads import ANCHOR, SiteReads
+from arcsv.signals.site_fragments import ANCHOR
+from arcsv.signals.site_reads import SiteReads
 
 MISSED = 0.002  # the odds that no signal spells an allele that is about as long as a fragment
 UNEXPLAINED = 0.04  # the share of the fragments that the nearest listed allele then leaves over
@@ -56,7 +57,9 @@ def length_chances(reads: SiteReads, listed: Ints) -> Floats:
     for number, library in enumerate(model.libraries):
         share = library.fragments_per_base / model.fragments_per_base
         spanning += share * library.fragments_covering(lengths - 2 * ANCHOR)
-        sizes = reads.spanning[(reads.library == number) & (reads.spanning > 0)]
+        sizes = reads.fragments.spanning[
+            (reads.fragments.library == number) & (reads.fragments.spanning > 0)
+        ]
         for density in library.density_at(sizes[:, None] + changes):
             total += np.log((density[:, None] + density) / 2 + library.outlier_density)
     room, inner = lengths + model.mean_fragment, reads.inner_room(lengths)
@@ -64,12 +67,12 @@ def length_chances(reads: SiteReads, listed: Ints) -> Floats:
     # Fragments of either kind count alike, so the share of inner ones that is found is summed out.
     shares, priors = reads.likely_shares
     rooms = room[..., None] + (shares - 1) * inner[..., None]
-    others = np.count_nonzero(reads.spanning == 0) * np.log(
+    others = np.count_nonzero(reads.fragments.spanning == 0) * np.log(
         np.maximum(rooms - spanning[..., None], 1)
     )
-    total += logsumexp(priors + others + count_term(reads, len(reads.keys), rooms))
+    total += logsumexp(priors + others + count_term(reads, len(reads), rooms))
     away = (np.flatnonzero(possible) - cells_of(listed)[:, None]) / MISSPELLED_BY
-    priors = 1 / (1 + away**2)
+    priors = (1 + away**2 / 2) ** -1.5
     priors[:, -1] /= 1 - 1 / GRID_RATIO
     chances = np.exp(total - total.max()) * np.outer(*priors)
     return np.pad(chances / chances.sum(), (len(CELL_CHANGES) - len(changes), 0))

@@ -18,7 +18,7 @@ from arcsv.reads.columns import Reads
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeats import MIN_HIDING_REPEAT
 from arcsv.signals.signal import Tile
-from arcsv.signals.site_reads import MARGIN
+from arcsv.signals.site_fragments import MARGIN
 
 WORTH_SOLVING = 0.02  # the chance of a structural allele, where no read could rule it out
 COVERED = 0.75  # of the usual depth: halfway between one haplotype and two

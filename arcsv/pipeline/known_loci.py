@@ -23,6 +23,7 @@ from arcsv.panel.refinement import (
     may_be,
     refine,
 )
+from arcsv.panel.tracing import traced
 from arcsv.pipeline.known_assembly import Spelling, assemble_at
 from arcsv.pipeline.locus import Locus, fetch_windows
 from arcsv.pipeline.solving import solve_locus
@@ -42,7 +43,7 @@ def layout_of(loci: Sequence[Call], longest_fragment: int) -> Layout:
 
 
 def genotype_group(workspace: Workspace, group: KnownLoci) -> list[Call]:
-    loci, given = group.calls, [locus.variant for locus in group.calls]
+    loci, given = group.calls, [traced(c.variant, workspace.sample.reference) for c in group.calls]
     if not all(workspace.job.ploidy.at(*end[:2]) for variant in given for end in variant.ends):
         return [without_genotype(known, "the ploidy here is 0") for known in loci]
     windows = fetch_windows(workspace, _locus(given))

@@ -18,7 +18,8 @@ from arcsv.reads.arrays import Floats
 from arcsv.signals.assembly.site_alleles import LONGEST_ALLELE, spell_alleles
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeats import repeats_itself
-from arcsv.signals.site_reads import MARGIN, SiteReads
+from arcsv.signals.site_fragments import MARGIN
+from arcsv.signals.site_reads import SiteReads
 
 MAX_PANEL_SEEDS = 32  # of a site's alleles: the likeliest, given the SNPs around it
 FOREMOST = 4  # of those are scored whatever the search finds, which knows only the reads at hand
@@ -76,7 +77,7 @@ def spell_sites(
         for site in filter(region.overlaps, sites_of(candidates)):
             reads = SiteReads.of(site, tile, workspace.job.ploidy.at(site.contig, site.start))
             inside = [c for c in left if _lies_in(c, site) and c.junction not in bound]
-            informed = len(reads.keys) or any(candidate.expected for candidate in inside)
+            informed = len(reads) or any(candidate.expected for candidate in inside)
             if informed and not any(map(site.overlaps, windows.high_depth)):
                 sites.append(_site(workspace, reads, inside))
                 left = [c for c in left if c not in inside]

@@ -119,12 +119,36 @@ def longest_foreign(const uint8_t[::1] codes, const uint8_t[::1] known):
     cdef KmerIndex index
     cdef uint32_t kmer
     cdef int at, last = 0, longest = 0
-    create_index(&index, known.shape[0])
-    for at in range(known.shape[0] - K + 1):
-        if kmer_at(&known[at], K, &kmer):
-            add_kmer(&index, kmer, at)
+    index_kmers(&index, known)
     for at in range(codes.shape[0] - K + 1):
         if kmer_at(&codes[at], K, &kmer) and find_kmer(&index, kmer, NULL) != NULL:
             longest, last = max(longest, at - last), at + K
     free_index(&index)
     return max(longest, codes.shape[0] - last)
+
+
+def new_joints(const uint8_t[::1] codes, const uint8_t[::1] known):
+    """The first k-mer of each run of them that the `known` sequence lacks: one for each mutation."""
+    cdef KmerIndex index
+    cdef uint32_t kmer
+    cdef int at
+    cdef bint new, before = False
+    joints = set()
+    index_kmers(&index, known)
+    for at in range(codes.shape[0] - K + 1):
+        new = kmer_at(&codes[at], K, &kmer) and find_kmer(&index, kmer, NULL) == NULL
+        if new and not before:
+            joints.add(kmer)
+        before = new
+    free_index(&index)
+    return joints
+
+
+cdef int index_kmers(KmerIndex *index, const uint8_t[::1] codes) except -1:
+    cdef uint32_t kmer
+    cdef int at
+    create_index(index, codes.shape[0])
+    for at in range(codes.shape[0] - K + 1):
+        if kmer_at(&codes[at], K, &kmer) and find_kmer(index, kmer, NULL) == NULL:
+            add_kmer(index, kmer, at)
+    return 0

@@ -11,7 +11,9 @@ from simulation import random_bases, reverse_complement
 from arcsv.reads.arrays import encode, spell
 from arcsv.signals._periods import (
     commonest_copy,
-    longest_self_matches,
+    longest_foreign,
+    longest_repeat,
+    new_joints,
     occurring_thrice,
     recurring_kmers,
 )
@@ -119,20 +121,29 @@ def test_recurring_kmers_equal_a_plain_search():
     assert recurring_kmers(encode(text), 11, 60).tolist() == expected
 
 
-@pytest.mark.parametrize("least", [8, 25])
-def test_longest_self_matches_equal_a_plain_search(least):
-    text = TEXT[:70] + TEXT[20:61] + TEXT[100:130] + "ACGGT" * 12 + TEXT[30:57]
-    lengths, starts = longest_self_matches(encode(text), 3, 200, least)
-    for shift, length, start in zip(range(3, 200), lengths, starts, strict=True):
-        alike = "".join("=" if a == b else " " for a, b in zip(text, text[shift:], strict=False))
-        longest = max(map(len, alike.split()), default=0)
-        assert length == (longest if longest >= least else 0)
-        assert not length or start == alike.index("=" * length)
-
-
 REPEATS = st.lists(
     st.sampled_from([TEXT[:17], TEXT[5:17], TEXT[40:65], "N", "A"]), min_size=1, max_size=12
 ).map("".join)
+
+
+@given(REPEATS.filter(lambda text: "N" not in text))
+def test_the_longest_repeat_equals_a_plain_search(text):
+    twice = (
+        end - start
+        for start in range(len(text))
+        for end in range(start + 16, len(text) + 1)
+        if text.find(text[start:end]) < start
+    )
+    assert longest_repeat(encode(text)) == max(twice, default=0)
+
+
+def test_an_allele_is_compared_with_the_kmers_of_its_site():
+    known, new = TEXT[:100], random_bases(70, seed=991)
+    snp = known[:50] + {"A": "C"}.get(known[50], "A") + known[51:]
+    assert longest_foreign(encode(known), encode(known)) == 0
+    assert longest_foreign(encode(known[:40] + new + known[40:]), encode(known)) in range(66, 71)
+    alleles = known, snp, known[:70] + known[30:], snp[:80] + snp[20:]
+    assert [len(new_joints(encode(bases), encode(known))) for bases in alleles] == [0, 1, 1, 2]
 
 
 @given(REPEATS)

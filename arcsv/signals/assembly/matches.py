@@ -9,9 +9,8 @@ from typing import NamedTuple
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.sequence import Genome
-from arcsv.reads.arrays import encode
+from arcsv.reads.arrays import Codes, encode
 from arcsv.signals.assembly._chainer import best_chain
-from arcsv.signals.assembly.contigs import Contig
 from arcsv.signals.proposals import MIN_SOURCE, leaves_its_locus
 
 # Two haplotypes differ by far less; paralogs and the copies of a mobile element by more.
@@ -81,10 +80,11 @@ class Targets:
         self._offsets = list(accumulate(map(len, parts), initial=0))
         self._text = encode("".join(parts))
 
-    def align(self, contig: Contig) -> list[Match]:
+    def align(self, bases: Codes, origin: int) -> list[Match]:
+        """`origin` is where the first base is expected on the reference."""
         first, last = self._offsets[self._own : self._own + 2]
-        home = first + contig.origin - self._regions[self._own].start
-        chain = best_chain(contig.bases, self._text, home, first, last)
+        home = first + origin - self._regions[self._own].start
+        chain = best_chain(bases, self._text, home, first, last)
         return [
             Match(start, end, self._entry(at, inverted), wrong)
             for start, end, at, inverted, wrong in chain

@@ -15,6 +15,7 @@ from arcsv.signals.assembly.junctions import JunctionReader
 from arcsv.signals.assembly.matches import (
     MIN_HOME,
     SAME_DIAGONAL,
+    SELF_EVIDENT,
     Match,
     Targets,
     home_match,
@@ -55,6 +56,9 @@ class Realigner:
         if home and max(unaligned(matches, len(bases))) >= MIN_UNALIGNED:
             home, matches = self._matches(self._wide, contig, bases)
         if home is None:
+            # A paralog's reads break off for good. A diverged haplotype's come back.
+            if allele := self.insertion_at(contig, self.site.padded(SAME_DIAGONAL), SELF_EVIDENT):
+                return Realigned((allele,))
             return Realigned(rejection="it differs from the locus as a paralog does")
         anchors = anchors_of(matches, home, contig.bases, self.repeats)
         reader = JunctionReader(contig, self.genome, self.repeats)
@@ -79,9 +83,15 @@ class Realigner:
             repeat_holding((r.padded(SAME_DIAGONAL) for r in self.repeats), self.site) is not None
         )
 
-    def insertion_at(self, contig: Contig, place: Region) -> Candidate | None:
+    def insertion_at(
+        self, contig: Contig, place: Region, anchor: int = MIN_HOME
+    ) -> Candidate | None:
         """What the contig has between leaving the reference there and coming back, if it does."""
-        matches = [m for m in self._near.align(contig) if m.forward and m.length >= MIN_HOME]
+        matches = [
+            m
+            for m in self._near.align(contig.bases, contig.origin)
+            if m.forward and m.length >= anchor
+        ]
         left = [m for m in matches if place.holds(*m.exit[:2])][:1]
         right = [m for m in matches if place.holds(*m.entry[:2])][-1:]
         if not left or not right or left[0].end > right[0].start:
@@ -101,7 +111,7 @@ class Realigner:
     def _matches(
         self, targets: Targets, contig: Contig, bases: str
     ) -> tuple[Match | None, list[Match]]:
-        matches = targets.align(contig)
+        matches = targets.align(contig.bases, contig.origin)
         home = home_match(matches, self.site.padded(POOL_MARGIN))
         return home, trusted_matches(matches, home, bases) if home else []
 

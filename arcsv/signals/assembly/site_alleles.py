@@ -37,7 +37,7 @@ def spell_alleles(
 
     The two seeds that fit best are where the search starts, and are themselves proposed.
     """
-    if not len(reads.keys):
+    if not len(reads):
         return []
     site = reads.site
     annealer = _annealer(reads, chances, genome, max(map(len, seeds), default=0))
@@ -74,14 +74,14 @@ def _annealer(reads: SiteReads, chances: Floats, genome: Genome, longest_seed: i
     site, model = reads.site, reads.model
     flank = model.longest_fragment
     # Beyond what anchored fragments reach, only inner ones could show a haplotype to be longer.
-    inner = reads.inner_among(len(reads.keys))
+    inner = reads.inner_among(len(reads))
     longest = site.length + 2 * (flank + int(inner / reads.rate))
     lengths = np.arange(min(max(longest, longest_seed + flank), LONGEST_ALLELE))
     density = np.array([library.density_at(np.arange(flank)) for library in model.libraries])
     shares, priors = reads.likely_shares
     return Annealer(
-        *reads.sequences,
-        library=reads.library.astype(np.int32),
+        *reads.fragments.sequences,
+        library=reads.fragments.library.astype(np.int32),
         density=density / density.max(),
         reference=encode(genome.fetch(site.contig, site.start - flank, site.end + flank)),
         flank=flank,
