@@ -49,7 +49,7 @@ class Workspace:
         self.job, self.model, self.settings = job, job.model, job.settings
         self.sample = sample or job.inputs.open()
         self.collector = Collector(self.sample, job.model, job.settings)
-        self.panel = job.inputs.panel and Panel(job.inputs.panel)
+        self.panel = Panel(job.inputs.panel) if job.inputs.panel else None
         self.tables = LibraryTables(job.model)
         self._levels: dict[str, float] = {}
         self._at_depth = lru_cache(KEPT_MODELS)(job.model.at_depth)

@@ -70,9 +70,9 @@ class Comparison:
         normalisers = np.array([fit.crossing for fit in fits]) + self.copies @ moved_room.T
         normalisers += inexact * (normalisers[0] - normalisers)
 
-        # Fragments that no haplotype fits well have strayed here from a sequence that is not listed.
+        # Fragments that no haplotype fits well have strayed here from some other sequence.
         usual = likelihood.tables.divergence * fragments.read_lengths.T
-        self.diverged: Mask = (mismatches >= MANY_MISMATCHES + 2 * usual.round()).any(axis=0)
+        self.diverged: Mask = np.logical_or(*(mismatches >= MANY_MISMATCHES + 2 * usual.round()))
         misfits = np.count_nonzero((self.diverged | ~explained)[rows])
         self.strays = max(misfits - DIVERGED_SHARE * len(rows), 0)  # beyond what any locus has
 

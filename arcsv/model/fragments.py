@@ -81,7 +81,7 @@ def gather_fragments(
 
 
 def _distinct_molecules(windows: Sequence[Reads], rows: Ints, table: Ints) -> Ints:
-    """Fragments with the same two ends are copies of one molecule, though nobody has marked them."""
+    """Fragments with the same two ends are copies of one molecule, marked or not."""
     ends = [
         np.where(
             reads.has(Flag.REVERSE), -reads.end - reads.clip_right, reads.start - reads.clip_left

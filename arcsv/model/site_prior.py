@@ -13,11 +13,7 @@ from arcsv.signals.assembly.site_alleles import CELLS, GRID_RATIO, cells_of
 CHANGED = 0.01  # the chance of the shortest change in length. One long repeat in three has some
 UNCHANGED = 0.3  # of the reference's length with other bases, and again of its very bases
 BY_DESCENT = 0.3  # that the second haplotype is the first again: a third of variants are homozygous
-import os
-
-MUTATION = float(
-    os.environ.get("MU", 3)
-)  # nats for each new base or joint, so that no allele is bent to fit a lone read
+MUTATION = 3.0  # nats for each new base or joint, so that no allele is bent to fit a lone read
 MUTATED = 0.1  # that a copy of a panel's allele has gained a SNP or a small indel
 
 

@@ -15,9 +15,7 @@ from arcsv.signals.site_reads import SiteReads
 
 MISSED = 0.002  # the odds that no signal spells an allele that is about as long as a fragment
 UNEXPLAINED = 0.04  # the share of the fragments that the nearest listed allele then leaves over
-MISSPELLED_BY = (
-    4  # cells of the grid, or nearly half of the length: the scale of a Cauchy distribution
-)
+MISSPELLED_BY = 5  # cells of the grid, or half the length: the scale of a Student's t
 STRAYS = 0.003  # the share that any allele does, beside the library's chimeras
 
 

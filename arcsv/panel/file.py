@@ -44,7 +44,7 @@ class Record:
 
     @cached_property
     def carried(self) -> Ints:
-        """The allele of each haplotype. Every sample has two, and a haploid one's second is MISSING."""
+        """The allele of each sample's two haplotypes. A haploid one's second is MISSING."""
         texts = [text for first, _, second in self.genotypes for text in (first, second)]
         numbers = {str(number): number for number in range(len(self.alleles))}
         return np.array([numbers.get(text, MISSING) for text in texts], int)
@@ -57,7 +57,7 @@ class Record:
         values = values if isinstance(values, tuple) else (values,)
         if len(values) != count or not total:
             return np.zeros(count)
-        return np.array([_number(value) for value in values]) / _number(total)
+        return np.array([_number(value) / (_number(total) or 1) for value in values])
 
 
 def _number(value: object) -> float:
@@ -80,7 +80,7 @@ class Panel:
             ) from None
         if self._file.index is None:
             raise ArcsvError(f"the panel {path} has no index. {remedy}")
-        self._contigs = dict.fromkeys(self._file.index)
+        self._contigs = dict.fromkeys(map(str, self._file.index))
         self.has_samples = bool(self._file.header.samples)
 
     def records(self, region: Region) -> list[Record]:
@@ -98,8 +98,8 @@ class Panel:
     def check(self, genome: Genome, lengths: Mapping[str, int]) -> list[str]:
         """Raises unless it is of the sample's build. Gives its contigs that the sample lacks."""
         header = self._file.header
-        stated = {name: c.length for name, c in header.contigs.items() if c.length}
-        shared = {name: c for name in self._contigs if (c := match_contig(str(name), lengths))}
+        stated = {str(name): c.length for name, c in header.contigs.items() if c.length}
+        shared = {name: c for name in self._contigs if (c := match_contig(name, lengths))}
         wrong = f"Give a panel of the build that the reads were aligned to, not {self.path}."
         if differing := other_build(stated, lengths):
             name, contig = differing
@@ -115,13 +115,13 @@ class Panel:
                 "genotypes, or with AF in its INFO."
             )
         name, contig = next(iter(shared.items()))
-        records = list(map(_record, islice(self._file.fetch(str(name)), CHECKED_RECORDS)))
+        records = list(map(_record, islice(self._file.fetch(name), CHECKED_RECORDS)))
         known = [r for r in records if "N" not in genome.fetch(contig, r.start, r.end)]
         if 2 * sum(fits(record, contig, genome) for record in known) < len(known):
             raise ArcsvError(
                 f"most REF bases of the panel's {name} are not the reference's. {wrong}"
             )
-        return [str(name) for name in self._contigs if name not in shared]
+        return [name for name in self._contigs if name not in shared]
 
 
 def fits(record: Record, contig: str, genome: Genome) -> bool:

@@ -75,7 +75,7 @@ def population_of(
 
 
 def population_with(plain: str, known: Sequence[str]) -> Population | None:
-    """For the alleles of known loci. Somebody has had each, so together they match the reference."""
+    """For the alleles of known loci. Together they are as likely as the reference."""
     if not known:
         return None
     chances = np.array([len(known), *[1] * len(known)]) / (2 * len(known))
@@ -90,7 +90,7 @@ def summed_by_allele(pairs: Floats, carried: Ints) -> Floats:
 
 def _spelled(site: Region, plain: str, records: Sequence[Record], carried: Sequence[int]) -> str:
     """A record within one that the haplotype has taken is nested, and is spelled there already."""
-    parts, at = [], 0
+    parts, at = list[str](), 0
     for record, number in zip(records, carried, strict=True):
         bases = record.alleles[number] if number > 0 else ""
         anchored = bases[:1] == record.alleles[0][0]  # that base may be the record's before it too

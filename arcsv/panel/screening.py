@@ -105,7 +105,7 @@ def _is_covered(site: Region, reads: Reads, tile: Tile) -> bool:
     expected = tile.model.limits.reads_per_base * (
         site.length + tile.model.libraries[0].read_length
     )
-    return over.stop - over.start >= COVERED * expected
+    return bool(over.stop - over.start >= COVERED * expected)
 
 
 def _copy_chances(pairs: Floats, carriers: Mask, frequencies: Floats) -> tuple[float, float, float]:

@@ -191,7 +191,7 @@ class LocusReads:
         return list(haplotypes)
 
     def _amplified(self, event: Variant) -> Iterator[Haplotype]:
-        """A duplication with its junction repeated, if it is deeper than a homozygous one would be."""
+        """A duplication with its junction repeated, if it is too deep for a homozygous one."""
         junction, *others = event.junctions
         if others or not event.linear or junction.kind != "DUP":
             return

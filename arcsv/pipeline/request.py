@@ -131,7 +131,7 @@ def prepare(request: Request) -> Prepared:
 def _check_panel(panel: Panel, sample: Sample) -> None:
     if lacking := panel.check(sample.reference, sample.lengths):
         _log.warning(
-            "the panel's variants on %s and %d more contigs are not used: the alignments lack those",
+            "the panel's variants on %s and %d more contigs are not used: the reads lack those",
             lacking[0],
             len(lacking) - 1,
         )

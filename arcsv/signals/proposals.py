@@ -85,7 +85,7 @@ class Candidate:
 
     @property
     def weight(self) -> float:
-        """For its place in a crowded locus. A panel's allele counts for the fragments it may have."""
+        """For its place in a crowded locus. A panel's allele counts what it may have."""
         return self.fragments + (USUAL_FRAGMENTS * (1 - self.chances[0]) if self.chances else 0)
 
     @property

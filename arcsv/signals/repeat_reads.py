@@ -1,4 +1,4 @@
-"""What the reads say of a tandem repeat's length, where none of them spans it.
+"""A quick look at what the reads say of a tandem repeat's length, where none of them spans it.
 
 As in ExpansionHunter (Dolzhenko et al. 2017) and GangSTR (Mousavi et al. 2019), two things tell it:
 the pairs that span the repeat, by their number and their sizes, and the number of reads within it.
@@ -28,7 +28,6 @@ ANCHOR = 25  # bases beyond the repeat that hold a read in its place
 # The depth of a short stretch varies by this share beyond what its flanks and GC content predict.
 DEPTH_NOISE = 0.08
 MIN_LEVEL = 0.1  # of the sample's depth; flanks with less lie beyond the reads, or in a deletion
-DISPERSION, STRAY_PAIRS = 20.0, 0.3  # of the negative binomial for the pairs that span a repeat
 MATES = 1.5  # times the Poisson variance of a count of reads, since most come in twos
 TAIL_DEGREES = 12  # of a Student's t: reads of other repeats with the same unit may land here
 
@@ -83,12 +82,8 @@ class RepeatReads:
         term: Floats = -(TAIL_DEGREES + 1) / 2 * np.log1p(deviations / TAIL_DEGREES)
         return term
 
-    def log_likelihood(self, first: Ints, second: Ints) -> Floats:
-        """Of genotypes, each given by the bases that its two haplotypes gain."""
-        return self.count_term((first + second) / 2) + self.pair_term(first, second)
-
     def pair_term(self, first: Ints, second: Ints) -> Floats:
-        """The part of that which the spanning pairs give, by their number and their sizes."""
+        """Of genotypes, each given by what its two haplotypes gain, from the spanning pairs."""
         total = (self.spanning_pairs(first) + self.spanning_pairs(second)) / -2
         for sizes, own in zip(self.sizes, self.model.libraries, strict=True):
             add_size_terms(total, sizes, first, second, own.density, own.first, own.outlier_density)
@@ -100,14 +95,6 @@ class RepeatReads:
         each = [own.fragments_per_base * own.fragments_covering(covered) for own in libraries]
         expected: Floats = self.level * sum(each[1:], each[0])
         return expected
-
-    def spanning_term(self, expected: Floats) -> Floats:
-        """The log-likelihood of the number that do. None is what tells a long allele homozygous."""
-        seen, expected = sum(map(len, self.sizes)), expected + STRAY_PAIRS
-        term: Floats = seen * np.log(expected) - (seen + DISPERSION) * np.log1p(
-            expected / DISPERSION
-        )
-        return term
 
     @property
     def _rate(self) -> float:

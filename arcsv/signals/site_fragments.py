@@ -76,11 +76,7 @@ def _sequences(
     parts, faces_right = [pairs.reads.sequences(np.append(read, mate))], [right[read], right[mate]]
     mates, present = count + np.arange(count), read != mate
     anchors = anchors_facing(tile, site)
-    anchors = (
-        anchors[np.isin(anchors.name_keys(), keys[~present])]
-        if len(anchors) >= MIN_MATES
-        else anchors
-    )
+    anchors = anchors[np.isin(anchors.name_keys(), keys[~present])]
     for distant in mates_of(anchors[: 2 * MAX_MATES], tile) if len(anchors) >= MIN_MATES else ():
         fragments, numbers = ((keys[:, None] == distant.name_keys()) & ~present[:, None]).nonzero()
         mates[fragments], present[fragments] = sum(map(len, faces_right)) + numbers, True

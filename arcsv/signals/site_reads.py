@@ -53,7 +53,7 @@ class SiteReads:
         return held
 
     def inner_among(self, fragments: int) -> int:
-        """The aligner may lay inner ones over a flank, but a site has only so many anchored ones."""
+        """The aligner may lay inner ones over a flank, but only so many are anchored."""
         anchored = 2 * self.rate * self.model.mean_fragment * (1 + 2 * self.noise)
         return min(max(self.fragments.inner, round(fragments - anchored)), fragments)
 
@@ -66,7 +66,7 @@ class SiteReads:
         """The log prior of each of the INNER_SHARES.
 
         The aligner moves inner fragments about as it has moved the mates of anchored ones, and
-        more readily, as no mate holds them. The more it has, the less is known of how many are here.
+        more readily, as no mate holds them. The more it has, the less sure their number is.
         """
         drawn, strayed = self.fragments.drawn, self.fragments.strayed
         found = max((1 - drawn) ** 2, INNER_SHARES[0]) / (1 - strayed)

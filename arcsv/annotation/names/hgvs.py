@@ -55,8 +55,10 @@ def _items(call: Call, piece: Stretch, host: str, chromosomes: Chromosomes) -> I
 
 def _unknown(call: Call, inserted: Insertion) -> str:
     """How many bases lie between the known ends of an insertion."""
-    if call.size_interval and call.sv_class == "INS":
-        low, high = (max(inserted.gap + size - call.size, 0) for size in call.size_interval)
+    if call.size_interval and call.size_interval[1] and call.sv_class == "INS":
+        low, high = (
+            max(inserted.gap + size - call.size, 0) for size in filter(None, call.size_interval)
+        )
         return f"({low}_{high})" if low < high else str(low)
     return "?" if inserted.open_ended else str(inserted.gap)
 

@@ -79,13 +79,12 @@ class Row:
         items = re.split("[,;+]", self.text(column))
         return [whole_number(item, column) for item in items if item not in ("", MISSING)]
 
-    def interval(self, first: str, last: str) -> SizeRange | None:
-        """None also for the lower bound of an open insertion, which its junction says already."""
+    def interval(self, first: str, last: str) -> tuple[int, int] | None:
         low, high = self.integer(first), self.integer(last)
-        if high is None and (low is None or not self.text("size")):
+        if low is None and high is None:
             return None
-        if low is None or (high is not None and low > high):
-            raise ArcsvError(f"{last} needs a {first} that is no larger")
+        if low is None or high is None or low > high:
+            raise ArcsvError(f"{first} and {last} must both be given, with the smaller one first")
         return low, high
 
     def number(self, column: str) -> float | None:
@@ -214,7 +213,7 @@ def parse_row(row: Row) -> Call | UnusableLocus:
         copy_numbers=_copy_numbers(row, variant),
         depth_only=row.text("evidence").lower() == DEPTH_ONLY,
         repeat=_repeat(row, variant.span.contig),
-        size_interval=row.interval("size_min", "size_max"),
+        size_interval=_size_range(row),
         panel_frequency=row.number("panel_frequency"),
         element=_element(row),
         novelty=Novelty(novelty, row.integer("novelty_quality") or 0) if novelty else None,
@@ -234,6 +233,13 @@ def parse_row(row: Row) -> Call | UnusableLocus:
             if column.startswith(LIST_COLUMN) and is_list_column(column)
         ),
     )
+
+
+def _size_range(row: Row) -> SizeRange | None:
+    """None for the lower bound of an open insertion, which its junction says already."""
+    if (least := row.integer("size_min")) is not None and not row.text("size_max"):
+        return (least, None) if row.text("size") else None
+    return row.interval("size_min", "size_max")
 
 
 def _variant(row: Row) -> Variant:

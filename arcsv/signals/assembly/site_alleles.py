@@ -33,15 +33,15 @@ def cells_of(changes: Ints) -> Ints:
 def spell_alleles(
     reads: SiteReads, seeds: Sequence[str], chances: Floats, genome: Genome
 ) -> list[str]:
-    """`seeds` are sequences that contigs or a panel give the site, and `chances` those of the CELLS.
+    """`seeds` are what contigs or a panel spell there, and `chances` are those of the CELLS.
 
     The two seeds that fit best are where the search starts, and are themselves proposed.
     """
     if not len(reads):
         return []
     site = reads.site
-    annealer = _annealer(reads, chances, genome, max(map(len, seeds), default=0))
     plain = genome.fetch(site.contig, site.start, site.end)
+    annealer = _annealer(reads, chances, genome, max(map(len, [plain, *seeds])))
     starts = [encode(bases).tobytes() for bases in dict.fromkeys([plain, *seeds])]
     start = starts[0], starts[0]
     for _ in range(min(len(starts) - 1, 3)):
@@ -64,7 +64,7 @@ def _spread(found: Found) -> Iterator[tuple[bytes, bytes]]:
     scores = np.array([score for score, _, _ in found.values()])
     cells, behind = np.array(list(found)), scores.max() - scores
     distances = np.where(behind <= KEPT_WITHIN, len(CELLS), 0)
-    for _ in range(min(MAX_PAIRS, np.count_nonzero(distances))):
+    for _ in range(min(MAX_PAIRS, int(np.count_nonzero(distances)))):
         chosen = int(np.argmax(distances / (2 + behind)))
         yield found[tuple(cells[chosen].tolist())][1:]
         distances = np.minimum(distances, np.abs(cells - cells[chosen]).max(axis=1))
