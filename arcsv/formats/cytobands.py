@@ -1,7 +1,7 @@
 """Chromosome bands, as UCSC's cytoBand.txt has them: contig, start, end and name."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ class Band(NamedTuple):
 def read_cytobands(path: Path) -> dict[str, list[Band]]:
     """For each contig in order. UCSC lists scaffolds without a band, and those are left out."""
     bands: dict[str, list[Band]] = defaultdict(list)
+    covered = Counter[str]()
     for number, cells in bed_rows(path):
         try:
             region = region_of(cells)
@@ -28,8 +29,13 @@ def read_cytobands(path: Path) -> dict[str, list[Band]]:
             ) from error
         if name := _BAND.fullmatch("".join(cells[3:4])):
             bands[region.contig].append(Band(region.end, name[1]))
+            covered[region.contig] += region.length
     if not bands:
         raise ArcsvError(
             f"{path} has no band such as q21.31 in its fourth column. Give UCSC's cytoBand.txt."
+        )
+    if gapped := [c for c, listed in bands.items() if covered[c] != max(listed).end]:
+        raise ArcsvError(
+            f"{path}: the bands of {gapped[0]} leave a gap or overlap. Give UCSC's cytoBand.txt."
         )
     return {contig: sorted(listed) for contig, listed in bands.items()}

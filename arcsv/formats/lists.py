@@ -18,6 +18,7 @@ BED_COLUMNS = ("name", "score")  # after the first three; the later ones say how
 
 _SYMBOL = re.compile(r"((gene|hgnc|approved)_?)?symbols?|genes?(_?names?)?")
 _LOCATION = re.compile(r"(genomic_)?location|region|coordinates")
+_NAME = re.compile(r"(isca_)?id|name|gene_symbol")
 _PLACE = re.compile(r"(.+):\s*([\d,]+)\s*-\s*([\d,]+)")
 _BUILD = re.compile(r"reported on (GRCh3[78])")  # ClinGen's title
 _UNWANTED = re.compile(r".*pmid\d*")  # ClinGen has twelve such columns
@@ -50,10 +51,10 @@ def column_name(heading: str) -> str:
 def read_gene_list(path: Path) -> UserList:
     """A table with a column of gene symbols, or nothing but symbols."""
     lines = _lines(path)
-    if table := _headed(lines, _SYMBOL):
+    if table := _headed(path, lines, _SYMBOL):
         entries = [Entry(key, values) for _, key, values in table if key]
     else:
-        rows = [_WORD.findall(x) for _, x in lines if not x.lstrip('" ').startswith("#")]
+        rows = [_WORD.findall(x) for _, x in lines if not _is_comment(x)]
         if len(rows) > 1 and any(row[1:] for row in rows):
             raise ArcsvError(
                 f"{path} has several columns or words in a row, and none is headed `gene` or "
@@ -68,7 +69,7 @@ def read_gene_list(path: Path) -> UserList:
 def read_region_list(path: Path) -> UserList:
     """A BED file, or a table with a column of places such as chr1:1001-2000, as ClinGen's is."""
     lines = _lines(path)
-    table = _headed(lines, _LOCATION)
+    table = _headed(path, lines, _LOCATION)
     placed = table and any(_PLACE.fullmatch(place) for _, place, _ in table)
     entries = _placed_entries(path, table) if placed else list(_bed_entries(path, lines))
     if not entries:
@@ -84,33 +85,46 @@ def _lines(path: Path) -> list[tuple[int, str]]:
     return [(n, x) for n, x in read_lines(path) if not is_blank(x) and not _RULE.fullmatch(x)]
 
 
-def _headed(lines: Sequence[tuple[int, str]], key: re.Pattern[str]) -> list[_Row]:
+def _is_comment(line: str) -> bool:
+    return line.lstrip('" ').startswith("#")
+
+
+def _take_name(values: dict[str, str]) -> str:
+    """Removes the column that names an entry: its id or its name, or else the first."""
+    column = next(filter(_NAME.fullmatch, values), next(iter(values), ""))
+    return values.pop(column, "")
+
+
+def _headed(path: Path, lines: Sequence[tuple[int, str]], key: re.Pattern[str]) -> list[_Row]:
     """The rows under the first line that has the key among its headings, which may be a comment."""
     for index, (_, line) in enumerate(islice(lines, TITLE_LINES)):
         # A heading may have spaces in it, and a comment may be a sentence about genes.
         separator = "\t" if "\t" in line else max(",;", key=line.count)
         headings = list(map(column_name, split_cells(line, separator)))
-        if column := next(filter(key.fullmatch, headings), None):
-            rows = [
-                (
-                    number,
-                    dict(zip(headings, map(from_cell, split_cells(x, separator)), strict=False)),
+        column = next(filter(key.fullmatch, headings), None)
+        if column is None or (len(headings) == 1 and _is_comment(line)):
+            continue
+        wanted = [h for h in headings if h not in ("", column) and not _UNWANTED.fullmatch(h)]
+        rows = []
+        for number, text in lines[index + 1 :]:
+            if text.count('"') % 2 and re.search(rf'(^|{separator})"', text):
+                raise ArcsvError(f"{path}, line {number} ends within quotes. Join it to the next.")
+            if not _is_comment(text) and text != line:
+                cells = dict(
+                    zip(headings, map(from_cell, split_cells(text, separator)), strict=False)
                 )
-                for number, x in lines[index + 1 :]
-                if not x.lstrip('" ').startswith("#") and x != line
-            ]
-            wanted = [h for h in headings if h not in ("", column) and not _UNWANTED.fullmatch(h)]
-            return [(n, r.get(column, ""), {h: r.get(h, "") for h in wanted}) for n, r in rows]
+                rows.append((number, cells.get(column, ""), {h: cells.get(h, "") for h in wanted}))
+        return rows
     return []
 
 
 def _placed_entries(path: Path, table: Sequence[_Row]) -> list[Entry]:
-    """The first other column names an entry. Its place is counted from 1."""
+    """A place is counted from 1."""
     entries, unplaced = [], []
     for number, place, values in table:
         if parts := _PLACE.fullmatch(place):
             _, start, end = _region(path, number, list(parts.groups()))
-            name = values.pop(next(iter(values))) if values else ""
+            name = _take_name(values)
             entries.append(Entry(name or place, values, Region(parts[1], max(start - 1, 0), end)))
         else:
             unplaced.append(number)
@@ -128,7 +142,7 @@ def _bed_entries(path: Path, lines: Sequence[tuple[int, str]]) -> Iterator[Entry
         columns = list(map(column_name, headings[3:])) or BED_COLUMNS
         values = dict(zip(columns, map(from_cell, cells[3:]), strict=False))
         values.pop("", None)
-        name = values.pop("name" if "name" in values else next(iter(values), ""), "")
+        name = _take_name(values)
         yield Entry(name if name not in ("", ".") else str(region), values, region)
 
 

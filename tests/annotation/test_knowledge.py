@@ -127,6 +127,7 @@ def test_a_bed_file_and_an_earlier_list_stay_together(calls, tmp_path):
         "A1\nB-2\n",
         '# my genes\r\n\r\n A1 \r\n"B-2"\r\n',
         "A1, B-2\n",
+        "A1\n# genes\nB-2\n",
         "Gene Symbol\nA1\nB-2\n",
         "note;Gene\nx y;A1\n;B-2\n",
         '"CLINGEN",""\n"+++",""\n"GENE SYMBOL","HGNC ID"\n"+++","+++"\n"A1","1"\n"B-2","2"\n',
@@ -145,6 +146,8 @@ def test_lists_of_genes_as_people_save_them(text, tmp_path):
         ("--region-list", "GENEA\n", "line 1: a contig, a start and an end are needed"),
         ("--region-list", "scaffold 5 9\n", "contigs such as scaffold"),
         ("--region-list", REGION_TABLE.replace("GRCh38", "GRCh37"), "Give the list for GRCh38"),
+        ("--gene-list", 'gene note\nA1 "two\nlines"\n', "line 2 ends within quotes"),
+        ("--cytobands", "chr1 0 500 p12\nchr1 900 999 q11\n", "leave a gap"),
         ("--cytobands", "chr1 0 500 gene\n", "has no band"),
     ],
 )
