@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,7 +16,10 @@ PATH = click.Path(path_type=Path)
 
 def split_paths(text: str) -> list[Path]:
     """Commas separate files, unless one file has that very name."""
-    return [Path(text)] if Path(text).exists() else [Path(part) for part in text.split(",") if part]
+    with suppress(OSError):  # a long list is longer than any name may be
+        if Path(text).exists():
+            return [Path(text)]
+    return [Path(part) for part in text.split(",") if part]
 
 
 def all_paths(texts: Iterable[str]) -> tuple[Path, ...]:

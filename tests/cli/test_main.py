@@ -10,6 +10,7 @@ from sharded import clean_run, contents, spread_donor
 
 import arcsv
 from arcsv.cli.main import COMMANDS, HIDDEN_COMMANDS, main
+from arcsv.cli.options import split_paths
 
 
 def test_help_lists_the_commands_and_version_is_ours(capsys):
@@ -100,3 +101,8 @@ def test_a_bare_v_says_more_and_swallows_no_file(tmp_path, capsys, flag, lines):
     (bed := tmp_path / "a.bed").write_text("chr1 100 900 DEL\n")
     assert main(["merge", *flag, str(bed), "-o", str(tmp_path / "loci.tab")]) == 0
     assert len(capsys.readouterr().err.splitlines()) == lines
+
+
+def test_a_list_of_files_may_be_longer_than_a_name():
+    names = [f"sample{number}.bam" for number in range(300)]
+    assert split_paths(",".join(names)) == list(map(Path, names))
