@@ -48,10 +48,10 @@ def depth_fit(marginal: Marginal, carrier: int, likelihood: Likelihood) -> Depth
 def like_paralog(marginal: Marginal, likelihood: Likelihood, supporting: Mask) -> bool:
     """Whether an event that leads into unplaced sequence may be a paralog's reads.
 
-    A paralog that the reference lacks adds copies of a short stretch, whose reads break off where
-    the likeness ends. It takes nothing away. So the event must break the chromosome itself, or
-    gain a stretch so long that the depth alone would show it. And its `supporting` fragments must
-    match the reference about as well as the sample's do.
+    A paralog that the reference lacks adds a copy of a short stretch, whose reads break off where
+    the likeness ends. It takes nothing away. So the event must break the chromosome itself,
+    amplify the stretch, or gain one so long that the depth alone would show it. And its
+    `supporting` fragments must match the reference about as well as the sample's do.
     """
     posterior = marginal.posterior
     event, copies = posterior.events[marginal.event], posterior.comparison.copies
@@ -59,7 +59,7 @@ def like_paralog(marginal: Marginal, likelihood: Likelihood, supporting: Mask) -
         return False
     long = [block for block, _ in likelihood.depths.interiors]
     kept = list(map(likelihood.reference.layout.cuts.block_at, event.ends))
-    adds = (copies[:, kept] > 1).all(axis=1) & (copies[:, long] == 1).all(axis=1)
+    adds = (copies[:, kept] == 2).all(axis=1) & (copies[:, long] == 1).all(axis=1)
     carriers = [h for h in posterior.best_pair if posterior.carries[h, marginal.event]] or [0]
     wrong = posterior.comparison.fits[carriers[0]].mismatches[supporting].sum()
     bases = likelihood.fragments.read_lengths[supporting].sum()

@@ -44,7 +44,7 @@ class DepthRounds:
         doubtful = [
             candidate
             for candidate, _ in merged.dropped
-            if is_far(candidate.junction) and len(candidate.reads) >= MIN_FAR_FRAGMENTS
+            if is_far(candidate.junction) and candidate.fragments >= MIN_FAR_FRAGMENTS
         ]
         if not called and not doubtful:
             return list(calls)

@@ -27,7 +27,6 @@ from arcsv.signals.proposals import (
     Source,
     is_foldback,
     is_small_indel,
-    leaves_its_locus,
 )
 from arcsv.signals.signal import Evidence, Listing, Row, Signal, Site, Tile
 from arcsv.signals.significance import Cutoffs, permutation_cutoff
@@ -137,8 +136,6 @@ def _join_views(clusters: Sequence[PairCluster]) -> Iterator[Candidate]:
             joined.add(other)
             there, pairs = clusters[other].here, pairs & clusters[other].pairs
         junction = Junction(cluster.here, there).canonical()
-        if leaves_its_locus(junction) and not views:
-            continue  # the mates are not surely placed
         if (
             cluster.kind is PairKind.SHORT
             and junction.jump > -EVENT_SEPARATION - junction.exit.uncertainty

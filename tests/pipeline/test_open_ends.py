@@ -210,6 +210,17 @@ def test_a_transduction_is_an_insertion_that_names_its_source(tmp_path):
     assert (partial.contig, partial.end) == ("source", pytest.approx(9400, abs=10))
 
 
+def test_an_element_with_many_identical_copies_is_joined_to_none_of_them(tmp_path):
+    """In a bacterium, one replaces 3 kb and another deletes the 18 kb beside it."""
+    element, parts = random_bases(1300, 60), [plain(22, seed) for seed in range(61, 66)]
+    g = element.join(parts)
+    parts[1], parts[4] = parts[1][18 * K :], parts[4][: 17 * K] + element + parts[4][20 * K :]
+    made = sequence(tmp_path, {"chr1": g}, [{"chr1": element.join(parts)}], [Library(depth=24)])
+    found = passing(made, "--ploidy", "1")
+    assert [(call.sv_class, round(call.size / K)) for call in found] == [("DEL", 18), ("DEL", 3)]
+    assert other_sides(found[1]) == ["repeat"]
+
+
 def test_a_piece_of_a_shattered_chromosome_is_no_insertion(tmp_path):
     """The piece from 8 to 9 kb lands in a clean break, and only one of its neighbours is kept."""
     g = plain(56, 30)

@@ -15,12 +15,13 @@ from arcsv.signals.joining.objections import (
     by_the_reference,
     covered,
     noise,
+    one_of_many,
     repeat_of,
     to_like_repeat,
     to_relative,
     unconfirmed,
 )
-from arcsv.signals.joining.one_sided import one_sided
+from arcsv.signals.joining.one_sided import beside_array, one_sided
 from arcsv.signals.joining.pair_junctions import (
     lend_pairs,
     sharpened,
@@ -35,6 +36,7 @@ from arcsv.signals.proposals import (
     by_ends,
     is_far,
     is_small_indel,
+    leaves_its_locus,
     unite,
 )
 
@@ -72,6 +74,9 @@ def merge_proposals(
     read = [c for c in proposals if c.signal not in (Source.LENGTH, Source.PANEL)]
     merged = Merged(_pooled(read, clips, genome))
     merged.sift(partial(noise, ends=by_ends(merged.candidates), model=model, settings=settings))
+    unsure = [c for c in proposals if c.signal is Source.PAIRS and not c.confirmed]
+    merged.sift(partial(one_of_many, unsure=by_ends(unsure)))
+    merged.candidates = [beside_array(c, genome, model.longest_fragment) for c in merged.candidates]
     merged.sift(partial(by_the_reference, genome=genome, lengths=lengths, model=model))
     _add_insertions(merged, single_breakends, genome, clips, model)
 
@@ -79,7 +84,7 @@ def merge_proposals(
     exact_ends = by_ends(exact)
     merged.sift(lambda candidate: covered(candidate, exact_ends, model.longest_fragment))
     least = above_noise(model.clips_per_base, SAME_BREAKPOINT, WELL_SUPPORTED)
-    breakends = list(one_sided(single_breakends, merged.candidates, least))
+    breakends = list(one_sided(single_breakends, merged.candidates, least, genome))
     sharp = unite([sharpened(candidate, clips) for candidate in merged.candidates])
     inversions = list(reciprocal_inversions(sharp, genome))
     merged.candidates = sorted(
@@ -93,7 +98,11 @@ def _pooled(
 ) -> list[Candidate]:
     """Exact junctions with the pairs that they explain, and significant clusters that none does."""
     exact = unite([c for c in proposals if c.reads])
-    exact, left = lend_pairs(exact, [c for c in proposals if c.signal is Source.PAIRS])
+    clusters = (c for c in proposals if c.signal is Source.PAIRS)
+    # Mates that are not surely placed say nothing for a far place.
+    exact, left = lend_pairs(
+        exact, [c for c in clusters if c.confirmed or not leaves_its_locus(c.junction)]
+    )
     left += [c for c in proposals if not c.reads and c.signal is not Source.PAIRS]
     significant = (_with_repeat(c, genome) for c in left if c.significant)
     return exact + [spelled_by_flanks(candidate, clips, genome) for candidate in significant]

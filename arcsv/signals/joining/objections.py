@@ -7,11 +7,12 @@ from arcsv.genome.matching.junctions import are_reciprocal
 from arcsv.genome.matching.tolerances import SAME_PAIRS
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEIGHBOURHOOD
+from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEARBY, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome
 from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
 from arcsv.signals.clips import SAME_BREAKPOINT, above_noise
+from arcsv.signals.joining.one_sided import in_array
 from arcsv.signals.joining.pair_junctions import (
     bridged,
     clips_at,
@@ -62,15 +63,9 @@ def by_the_reference(
 
 
 def _into_array(junction: Junction, genome: Genome, longest_fragment: int) -> str:
-    """Telomeres and satellites lie in many places that the reference lacks.
-
-    So reads are placed surely on the few that it has, and show only that some such array is met.
-    """
-    for end in junction.ends if leaves_its_locus(junction) else ():
-        known = len(end.kept(genome, longest_fragment).rstrip("N"))
-        surely_kept = Junction(end.advanced(-end.uncertainty), end.advanced(-known)).span
-        if known > end.uncertainty and repeat_around(surely_kept, genome):
-            return "it leads into a tandem repeat, which none of its fragments gets out of"
+    ends = junction.ends if leaves_its_locus(junction) else ()
+    if any(in_array(end, genome, longest_fragment) for end in ends):
+        return "it leads into a tandem repeat, which none of its fragments gets out of"
     return ""
 
 
@@ -120,6 +115,21 @@ def unconfirmed(
         linked |= all(clips_at(end, clips) for end in ends)
     if not linked or len(candidate.reads) < MIN_FAR_FRAGMENTS:
         return f"it reaches far, and under {MIN_FAR_FRAGMENTS} pairs are well placed at both ends"
+    return ""
+
+
+def one_of_many(candidate: Candidate, unsure: ByPosition[Candidate]) -> str:
+    """The aligner shares out at random the mates that fit several copies of a repeat.
+
+    `unsure` are the clusters of pairs whose mates are not surely placed.
+    """
+    junction = candidate.junction
+    if is_far(junction) and not candidate.confirmed:
+        for here, there in junction.ends, junction.ends[::-1]:
+            for end, other in unsure.around(here, BREAK):
+                elsewhere = not any(there.near(place, NEARBY) for place in other.junction.ends)
+                if end.near(here, SAME_PAIRS.ends) and elsewhere:
+                    return "its mates fit several places alike, of which it leads to one"
     return ""
 
 
