@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from arcsv.depth.levels import own_level
@@ -73,6 +73,10 @@ class Workspace:
         """The sample's model at the depth of the reads that `fetch` gives."""
         level = self.level(contig)
         return self.model if level == 1 else self._at_depth(self._kept(level))
+
+    @cached_property
+    def commonest_ploidy(self) -> int:
+        return self.job.ploidy.commonest(self.sample.lengths)
 
     def level(self, contig: str) -> float:
         """The contig's normal depth over the sample's. It is 1 for a chromosome."""

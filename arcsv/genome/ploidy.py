@@ -1,5 +1,6 @@
 """How many copies of each place a sample has."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,6 +22,18 @@ class Ploidy:
 
     def at(self, contig: str, position: int) -> int:
         return next((n for region, n in reversed(self.rules) if region.holds(contig, position)), 2)
+
+    def commonest(self, lengths: Mapping[str, int]) -> int:
+        """The ploidy of most of the genome, and so the one at which the sample has its depth."""
+        stated = {
+            region.contig: n
+            for region, n in self.rules
+            if region.length >= lengths.get(region.contig, 0)
+        }
+        bases: Counter[int] = Counter()
+        for contig, length in lengths.items():
+            bases[stated.get(contig, 2)] += length
+        return max(bases, key=lambda n: (n > 0, bases[n], n == 2)) or 2
 
 
 class SexChromosomes(NamedTuple):

@@ -105,10 +105,10 @@ class BlockDepths:
         long: LongDepths,
         genome: Genome,
         models: Mapping[str, SampleModel],
-        ploidies: Mapping[str, int],
+        normal: Mapping[str, float],
         min_mapq: int,
     ) -> "BlockDepths":
-        """`models` and `ploidies` are those of each contig."""
+        """Each contig has a model, and a `normal` depth over the model's by its ploidy."""
         blocks, model = layout.blocks, models[layout.blocks[0].contig]
         gaps = (gap for region in windows.regions for gap in _gaps(region, genome))
         stretches = subtract_regions(windows.regions, [*windows.high_depth, *gaps])
@@ -121,7 +121,7 @@ class BlockDepths:
         rates, usual_rates = np.empty((2, len(blocks)))
         for contig, group in groupby(range(len(blocks)), lambda number: blocks[number].contig):
             numbers = list(group)
-            usual = usual_rates[numbers] = models[contig].fragments_per_base * ploidies[contig] / 2
+            usual = usual_rates[numbers] = models[contig].fragments_per_base * normal[contig]
             flanks = [
                 n for n in (numbers[0], numbers[-1]) if room[n] * usual >= MIN_FLANK_FRAGMENTS
             ]

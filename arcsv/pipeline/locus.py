@@ -124,10 +124,12 @@ class LocusReads:
         own_level = {contig: workspace.level(contig) != 1 for contig in ploidies}
         self._fractions = HETEROPLASMY * all(own_level.values())
         # A contig's own level is its whole depth, whatever its ploidy.
-        ploidies |= {contig: 2 for contig, own in own_level.items() if own}
+        normal = {
+            c: 1 if own_level[c] else n / workspace.commonest_ploidy for c, n in ploidies.items()
+        }
         models = {contig: workspace.model_of(contig) for contig in ploidies}
         depths = BlockDepths.of(
-            layout, windows, locus.long_depths, genome, models, ploidies, min_mapq
+            layout, windows, locus.long_depths, genome, models, normal, min_mapq
         )
 
         reference = LocalReference(layout, genome, model.longest_fragment)
