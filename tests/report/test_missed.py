@@ -154,7 +154,7 @@ def test_without_an_insertions_second_flank(tmp_path, spoiled, why):
         return plain(fragments) + list(filter(broken, left))
 
     reason = why(spoiled(made, one_flank))
-    assert reason.startswith("evidence: A clip in") and "second flank" in reason
+    assert reason.startswith("filter: ") and "single breakend" in reason
 
 
 def test_without_an_inversions_second_junction(inversion, spoiled, why):

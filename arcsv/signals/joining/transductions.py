@@ -58,12 +58,16 @@ def _insertion(
 ) -> Junction | None:
     """From the flank, through the source, and `back` to the other side of the flank's break."""
     site = Junction(flank.breakend, back.entry)
-    if not back.precise or not site.colinear or site.jump < -EVENT_SEPARATION - back.homology:
+    overlap = EVENT_SEPARATION + back.homology + back.entry.uncertainty
+    if not site.colinear or site.jump < -overlap:
         return None
     before = reverse_complement(back.exit.kept(genome, NEIGHBOURHOOD))
     if match := _first_match(flank.bases, before):
         length = len(before) - match[1]
         inserted = Insertion(flank.bases[: match[0]] + before[-length:] + back.inserted.bases)
+        if not back.precise:  # a poly-A tail may hide the second flank from assembly
+            inserted = inserted._replace(gap=BREAKPOINT)
+            site = Junction(flank.breakend, flank.breakend.opposite)
     elif POLY_A in back.inserted.bases:
         # Reads also break off where the source begins. Without them, only its end is known.
         starts = (
