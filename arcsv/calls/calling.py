@@ -199,7 +199,7 @@ class Caller:
         least, most = interval
         guessed = 2 * marginal.unlisted_chance > 1 and not self._panel_frequency(marginal.alike)
         if most is None and guessed and junction.kind == "INS":
-            return shown.with_junctions([left_open(junction, least)]), None
+            return shown.with_junctions([left_open(junction, least)]), interval
         return shown, interval
 
     def _cut(self, junction: Junction) -> Junction:

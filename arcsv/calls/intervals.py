@@ -19,11 +19,13 @@ TAIL = 0.02  # the chance that lies beyond each end
 DEVIATIONS = 2  # the same, for a normal distribution
 
 
-def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> tuple[int, int] | None:
-    """From the number of pairs that span it. None for an exact size, or one that has no bound."""
+def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> SizeRange | None:
+    """From the number of pairs that span it. None for an exact size."""
     inserted, size = junction.inserted, abs(junction.net_length)
-    if inserted.open_ended or junction.spelled:
+    if junction.spelled:
         return None
+    if inserted.open_ended:
+        return (size, None) if junction.net_length > 0 else None
     margin = sum(end.uncertainty for end in junction.ends)
     if pairs or not inserted.complete:
         error = DEVIATIONS * max(library.sd for library in model.libraries) / max(pairs, 1) ** 0.5

@@ -21,10 +21,10 @@ def descriptions(call: Call) -> Iterator[str]:
 
 def size_range(call: Call) -> str:
     """Empty for a size that is measured."""
-    if call.size_interval:
-        return "{:,} to {:,}".format(*call.size_interval)
-    unbounded = call.sv_class == "INS" and call.variant.junctions[0].inserted.open_ended
-    return "or more" * unbounded
+    if call.open_ended or not call.size_interval:
+        return "or more" * call.open_ended
+    least, most = call.size_interval
+    return f"{least:,} or more" if most is None else f"{least:,} to {most:,}"
 
 
 def cautions(call: Call) -> Iterator[str]:

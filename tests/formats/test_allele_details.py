@@ -40,7 +40,7 @@ def test_a_repeat_follows_its_contig_to_another_spelling(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "complaint"),
     [
-        ({"size_min": 5}, "size_min and size_max"),
+        ({"size_max": 5}, "size_min and size_max"),
         ({"repeat_start": 9, "repeat_end": 2}, "repeat_start and repeat_end"),
         ({"element_strand": "up"}, "forward or reverse"),
     ],

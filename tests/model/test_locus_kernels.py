@@ -16,9 +16,9 @@ from arcsv.model.layout import NO_BLOCK, Layout
 from arcsv.model.local_reference import LocalReference
 from arcsv.reads.columns import Flag
 
-MIN_MAPQ, REPEAT = 20, Region("one", 2900, 3300)
+MIN_MAPQ, REPEAT = 20, Region("one", 3100, 3500)
 JUNCTIONS = parse_blocks("one", [0, 2000, 2500, 2560, 3000, LENGTH], "ABCDE", "ACE").junctions
-LAYOUT = Layout.of(JUNCTIONS, MODEL.longest_fragment)
+LAYOUT = Layout.of(JUNCTIONS, MODEL.longest_fragment, [REPEAT])
 
 
 class Genome:
@@ -56,6 +56,7 @@ def plain_fragments(pairs):
     in_repeat = (starts < REPEAT.end) & (ends > REPEAT.start)
     rows = np.flatnonzero((reads.start >= near.start) & (reads.start < near.end - READ))
     rows = rows[~reads.has(Flag.SUPPLEMENTARY)[rows]]
+    molecules = set()
     for key in np.unique(keys := reads.name_keys(rows)):
         named = rows[keys == key].tolist()
         mates = sorted(named[:2], key=lambda row: reads.has(Flag.SECOND)[row])
@@ -63,7 +64,7 @@ def plain_fragments(pairs):
             if len(own) == 1:
                 usable = placed[own[0]] and not pairs.concordant[own[0]]
             else:
-                usable = placed[own].any() or (pairs.concordant[own[0]] and in_repeat[own].all())
+                usable = placed[own].any() or in_repeat[own].all()
             anchor = own[0] if mapped[own[0]] else own[-1]
             reached = starts[anchor] if pairs.faces_right[anchor] else ends[anchor] - usual
             home = block_of(reached, reached + usual)
@@ -73,14 +74,20 @@ def plain_fragments(pairs):
             left = own[-1] if pairs.faces_right[own[0]] else own[0]
             counted = len(own) == 2 and mapped[own[1]] and pairs.concordant[left] and placed[left]
             long = home != NO_BLOCK and LAYOUT.blocks[home].length > MODEL.longest_fragment
-            if usable and (in_repeat[own].any() or not (counted and long)):
+            if not usable or (counted and long and not in_repeat[own].any()):
+                continue
+            outer = [-ends[row] if reads.has(Flag.REVERSE)[row] else starts[row] for row in own]
+            molecule = (*outer, reads.mate_start[own[0]])[:2]
+            if molecule not in molecules:
+                molecules.add(molecule)
+                home = NO_BLOCK if home != NO_BLOCK and LAYOUT.in_site[home] else home
                 yield key, pairs.faces_right[own].tolist(), home, counted
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_reads_are_joined_into_the_fragments_that_are_worth_realigning(seed):
     pairs = drawn_pairs(seed)
-    reference = LocalReference(LAYOUT, Genome(), MODEL.longest_fragment, {JUNCTIONS[1]: REPEAT})
+    reference = LocalReference(LAYOUT, Genome(), MODEL.longest_fragment)
     found = gather_fragments([pairs], reference, MODEL, MIN_MAPQ)
     facing = [found.faces_right[own[own >= 0]].tolist() for own in found.table[:, :2]]
     expected = list(plain_fragments(pairs))

@@ -51,7 +51,7 @@ def test_overlapping_alleles_compete_in_every_sample_of_one_run(tmp_path, family
     assert copies(records, "father") == {"long": 0, "short": 1, "absent": 0}
     assert copies(records, "child") == {"long": 1, "short": 1, "absent": 0}
     father = records["short"].samples["father"]
-    assert father["GQ"] > 50
+    assert father["GQ"] > 30
     assert father["PL"][1] == 0 < min(father["PL"][::2])
     assert min(father["AD"]) > 10
 

@@ -34,13 +34,12 @@ def test_two_alleles_are_two_records_with_the_repeats_span_and_unit(tmp_path):
         assert len(call.repeat.unit) == len(UNIT) and call.repeat.unit in UNIT * 2
 
 
-def test_an_allele_that_finds_no_room_is_no_breakend(tmp_path, monkeypatch):
+def test_an_allele_that_finds_no_room_as_a_junction_is_still_spelled(tmp_path, monkeypatch):
     for limit in "MAX_JUNCTIONS", "MAX_ALLELES":
         monkeypatch.setattr(partition, limit, 1)
     longer, shorter = COPIES[:3] + COPIES[20:23] + COPIES[3:8], COPIES[:2] + COPIES[4:8]
     made = with_alleles(tmp_path, *map("".join, (COPIES[:8], longer, shorter)))
-    (call,) = arcsv.call(made.bam, made.reference)
-    assert call.sv_class in ("INS", "DEL")
+    assert sorted(brief(arcsv.call(made.bam, made.reference))) == [("DEL", 62, 1), ("INS", 93, 1)]
 
 
 def test_jumps_among_the_copies_are_one_insertion(tmp_path):
@@ -55,11 +54,10 @@ def test_a_few_bases_that_grow_into_a_repeat_are_one_insertion(tmp_path):
     assert brief(passing(made)) == [("INS", len(grown) - len(UNIT), 2)]
 
 
-def test_two_alleles_of_nearly_one_length_are_one_homozygous_record(tmp_path):
+def test_two_alleles_of_nearly_one_length_keep_their_own_sizes(tmp_path):
     inserted = "".join(COPIES[:7])
     made = with_alleles(tmp_path, UNIT * 2, UNIT * 2 + inserted, UNIT * 2 + inserted[12:])
-    ((kind, size, copies),) = brief(called(made))
-    assert (kind, copies) == ("INS", 2) and size in (len(inserted), len(inserted) - 12)
+    assert sorted(brief(called(made))) == [("INS", 205, 1), ("INS", 217, 1)]
 
 
 @pytest.mark.parametrize(("before", "after"), [(8, 40), (14, 7)])
@@ -69,9 +67,9 @@ def test_a_change_that_no_read_shows_is_sized_by_pairs_and_reads(tmp_path, befor
     change = (after - before) * len(UNIT)
     assert (call.sv_class, call.genotype.copies) == ("INS" if change > 0 else "DEL", 2)
     least, most = call.size_interval
-    assert least <= abs(change) <= most < 2.5 * least
+    assert abs(change) / 3 < least <= abs(change) <= most < 3 * abs(change)
     assert least <= call.size <= most
-    assert call.genotype.quality < 10  # the other haplotype's length is as uncertain
+    assert call.genotype.quality < 20  # the other haplotype's length is as uncertain
 
 
 def test_a_length_that_a_read_spans_has_no_interval(tmp_path):

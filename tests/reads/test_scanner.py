@@ -1,4 +1,5 @@
 import contextlib
+import re
 import struct
 from dataclasses import replace
 
@@ -17,6 +18,15 @@ def reads_of(scanner):
     return Reads("one", 0, scanner.data, scanner.table[:, : scanner.count])
 
 
+def trusted(bases, qualities, reverse):
+    """Nothing that was read after 36 bases of one kind."""
+    if reverse:
+        return trusted(bases[::-1], qualities[::-1], False)[::-1]
+    run = re.search(r"([ACGT])\1{36}", bases)
+    kept = run.end() - 1 if run else len(bases)
+    return qualities[:kept] + [0] * (len(qualities) - kept)
+
+
 def check_against_pysam(path, raws, size=60_000, start=0, end=1 << 20, bin_limit=99):
     content = b"".join(map(bytes, raws))
     path.write_bytes(b"".join(map(block, pieces(header() + content, 60_000))) + END_OF_FILE)
@@ -30,7 +40,8 @@ def check_against_pysam(path, raws, size=60_000, start=0, end=1 << 20, bin_limit
     for row, (record, length) in enumerate(zip(kept, lengths, strict=True)):
         plain = "".join(b if b in "ACGT" else "N" for b in record.query_sequence or "")
         assert spell(bases[row, :length]) == plain[:1000]
-        assert list(qualities[row, :length]) == list(record.query_qualities or [30] * length)
+        stated = list(record.query_qualities or [30] * length)
+        assert list(qualities[row, :length]) == trusted(plain, stated, record.is_reverse)
         assert reads.name(row) == record.query_name
         assert reads.cigar(row) == (record.cigartuples or [])
         assert reads.text_tags(b"SA")[row] == dict(record.get_tags()).get("SA", "")

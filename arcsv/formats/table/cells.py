@@ -177,11 +177,9 @@ def _variant_cells(variant: Variant) -> dict[str, object]:
 
 def _allele_cells(call: Call) -> dict[str, object]:
     repeat, element = call.repeat, call.element
-    least = call.size if call.open_ended else None
     return {
-        # The known part of an insertion that nothing spans is no size, only the least that it has.
-        "size": None if call.open_ended else call.size,
-        "size_min": call.size_interval[0] if call.size_interval else least,
+        "size": call.size,
+        "size_min": call.size_interval and call.size_interval[0],
         "size_max": call.size_interval and call.size_interval[1],
         "panel_frequency": call.panel_frequency,
         "repeat_start": repeat and repeat.span.start,

@@ -236,9 +236,8 @@ def parse_row(row: Row) -> Call | UnusableLocus:
 
 
 def _size_range(row: Row) -> SizeRange | None:
-    """None for the lower bound of an open insertion, which its junction says already."""
     if (least := row.integer("size_min")) is not None and not row.text("size_max"):
-        return (least, None) if row.text("size") else None
+        return least, None
     return row.interval("size_min", "size_max")
 
 
