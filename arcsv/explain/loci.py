@@ -22,6 +22,7 @@ from arcsv.graph.network import Edge, Network
 from arcsv.graph.partition import claims
 from arcsv.graph.paths import AdjacencyGraph
 from arcsv.model.haplotypes import Haplotype
+from arcsv.model.prior import is_small_variant
 from arcsv.pipeline.locus import Locus
 
 
@@ -80,6 +81,7 @@ class Solved:
                 self.best_with(self.events_with(c.junction)) == 0,
             )
             for c in self.locus.candidates
+            if not c.asks_for_site
         ]
         return Network(self.cuts, edges)
 
@@ -98,12 +100,16 @@ class Solved:
     def event_of(self, call: Call) -> int | None:
         return next((n for n, own in self.calls.items() if own.variant == call.variant), None)
 
+    def site_of(self, junction: Junction) -> Region | None:
+        """That whose whole alleles stand for the junction."""
+        sites = self.caller.likelihood.reference.layout.sites if junction.colinear else ()
+        return next((site for site in sites if site.overlaps(junction.span.padded(1))), None)
+
     def events_with(self, junction: Junction) -> list[int]:
-        return [
-            number
-            for number, event in enumerate(self.caller.posterior.events)
-            if any(is_candidate(own, junction) for own in event.junctions)
-        ]
+        events = list(enumerate(self.caller.posterior.events))
+        itself = [n for n, e in events if any(is_candidate(j, junction) for j in e.junctions)]
+        site, least = self.site_of(junction), self.workspace.settings.min_size
+        return itself or [n for n, e in events if e.span == site and not is_small_variant(e, least)]
 
     def on_some_path(self, junction: Junction) -> bool:
         junctions = [candidate.junction for candidate in self.locus.candidates]
@@ -138,8 +144,17 @@ class Solved:
         total, junction, insert_size, depth, prior = (
             round(float(part[genotype]), 1) + 0.0 for part in parts
         )
-        named = ", ".join(map(describe, events)) or "reference"
+        named = ", ".join(map(self._named, events)) or "reference"
         return Scored(genotype + 1, spelled, total, junction, insert_size, depth, prior, named)
+
+    def _named(self, event: Variant) -> str:
+        frequency = self.caller.frequencies.get(event.junctions[0].canonical())
+        known = f" ({frequency:.1%} of the panel)" if frequency else ""
+        if event.span not in self.caller.likelihood.reference.layout.sites:
+            return describe(event) + known
+        if event.junctions[0].net_length:
+            return describe(self.caller.presented(event)) + known
+        return "other bases of the same length" + known
 
     def spell(self, haplotype: Haplotype) -> str:
         return "+".join(spell_path(steps_of(self.cuts.pieces(m))) for m in haplotype.walks)

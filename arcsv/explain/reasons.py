@@ -99,7 +99,10 @@ def _losses(explanation: Explanation) -> Iterator[_Lost]:
         junction = candidate.junction
         ends = [end.interval for end in junction.ends if end.interval.overlaps(region)]
         place = ends[0] if ends and junction.kind == "TRA" else junction.span
-        what = f"A junction of type {junction.kind} ({candidate.signal})"
+        kind = (
+            "change of length" if candidate.asks_for_site else f"junction of type {junction.kind}"
+        )
+        what = f"A {kind} ({candidate.signal})"
         return _Lost(stage, place, candidate.reads | candidate.pairs, f"{what} {reason}.")
 
     fates = [
@@ -141,6 +144,8 @@ def _fate(explanation: Explanation, solved: Solved, junction: Junction) -> tuple
         best != 0 and any(has_junction(call, junction) for call in explanation.calls)
     ):
         return CALLED, ""
+    if best is None and (site := solved.site_of(junction)):
+        return "genotype", f"is in no haplotype that the reads of {site} spell"
     if best is None and not solved.on_some_path(junction):
         return "graph", "lies on no path, as when an inversion's other junction is missing"
     if best is None:
