@@ -68,6 +68,8 @@ class Caller:
             posterior, alike, self.settings.min_size, self._unlisted(variant), site is not None
         )
         sizes = sizes_in_site(marginal, site) if site and marginal.copies else Sizes()
+        if self._panel_frequency(alike):  # if misspelled, it is still a copy of the panel's allele
+            sizes = sizes._replace(vanishing=0.0)
         shown, fit = self.presented(variant), self._absolute_fit(variant, marginal, sizes)
         mapq = mean_mapq(self.likelihood.fragments.mapq[votes.variant])
         shown, interval = self._sized(shown, marginal, votes, sizes if site else None)
@@ -178,6 +180,8 @@ class Caller:
         junction, *others = variant.junctions
         if others or not variant.linear:
             return -math.inf
+        if is_depth_only(variant, self.model):
+            return 0.0  # any allele with as many copies fits as well
         comparison, near = self.posterior.comparison, np.ones(len(self.likelihood.fragments), bool)
         if site := self._site_of(variant):
             near = self.likelihood.in_sites[self.likelihood.sites.index(site)]

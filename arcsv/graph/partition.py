@@ -69,7 +69,9 @@ def partition(
         ):
             groups += pieces
         else:
-            weakest_first = sorted(group, key=lambda n: candidates[n].weight)
+            weakest_first = sorted(
+                group, key=lambda n: (candidates[n].expected, candidates[n].weight)
+            )
             count = max(1, min(int(PRUNED_SHARE * len(group)), len(group) - MAX_JUNCTIONS))
             set_aside += weakest_first[:count]
             groups += touching(sorted(weakest_first[count:]))

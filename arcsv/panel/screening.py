@@ -13,6 +13,7 @@ from arcsv.genome.sequence import Genome
 from arcsv.panel.copying import REACH, pair_chances
 from arcsv.panel.file import MISSING, Panel, Record, fits
 from arcsv.panel.population import UNSEEN, is_long, population_of, summed_by_allele
+from arcsv.panel.tracing import as_duplication
 from arcsv.reads.arrays import Floats, Mask
 from arcsv.reads.columns import Reads
 from arcsv.signals.proposals import Candidate, Source
@@ -149,7 +150,8 @@ def _long_alleles(
         ]
         left, carriers = [n for n in left if n not in same], np.isin(np.arange(len(pairs)), same)
         chances = _copy_chances(pairs, carriers, frequencies)
-        hidden = junction.homology >= MIN_HIDING_REPEAT
+        junction = as_duplication(junction, tile.sample.reference)
+        hidden = junction.homology >= MIN_HIDING_REPEAT or junction.kind == "DUP"
         broken = _breaks_reads(tile, junction.exit.interval.padded(MARGIN + junction.homology))
         if hidden or broken or 1 - chances[0] >= WORTH_SOLVING:
             frequency = float(frequencies[carriers].sum())

@@ -112,6 +112,8 @@ def _changed(calls: Iterable[Call]) -> list[Region]:
     for call in calls:
         if call.variant.resolved and Filter.DEPTH_MISMATCH not in call.filters:
             changed += [j.inserted.source for j in call.variant.junctions if j.inserted.source]
+            if call.panel_frequency and call.sv_class == "INS" and call.size >= NEARBY:
+                changed.append(call.span.padded(call.size))  # most are a copy of their neighbour
             if call.passed and (not call.variant.linear or call.span.length >= NEARBY):
                 blocks = blocks_of(call.variant)
                 changed += [span for n, span in enumerate(blocks.spans) if blocks.copies(n) != 1]

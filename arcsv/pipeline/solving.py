@@ -143,6 +143,12 @@ def _leftovers(
     return [(candidate,) for candidate in left]
 
 
+def _rivals(one: Junction, other: Junction) -> bool:
+    """Whether they claim the same break, or the depth of the same long stretch."""
+    long = is_far(one) and is_far(other) and "TRA" not in (one.kind, other.kind)
+    return share_an_end(one, other) or (long and one.span.overlaps(other.span))
+
+
 def _settled(
     candidate: Candidate, called: Sequence[Junction], sites: Sequence[Region] = ()
 ) -> bool:
@@ -150,7 +156,7 @@ def _settled(
     repeat, span = candidate.repeat, candidate.junction.span
     return any(
         same_junction(candidate.junction, junction, SAME_BREAK)
-        or (candidate.frequency is not None and share_an_end(candidate.junction, junction))
+        or (candidate.frequency is not None and _rivals(candidate.junction, junction))
         or (junction.span in sites and junction.span.contains(span))
         or bool(repeat and not is_far(junction) and repeat.overlaps(junction.span.padded(1)))
         for junction in called
