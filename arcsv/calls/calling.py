@@ -150,16 +150,18 @@ class Caller:
         cost, terms = artefact_cost(variant, self.model), self.posterior.terms
         depth = depth_fit(marginal, self._carrier(marginal.event), self.likelihood)
         around = [end.interval.padded(self.model.longest_fragment) for end in variant.ends]
+        # Such an allele needs no second proof by depth, which the reads of its relatives disturb.
+        in_panel = self._panel_frequency(marginal.alike)
         return AbsoluteFit(
             marginal.quality(cost, sizes.vanishing),
             like_artefact=marginal.lead_over_artefact + cost < 0,
             read_score=terms.junction[0] - terms.junction[marginal.absent],
             depth_score=depth.score,
-            depth_misfit=depth.misfit,
+            depth_misfit=0 if in_panel else depth.misfit,
             beside_high_depth=any(
                 deep.overlaps(near) for deep in self.high_depth for near in around
             ),
-            in_repeat=bool(self._site_of(variant) or self._panel_frequency(marginal.alike)),
+            in_repeat=bool(self._site_of(variant) or in_panel),
             like_paralog=like_paralog(
                 marginal, self.likelihood, self.votes(marginal.event).variant
             ),

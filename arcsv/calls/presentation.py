@@ -73,6 +73,8 @@ def _as_one_indel(event: Variant, genome: Genome) -> Junction | None:
     if len(junctions) == 1:
         return _as_expansion(junctions[0], genome)
     short = all(j.kind == "INS" or abs(j.jump) < EVENT_SEPARATION for j in junctions)
+    # What an insertion and the loss beside it leave between them is too short to be a block.
+    short |= any(j.kind == "INS" for j in junctions) and all(j.jump >= 0 for j in junctions)
     run = all(j.colinear for j in junctions) and (short or size_of(event) < EVENT_SEPARATION)
     if not run and not repeat_around(span, genome):
         return None

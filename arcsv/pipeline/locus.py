@@ -153,7 +153,8 @@ class LocusReads:
             j.canonical() for e in self.known.values() if not _is_indel(e) for j in e.junctions
         }
         offered = {j: c for j, c in self.offered.items() if j not in without and j not in bound}
-        graph = AdjacencyGraph(regions, list(offered), allele_sites(list(offered.values())))
+        names = allele_sites(list(offered.values()))
+        graph = AdjacencyGraph(regions, list(offered), names)
         in_repeats = {junction for junction, candidate in offered.items() if candidate.repeat}
 
         @cache
@@ -165,7 +166,7 @@ class LocusReads:
             return [paths[number] for number in posterior.haplotypes_above(-FAVOURED_WITHIN)]
 
         paths = [graph.reference]
-        if len(offered) <= 2 * MAX_JUNCTIONS:
+        if len(set(names)) <= 2 * MAX_JUNCTIONS:
             affordable = MAX_WORK // (self.likelihood.fragments.sequences.bases.size + 1) + 1
             indels = frozenset(n for n, c in enumerate(offered.values()) if stands_alone(c))
             wanted = settings.max_paths // (FAR_SAVING if any(map(is_far, offered)) else 1)
