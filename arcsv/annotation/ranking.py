@@ -46,4 +46,5 @@ def priority(call: Call) -> tuple[int, ...]:
 
 def highest_frequency(call: Call) -> float:
     """A variant of unknown frequency counts as rare. Older files have only the overall one."""
-    return max(call.max_frequency or 0, (call.known and call.known.frequency) or 0)
+    stated = call.max_frequency, call.known and call.known.frequency, call.panel_frequency
+    return max(frequency or 0 for frequency in stated)

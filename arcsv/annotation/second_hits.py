@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from arcsv.annotation.molecules import molecules_of
+from arcsv.annotation.ranking import highest_frequency
 from arcsv.annotation.small_variants import SmallVariant, SmallVariants
 from arcsv.annotation.terms import damaged_genes
 from arcsv.cohort.inheritance import Inheritance
@@ -62,7 +63,7 @@ def with_second_hits(
 
 
 def _may_be_a_hit(call: Call) -> bool:
-    return bool(call.passed and call.genotype.copies) and (call.max_frequency or 0) <= BENIGN_ABOVE
+    return bool(call.passed and call.genotype.copies) and highest_frequency(call) <= BENIGN_ABOVE
 
 
 def _side(call: Call) -> set[str]:

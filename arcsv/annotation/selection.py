@@ -78,7 +78,7 @@ class Selection:
             raise ArcsvError(
                 "the calls have no inheritance. Run `arcsv annotate` with --ped first."
             )
-        compared = any(call.known or call.max_frequency is not None for call in calls)
+        compared = any(highest_frequency(c) or c.max_frequency is not None for c in calls)
         if self.max_frequency is not None and not compared:
             logging.getLogger(__name__).warning(
                 "no call has a frequency, so all count as rare. Run `arcsv annotate` with --known."

@@ -52,7 +52,8 @@ const family = (data.samples.length <= NAMED_SAMPLES ? data.samples : []).map(({
 function positionOf({ contig, places }) {
   const place = ([name, first, last]) => `${name}:${grouped(first)}${last > first ? `-${grouped(last)}` : ""}`;
   const [home, ...others] = [...places].sort((a, b) => (b[0] === contig) - (a[0] === contig));
-  return lines(place(home), ...others.map((other) => small(place(other))));
+  const end = small(home[2] > home[1] ? `to ${grouped(home[2])}` : "");
+  return lines(`${home[0]}:${grouped(home[1])}`, end, ...others.map((other) => small(place(other))));
 }
 
 function classOf(call) {

@@ -32,7 +32,8 @@ function diagram(call, palette) {
   const scale = Math.min(1, (DIAGRAM.width - 2) / Math.max(...rows.map(total)));
   const label = `${call.reference} to ${call.structure}`;
   const height = 2 * DIAGRAM.row + DIAGRAM.gap + 2;
-  const svg = make("svg", { width: DIAGRAM.width, height, role: "img", "aria-label": label });
+  const width = Math.ceil(scale * Math.max(...rows.map(total))) + 2;
+  const svg = make("svg", { width, height, role: "img", "aria-label": label });
   rows.forEach((row, level) => {
     const top = 1 + level * (DIAGRAM.row + DIAGRAM.gap);
     let left = 1;

@@ -232,7 +232,7 @@ def listed_locus(call: Call, given: bool) -> ListedLocus:
         transcripts=[_change_cells(Change.read(t)) for t in call.transcripts[:MAX_TRANSCRIPTS]],
         more_transcripts=len(call.transcripts[MAX_TRANSCRIPTS:]),
         known=call.known,
-        max_frequency=highest_frequency(call) if call.known else call.max_frequency,
+        max_frequency=highest_frequency(call) or call.max_frequency,
         matches=[list(map(unquote, match.split("|"))) for match in call.known_matches],
         listed=[(column, ", ".join(values)) for column, values in call.listed if values],
     )

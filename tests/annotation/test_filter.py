@@ -4,6 +4,9 @@ import json
 
 import pytest
 from clinic import FAMILY, GENES, TRIO, arcsv, calls_of, deletion, vcf, write
+from toy_calls import call_of, sample_with
+
+from arcsv.annotation.selection import Selection
 
 RECORDS = (
     deletion("new", 6500, 7700, "0/1 0/0 0/0"),
@@ -122,3 +125,9 @@ def test_every_command_takes_a_filtered_run(tmp_path, monkeypatch, capsys):
         assert arcsv(*command) == 0
         assert "warning" not in capsys.readouterr().err
     assert [call.genotype.copies for call in calls_of(tmp_path / "mother").values()] == [1]
+
+
+def test_a_variant_that_is_common_in_the_panel_is_not_rare():
+    calls = call_of("insertion", panel_frequency=0.3), call_of("open", panel_frequency=0.001)
+    (kept,) = Selection(max_frequency=0.01).kept([sample_with(*calls)])
+    assert [call.id for call in kept.calls] == ["open"]

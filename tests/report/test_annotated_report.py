@@ -17,6 +17,7 @@ from arcsv.genome.call import Genotype, KnownVariant, Novelty
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant, Walk
+from arcsv.report.remarks import size_range
 
 pytestmark = pytest.mark.needs("chromium")
 IDS = "#call-table .call td:nth-child(2)"
@@ -124,7 +125,7 @@ def test_a_row_says_what_is_inserted_and_what_is_in_doubt(running, example_run, 
     running.open(run / "report.html")
     spanned, imprecise, alu, line, ambiguous = running.texts(".call")
     assert "in a repeat of ACGGT" in spanned and "215 to 330" in spanned
-    assert "chr1:82,000-" in imprecise and "ends \N{PLUS-MINUS SIGN}" in imprecise
+    assert "chr1:82,000to 8" in imprecise and "ends \N{PLUS-MINUS SIGN}" in imprecise
     assert "Alu 1-281, forward" in alu and "L1 4,101-6,010, reverse" in line
     assert "ABCD/ABC'B'D fits as well" in ambiguous and "fits as well" not in alu
 
@@ -140,3 +141,7 @@ def test_what_is_shown_can_be_saved_as_a_table(browser, tmp_path):
     assert (rows[2]["sample"], rows[2]["known_max_frequency"]) == ("child", "0.25")
     assert (rows[1]["consequences"], rows[1]["hgvs"]) == ("<b>A:intron_variant", "NA")
     assert browser.ask("savedCell('=1+1')") == "'=1+1"
+
+
+def test_a_range_of_sizes_may_have_no_top():
+    assert size_range(call_of("open", size_interval=(400, None))) == "400 or more"

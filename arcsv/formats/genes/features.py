@@ -43,7 +43,7 @@ class Feature(NamedTuple):
     kind: str
     parents: tuple[str, ...]
     gene: str  # the name that it gives its gene
-    transcript: str  # its own name as a transcript
+    transcript: str  # its name as a transcript
     standing: Standing  # if it turns out to be coding
     place: tuple[int, int, str] | None  # start, end and strand, if it is a gene or an RNA
 
