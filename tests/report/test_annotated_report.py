@@ -144,4 +144,4 @@ def test_what_is_shown_can_be_saved_as_a_table(browser, tmp_path):
 
 
 def test_a_range_of_sizes_may_have_no_top():
-    assert size_range(call_of("open", size_interval=(400, None))) == "400 or more"
+    assert size_range(call_of("spanned", size_interval=(400, None))) == "400 or more"
