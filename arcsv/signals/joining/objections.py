@@ -105,14 +105,14 @@ def unconfirmed(
     """Far away, a contig finds some relative of any repeat, so pairs must vouch for the place.
 
     They may span it, or be those of other far junctions beside both of its ends. Fragments
-    shorter than two reads seldom make such pairs, so there it takes clipped reads at both ends.
+    shorter than two reads seldom make such pairs, so there it takes reads placed at both ends.
     """
     if not leaves_its_locus(candidate.junction) or len(candidate.pairs) >= MIN_FAR_FRAGMENTS:
         return ""
     ends = candidate.junction.ends
     linked = all(vouched.around(end, NEIGHBOURHOOD) for end in ends)
     if all(library.median < 2 * library.read_length for library in model.libraries):
-        linked |= all(clips_at(end, clips) for end in ends)
+        linked |= candidate.signal is Source.SPLIT or all(clips_at(end, clips) for end in ends)
     if not linked or len(candidate.reads) < MIN_FAR_FRAGMENTS:
         return f"it reaches far, and under {MIN_FAR_FRAGMENTS} pairs are well placed at both ends"
     return ""
