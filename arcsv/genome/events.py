@@ -23,6 +23,17 @@ def events_of(haplotype: Variant, contig_ends: Container[Breakend] = ()) -> list
     if haplotype.linear:
         runs = event_junctions(haplotype.walks[0])
         return [Variant.through(haplotype.region, run) for run in runs]
+    loose = set(haplotype.loose_ends)
+    # A piece that is joined to nothing but unplaced sequence says nothing of the other walks.
+    adrift = [
+        w
+        for w in haplotype.walks
+        if w.junctions and loose.issuperset(w.stops) and all(j.single for j in w.junctions)
+    ]
+    if adrift:
+        singles = [Variant.unresolved([j.canonical()]) for w in adrift for j in w.junctions]
+        walks = tuple(walk for walk in haplotype.walks if walk not in adrift)
+        return singles + events_of(Variant(haplotype.regions, walks), contig_ends)
     regions = {region.contig: region for region in haplotype.regions}
     apart = [run for walk in haplotype.walks for run in _independent_runs(walk, haplotype)]
     events = [Variant.through(regions[run[0].exit.contig], _forward(run)) for run in apart]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from arcsv.depth.steps import Change
 from arcsv.genome.junction import Breakend, Junction, Side
+from arcsv.genome.region import RegionSet
 from arcsv.genome.scales import NEARBY
 from arcsv.genome.sequence import Genome
 from arcsv.graph.components import linked_groups
@@ -38,6 +39,8 @@ def joined_loci(
     one copy of a repeat, and are believed only if the depth steps at both of their ends.
     """
     steps = [step for change in changes for step in change.steps]
+    near = RegionSet(step.interval.padded(NEARBY) for step in steps)  # few are, of very many
+    doubtful = [c for c in doubtful if all(map(near.overlaps, c.places))]
     vouched = [c for c in doubtful if all(_among(end, steps) for end in c.junction.ends)]
     # A single breakend at the same place is the same reads, with less known of them.
     known = [end for candidate in vouched for end in candidate.junction.ends]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from arcsv.genome.junction import Junction
-from arcsv.genome.scales import EVENT_SEPARATION
+from arcsv.genome.scales import BREAK, EVENT_SEPARATION
 from arcsv.graph.balance import Balance, balance, with_loose_ends
 from arcsv.graph.decomposition import decompositions
 from arcsv.graph.partition import is_structural
@@ -30,7 +30,7 @@ def balanced_paths(
     The event is taken to be on one haplotype, and then on all. Each is solved with loose ends at
     their price, and without them.
     """
-    joining = {j: c for j, c in offered.items() if _rearranges(j) and not c.repeat}
+    joining = {j: c for j, c in offered.items() if _rearranges(j, c)}
     far = [junction for junction in joining if is_far(junction)]
     lone = far or [j for j in joining if len(offered) == 1 and not j.colinear]
     lone += [j for j in joining if j.single and j not in lone]
@@ -72,10 +72,11 @@ def loose_paths(layout: Layout, junctions: Sequence[Junction]) -> Iterator[Path]
             yield path
 
 
-def _rearranges(junction: Junction) -> bool:
-    return junction.kind != "INS" and (
-        not junction.colinear or abs(junction.jump) >= EVENT_SEPARATION
-    )
+def _rearranges(junction: Junction, candidate: Candidate) -> bool:
+    """Not an indel. Nor a short one of pairs alone, which every walk would take unopposed."""
+    least = EVENT_SEPARATION if junction.precise else BREAK
+    indel = junction.kind == "INS" or (junction.colinear and abs(junction.jump) < least)
+    return not indel and not candidate.repeat
 
 
 def _aim(estimate: Estimate | None, share: float) -> tuple[float, float]:

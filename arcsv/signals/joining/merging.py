@@ -75,7 +75,12 @@ def merge_proposals(
     merged = Merged(_pooled(read, clips, genome))
     merged.sift(partial(noise, ends=by_ends(merged.candidates), model=model, settings=settings))
     unsure = [c for c in proposals if c.signal is Source.PAIRS and not c.confirmed]
-    merged.sift(partial(one_of_many, unsure=by_ends(unsure)))
+    merged.sift(partial(one_of_many, unsure=by_ends(unsure), vouched=_vouched(merged.candidates)))
+    merged.dropped += [
+        (c, "its mates are not surely placed")
+        for c in unsure
+        if c.significant and leaves_its_locus(c.junction)
+    ]
     merged.candidates = [beside_array(c, genome, model.longest_fragment) for c in merged.candidates]
     merged.sift(partial(by_the_reference, genome=genome, lengths=lengths, model=model))
     _add_insertions(merged, single_breakends, genome, clips, model)
@@ -108,6 +113,10 @@ def _pooled(
     return exact + [spelled_by_flanks(candidate, clips, genome) for candidate in significant]
 
 
+def _vouched(candidates: Sequence[Candidate]) -> ByPosition[Candidate]:
+    return by_ends([c for c in candidates if c.confirmed and is_far(c.junction)])
+
+
 def _with_repeat(candidate: Candidate, genome: Genome) -> Candidate:
     """Pairs know nothing of repeats, so theirs is looked up."""
     if candidate.junction.precise or not candidate.junction.colinear:
@@ -129,7 +138,7 @@ def _add_insertions(
     """
     merged.candidates = copied_insertions(merged.candidates, genome)
     merged.candidates = with_transductions(merged.candidates, singles, genome)
-    vouched = by_ends([c for c in merged.candidates if c.confirmed and is_far(c.junction)])
+    vouched = _vouched(merged.candidates)
     merged.sift(partial(unconfirmed, vouched=vouched, clips=clips, model=model))
     merged.candidates += flanked_insertions(singles, merged.candidates, genome)
     insertions = (c for c in merged.candidates if c.junction.kind == "INS")

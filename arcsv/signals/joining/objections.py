@@ -110,7 +110,7 @@ def unconfirmed(
     if not leaves_its_locus(candidate.junction) or len(candidate.pairs) >= MIN_FAR_FRAGMENTS:
         return ""
     ends = candidate.junction.ends
-    linked = all(vouched.around(end, NEIGHBOURHOOD) for end in ends)
+    linked = _linked(candidate.junction, vouched)
     if all(library.median < 2 * library.read_length for library in model.libraries):
         linked |= candidate.signal is Source.SPLIT or all(clips_at(end, clips) for end in ends)
     if not linked or len(candidate.reads) < MIN_FAR_FRAGMENTS:
@@ -118,13 +118,20 @@ def unconfirmed(
     return ""
 
 
-def one_of_many(candidate: Candidate, unsure: ByPosition[Candidate]) -> str:
+def _linked(junction: Junction, vouched: ByPosition[Candidate]) -> bool:
+    return all(vouched.around(end, NEIGHBOURHOOD) for end in junction.ends)
+
+
+def one_of_many(
+    candidate: Candidate, unsure: ByPosition[Candidate], vouched: ByPosition[Candidate]
+) -> str:
     """The aligner shares out at random the mates that fit several copies of a repeat.
 
-    `unsure` are the clusters of pairs whose mates are not surely placed.
+    `unsure` are the clusters of pairs whose mates are not surely placed. Other far junctions beside
+    both of its ends single one copy out.
     """
     junction = candidate.junction
-    if is_far(junction) and not candidate.confirmed:
+    if is_far(junction) and not _linked(junction, vouched):
         for here, there in junction.ends, junction.ends[::-1]:
             for end, other in unsure.around(here, BREAK):
                 elsewhere = not any(there.near(place, NEARBY) for place in other.junction.ends)
