@@ -52,8 +52,10 @@ def partition(
         )
 
     claimed = close(range(len(junctions)), longest_fragment, longest_fragment)
-    # An indel that merely lies near a far junction's end is no part of its event.
-    joined = [n for n, candidate in enumerate(candidates) if not stands_alone(candidate)]
+    # An indel that merely lies near a far junction's end is no part of its event. Nor is a break
+    # into unplaced sequence, which is mostly a paralog's, unless the depth later ties it in.
+    apart = (stands_alone(c) or c.junction.inserted.other_side for c in candidates)
+    joined = [n for n, alone in enumerate(apart) if not alone]
     neighbours = linked_groups(close(joined, longest_fragment, NEIGHBOURHOOD))
     beside = [link for group in neighbours for link in pairwise(group)]
     groups = linked_groups(claimed, beside)
