@@ -1,0 +1,87 @@
+"""An allele is right, or its range and its qualities say that it is unsure."""
+
+import pysam
+import pytest
+from outcomes import brief, called, passing
+from simulation import diverged, random_bases, reverse_complement, sequence, write_bam
+
+import arcsv
+from arcsv.cli.main import main
+from arcsv.report.remarks import size_range
+
+LEFT, RIGHT = random_bases(8000, seed=101), random_bases(8000, seed=102)
+
+
+def between(*middles):
+    return [{"chr1": LEFT + middle + RIGHT} for middle in middles]
+
+
+def genotyped(made, loci):
+    folder = made.bam.parent / "genotyped"
+    assert main(["genotype", *made.inputs, "--loci", str(loci), "-o", str(folder)]) == 0
+    return arcsv.read_table(folder)
+
+
+def holds(call, size):
+    least, most = call.size_interval
+    return least <= size and (most is None or size <= most)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_an_expansion_far_beyond_a_fragment_has_a_range_that_holds_it(tmp_path, seed):
+    genome, *haplotypes = between("GAA" * 8, "GAA" * 700, "GAA" * 900)
+    calls = passing(sequence(tmp_path, genome, haplotypes, seed=seed))
+    assert sum(call.genotype.copies for call in calls) == 2
+    for call in calls:
+        assert call.sv_class == "INS" and call.structure_quality < 10
+        assert holds(call, 2076) or holds(call, 2676)
+        assert size_range(call)
+
+
+def test_an_insertion_whose_middle_is_unknown_has_a_range_with_no_top(tmp_path):
+    genome, altered = between("", random_bases(5000, seed=103))
+    made = sequence(tmp_path, genome, [altered, genome])
+    (call,) = passing(made)
+    assert call.size_interval == (call.size, None) and call.size < 5000
+    assert call.structure_quality < 10
+    (record,) = pysam.VariantFile(str(tmp_path / "out" / "arcsv_out.vcf"))
+    assert "SVLEN" not in record.info and record.info["MIN_LENGTH"] == call.size
+
+
+def test_genotype_agrees_with_the_run_that_found_its_loci(tmp_path):
+    copies = [diverged(random_bases(31, seed=104), 0.07, seed) for seed in range(12)]
+    alleles = copies[:6], copies[:2] + copies[5:6], copies[:3] + copies[7:] + copies[3:6]
+    genome, *haplotypes = between(*map("".join, alleles))
+    haplotypes[0]["chr1"] = haplotypes[0]["chr1"][:3000] + haplotypes[0]["chr1"][3700:]
+    calls = passing(made := sequence(tmp_path, genome, haplotypes))
+    assert sorted(brief(calls)) == [("DEL", 93, 1), ("DEL", 700, 1), ("INS", 155, 1)]
+    assert brief(genotyped(made, tmp_path / "out" / "arcsv_out.tab")) == brief(calls)
+
+
+def test_a_spelled_replacement_that_holds_an_inversion_is_genotyped(tmp_path):
+    middle = random_bases(3000, seed=105)
+    genome, altered = between(middle, reverse_complement(middle[600:]))
+    made = sequence(tmp_path, genome, [altered, genome])
+    alleles = LEFT[-1] + middle, LEFT[-1] + reverse_complement(middle[600:])
+    (tmp_path / "loci.vcf").write_text(
+        "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
+        "chr1\t8000\tspelled\t{}\t{}\t.\t.\t.\n".format(*alleles)
+    )
+    (call,) = genotyped(made, tmp_path / "loci.vcf")
+    assert call.genotype.copies == 1
+
+
+def test_unmarked_copies_of_one_molecule_are_no_variant(tmp_path):
+    genome, altered = between(random_bases(900, seed=106), "")
+    made = sequence(tmp_path, genome, [genome])
+    with pysam.AlignmentFile(sequence(tmp_path / "other", genome, [altered]).bam) as file:
+        others = list(file)
+    name = next(r.query_name for r in others if r.has_tag("SA") and r.reference_end == 8000)
+    with pysam.AlignmentFile(made.bam) as file:
+        header, records = file.header, list(file)
+    for number in range(12):
+        for record in (r for r in others if r.query_name == name):
+            fields = record.to_dict() | {"name": f"copy{number}"}
+            records.append(pysam.AlignedSegment.from_dict(fields, header))
+    write_bam(made.bam, header, records)
+    assert not any(call.passed for call in called(made))
