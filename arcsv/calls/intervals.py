@@ -72,7 +72,9 @@ def sizes_in_site(marginal: Marginal, reads: SiteReads) -> Sizes:
         return Sizes(None, vanishing)
     # Each length stands for its whole cell of the grid.
     least, most = min(least - _half_cell(least), size), max(most + _half_cell(most), size)
-    return Sizes((max(least, 1), None if ends[1] == CELL_CHANGES[-1] else most), vanishing)
+    # Beyond a fragment only the reads within it bound an allele, unless most of those are lost.
+    lost = sign * most > reads.model.longest_fragment and 2 * reads.fragments.drawn > 1
+    return Sizes((max(least, 1), None if lost or ends[1] == CELL_CHANGES[-1] else most), vanishing)
 
 
 def _change(haplotype: Haplotype, site: Region) -> int:

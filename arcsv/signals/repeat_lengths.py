@@ -7,17 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcsv.genome.junction import Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Floats, Ints
+from arcsv.reads.arrays import Codes, Floats, Ints
 from arcsv.settings import Settings
+from arcsv.signals._periods import recurring_kmers
+from arcsv.signals.clips import BreakCluster
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeat_reads import RepeatReads
+from arcsv.signals.repeats import MAX_PERIOD, MIN_MISFITS, K
 from arcsv.signals.signal import Evidence, Listing, Row, Signal, Tile
 from arcsv.signals.significance import Cutoffs
 
 MIN_MEASURED = 100  # a read spans a shorter repeat, or shows by its clips that it has grown
 MIN_SCORE = 5.0  # nats. An allele with less could not pay its prior
 MAX_DISSENT = 0.5  # nats, by which the pairs alone may prefer the reference
+LONG_RUN, PURE = 60, 0.9  # clipped bases, and the share of them that must be one repeat
 # The changes that are tried lie a fifth apart, since no estimate is much better than that.
 _STEPS = np.geomspace(30, 10_000, 33).round().astype(int).tolist()
 
@@ -25,7 +30,7 @@ _STEPS = np.geomspace(30, 10_000, 33).round().astype(int).tolist()
 class RepeatLength(NamedTuple):
     repeat: Region
     change: int
-    score: float  # log-likelihood ratio against the reference's length
+    score: float | None  # log-likelihood ratio against the reference's length, unless clips show it
 
 
 @cache
@@ -39,7 +44,44 @@ def _genotypes(losses: int) -> tuple[Ints, Ints, Ints, Floats]:
     return changes, first, second, (first + second) / 2
 
 
-def _observe(tile: Tile) -> Iterator[RepeatLength]:
+def _observe(tile: Tile) -> list[RepeatLength]:
+    return [*_by_counts(tile), *_by_clips(tile)]
+
+
+def _by_clips(tile: Tile) -> Iterator[RepeatLength]:
+    """Where the reference has too few copies to be taken for a repeat, as at FXN.
+
+    The reads are then clipped where they enter the expansion, and no contig finds a way out of it.
+    """
+    for cluster in tile.shared.of(BreakCluster):
+        if cluster.side or cluster.longest < LONG_RUN:
+            continue
+        if any(map(cluster.region.overlaps, tile.repeats)):
+            continue
+        breaks = tile.breaks.within(cluster.region)
+        breaks = breaks[(breaks.length >= LONG_RUN) & (breaks.side != 0) & breaks.primary]
+        reads = breaks.source.sequences(breaks.row)
+        clips = (
+            bases[:clip] if side == Side.RIGHT else bases[max(length - clip, 0) : length]
+            for bases, length, side, clip in zip(
+                reads.bases, reads.lengths, breaks.side, breaks.length, strict=True
+            )
+        )
+        places = breaks.position[[_is_one_repeat(clip) for clip in clips]].tolist()
+        if len(places) >= MIN_MISFITS:
+            repeat = Region(cluster.region.contig, places[0], places[-1] + 1)
+            yield RepeatLength(repeat, cluster.longest, None)
+
+
+def _is_one_repeat(codes: Codes) -> bool:
+    """The poly-A tail of a mobile element is none."""
+    most = PURE * (len(codes) - K)
+    return bool(
+        np.bincount(codes, minlength=1).max() < most <= len(recurring_kmers(codes, K, MAX_PERIOD))
+    )
+
+
+def _by_counts(tile: Tile) -> Iterator[RepeatLength]:
     genome = tile.sample.reference
     for repeat in tile.repeats if tile.settings.use_spanning_pairs else ():
         if repeat.length < MIN_MEASURED or not tile.region.holds(repeat.contig, repeat.start):
@@ -62,7 +104,8 @@ def _propose(evidence: Evidence, cutoffs: Cutoffs) -> Iterator[Candidate]:
 
 def _describe(evidence: Evidence, cutoffs: Cutoffs, settings: Settings) -> Iterator[Listing]:
     def row(length: RepeatLength) -> Row:
-        return {"repeat": length.repeat, "change": length.change, "score": round(length.score, 1)}
+        score = length.score and round(length.score, 1)
+        return {"repeat": length.repeat, "change": length.change, "score": score}
 
     rows = [([length.repeat], row(length)) for length in evidence.of(RepeatLength)]
     yield Listing("repeat_lengths", "Tandem repeats whose length the reads doubt", rows)

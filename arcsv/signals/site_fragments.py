@@ -48,7 +48,9 @@ def fragments_of(site: Region, tile: Tile) -> SiteFragments:
 
     kept = inner | (touches & placed & ~stray)
     sequences, fetched = _sequences(site, tile, pairs, keys[kept], read[kept], mate[kept])
-    unmapped = kept & paired & reads.has(Flag.UNMAPPED)[mate]
+    # A mate that is aligned by only a few bases was put here for its anchor's sake.
+    unmapped = reads.has(Flag.UNMAPPED) | (inside & (reads.end - reads.start < 2 * ANCHOR))
+    unmapped = kept & paired & unmapped[mate]
     whole = int((kept & ~unmapped & (inside[read] != inside[mate])).sum()) + 1
     split = (max(int(n) - MIN_MATES + 1, 0) for n in (fetched.sum() + unmapped.sum(), stray.sum()))
     drawn, strayed = (count / (count + whole) for count in split)

@@ -22,20 +22,16 @@ def genotyped(made, loci):
     return arcsv.read_table(folder)
 
 
-def holds(call, size):
-    least, most = call.size_interval
-    return least <= size and (most is None or size <= most)
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_an_expansion_far_beyond_a_fragment_has_a_range_that_holds_it(tmp_path, seed):
+@pytest.mark.parametrize("seed", range(3))
+def test_an_expansion_far_beyond_a_fragment_has_a_range_with_no_top(tmp_path, seed):
     genome, *haplotypes = between("GAA" * 8, "GAA" * 700, "GAA" * 900)
     calls = passing(sequence(tmp_path, genome, haplotypes, seed=seed))
     assert sum(call.genotype.copies for call in calls) == 2
     for call in calls:
         assert call.sv_class == "INS" and call.structure_quality < 10
-        assert holds(call, 2076) or holds(call, 2676)
-        assert size_range(call)
+        least, most = call.size_interval
+        assert 300 < least < 2076 and most is None
+        assert size_range(call).endswith("or more")
 
 
 def test_an_insertion_whose_middle_is_unknown_has_a_range_with_no_top(tmp_path):
