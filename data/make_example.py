@@ -14,6 +14,7 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "tests"))
 
 from karyotypes import Event  # noqa: E402
+from panels import write_panel  # noqa: E402
 from simulation import Library, random_bases, rearrange, sequence  # noqa: E402
 
 LENGTH = 120_000
@@ -60,11 +61,21 @@ def haplotypes_of(genome):
     return haplotypes
 
 
+def panel_records(bases):
+    """Four other people, who share two of the donor's variants and have one that it lacks."""
+    return [
+        ("chr1", 9_999, 1201, bases[9_999], "1|0 0|0 1|1 0|0"),
+        ("chr1", 57_999, 1, bases[57_999] + random_bases(180, 4), "0|1 0|0 0|0 1|0"),
+        ("chr1", 63_999, 301, bases[63_999], "0|1 1|1 0|1 1|0"),
+    ]
+
+
 def main():
     lengths = {"chr1": LENGTH} | LARGE.lengths
     genome = {name: random_bases(size, 2026 + n) for n, (name, size) in enumerate(lengths.items())}
     rows = [COLUMNS, *truth_rows()]
     (HERE / "example_truth.tab").write_text("".join("\t".join(row) + "\n" for row in rows))
+    write_panel(HERE / "example_panel.vcf.gz", genome, panel_records(genome["chr1"]))
     with tempfile.TemporaryDirectory() as folder:
         libraries = [Library(chimeras=0.005)]
         made = sequence(folder, genome, haplotypes_of(genome), libraries, sample="example")
