@@ -221,6 +221,23 @@ def test_an_element_with_many_identical_copies_is_joined_to_none_of_them(tmp_pat
     assert other_sides(found[1]) == ["repeat"]
 
 
+def test_a_paralog_that_the_reference_lacks_is_no_passing_break(tmp_path):
+    g = plain(14, 70)
+    paralog = FOREIGN[:600] + diverged(g[6 * K : 8 * K], 0.015, 71) + FOREIGN[-600:]
+    calls = called(sequence(tmp_path, {"chr1": g}, [{"chr1": g, "lacking": paralog}]))
+    assert calls
+    assert all("Unresolved" in call.filters for call in calls)
+
+
+def test_a_few_pairs_are_scored_though_they_meet_again_when_shuffled(tmp_path):
+    """As in a thin slice, where a junction's pairs are all the discordant ones there are."""
+    g = plain(9, 72)
+    made = sequence(tmp_path, {"chr1": g}, [{"chr1": g[:2500] + g[6500:]}], [Library(depth=25)])
+    called(made)
+    (sample,) = json.loads((tmp_path / "out" / "summary.json").read_text())["samples"]
+    assert all(score is not None and score < 40 for score in sample["cutoffs"]["cluster_scores"])
+
+
 def test_a_piece_of_a_shattered_chromosome_is_no_insertion(tmp_path):
     """The piece from 8 to 9 kb lands in a clean break, and only one of its neighbours is kept."""
     g = plain(56, 30)
