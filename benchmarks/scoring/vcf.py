@@ -12,6 +12,7 @@ from scoring.tally import SIMPLE
 class Genotype(NamedTuple):
     copies: int | None  # of an alternate allele; None if there is no genotype
     quality: float
+    structure_quality: float = 0
 
 
 class Record(NamedTuple):
@@ -71,7 +72,8 @@ def _genotype(keys: str, cell: str) -> Genotype:
     values = dict(zip(keys.split(":"), cell.split(":"), strict=False))
     alleles, quality = re.split("[/|]", values.get("GT", ".")), values.get("GQ", ".")
     copies = None if set(alleles) == {"."} else sum(a not in ("0", ".") for a in alleles)
-    return Genotype(copies, 0 if quality == "." else float(quality))
+    qualities = (0 if text == "." else float(text) for text in (quality, values.get("SQ", ".")))
+    return Genotype(copies, *qualities)
 
 
 def simple_call(record: Record) -> SimpleCall | None:
