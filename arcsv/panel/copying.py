@@ -6,7 +6,9 @@ left out, since the likelihood scores them.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -25,16 +27,21 @@ READ_ERROR = 0.01
 
 def pair_chances(place: Region, records: Sequence[Record], reads: Reads, present: Ints) -> Floats:
     """For each ordered pair of the `present` haplotypes. `reads` must be well placed."""
-    snps = [r for r in records if len(r.alleles) == 2 and r.end - r.start == len(r.alleles[1]) == 1]
     near = place.padded(REACH)
-    left = [r for r in snps if near.start <= r.start < place.start][::-1]
-    right = [r for r in snps if place.end <= r.start < near.end]
+    first, start, end, last = (
+        bisect_left(records, at, key=lambda record: record.start)
+        for at in (near.start, place.start, place.end, near.end)
+    )
     chances = np.ones((len(present), len(present)))
-    for side in left[:MAX_SNPS], right[:MAX_SNPS]:
-        if side:
+    for flank in records[first:start][::-1], records[end:last]:
+        if side := list(islice(filter(_is_snp, flank), MAX_SNPS)):
             carried = np.array([record.carried[present] for record in side])
             chances *= _forward(carried, _genotype_scores(side, reads))
     return chances / float(chances.sum())
+
+
+def _is_snp(record: Record) -> bool:
+    return [len(bases) for bases in record.alleles] == [1, 1]
 
 
 def _forward(carried: Ints, scores: Floats) -> Floats:

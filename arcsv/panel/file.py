@@ -19,6 +19,8 @@ MISSING = -1
 CHECKED_RECORDS = 200  # of a contig, whose REF must mostly be the reference's
 _GENOTYPE = re.compile(r"\t(\d+|\.)(?:([/|])(\d+|\.))?")
 
+_PLAIN_GENOTYPES = re.compile(r"GT(?:\t[\d.][/|][\d.])+\n")
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -37,14 +39,21 @@ class Record:
     @cached_property
     def genotypes(self) -> list[tuple[str, str, str]]:
         """Each sample's two alleles, with the mark between them."""
-        fields = str(self.source).split("\t", 8)
-        if len(fields) < 9 or not fields[8].startswith("GT"):
+        if not self._samples.startswith("GT"):
             return [(".", "", "")] * len(self.source.samples)
-        return _GENOTYPE.findall(fields[8])
+        return _GENOTYPE.findall(self._samples)
+
+    @cached_property
+    def _samples(self) -> str:
+        """The text from FORMAT on, which is far quicker to take apart than pysam's objects."""
+        return "".join(str(self.source).split("\t", 8)[8:])
 
     @cached_property
     def carried(self) -> Ints:
         """The allele of each sample's two haplotypes. A haploid one's second is MISSING."""
+        if _PLAIN_GENOTYPES.fullmatch(self._samples):  # as nearly all are
+            digits = np.frombuffer(self._samples.encode(), np.uint8)[3::2].astype(int) - ord("0")
+            return np.where((digits >= 0) & (digits < len(self.alleles)), digits, MISSING)
         texts = [text for first, _, second in self.genotypes for text in (first, second)]
         numbers = {str(number): number for number in range(len(self.alleles))}
         return np.array([numbers.get(text, MISSING) for text in texts], int)

@@ -55,7 +55,7 @@ def population_of(
     plain = genome.fetch(site.contig, site.start, site.end)
     if not inside:
         return None
-    if not inside[0].genotypes:
+    if not len(inside[0].carried):
         return _from_frequencies(site, plain, inside)
     known = np.any([record.carried != MISSING for record in inside], axis=0)
     for record in touching:
