@@ -16,6 +16,7 @@ from arcsv.signals.proposals import Candidate
 from arcsv.signals.repeats import repeat_holding
 
 MAX_MEASURED = 70  # bases that reads spell from end to end. A longer allele may be misassembled
+FEW_READS = 2  # may be noise
 COMMON_INDEL = 20  # bases. Everyone has many shorter ones, so one may lie at a locus by chance
 
 
@@ -30,6 +31,19 @@ def refine(
 
 def may_be(given: Junction, candidate: Candidate) -> bool:
     return _match(given, candidate) is not None or _continues(given, candidate.junction)
+
+
+def versions_of(given: Junction, candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Those that may be it. If reads spell its very length, another length is another allele."""
+    near = [candidate for candidate in candidates if may_be(given, candidate)]
+    if not (given.colinear and given.spelled):
+        return near
+    exact = [
+        c
+        for c in near
+        if c.junction.spelled and abs(c.junction.net_length - given.net_length) <= SAME_INDEL.length
+    ]
+    return exact if any(candidate.fragments > FEW_READS for candidate in exact) else near
 
 
 def _continues(given: Junction, spelled: Junction) -> bool:
@@ -54,6 +68,9 @@ def same_allele(a: Variant, b: Variant, repeats: Sequence[Region]) -> bool:
         repeat = repeat_holding(repeats, one.span) if one.colinear and other.colinear else None
         if repeat and repeat_holding([repeat], other.span):
             return abs(one.net_length - other.net_length) <= SAME_INDEL.length
+        short = all(j.colinear and j.span.length < EVENT_SEPARATION for j in (one, other))
+        if short and abs(one.net_length - other.net_length) > SAME_INDEL.length:
+            return False
         return junction_distance(one, other, SAME_ALLELE) is not None
 
     as_many = len(a.junctions) == len(b.junctions)
@@ -75,7 +92,7 @@ def _refined(
 ) -> Junction:
     """The match that is complete, then nearest in a tandem repeat, then best supported."""
     matches = []
-    for candidate in candidates:
+    for candidate in versions_of(given, candidates):
         if candidate.fragments > 1 and (match := _match(given, candidate)):
             distance, reading = match
             nearest = min(

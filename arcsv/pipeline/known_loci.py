@@ -20,8 +20,10 @@ from arcsv.genome.variant import Variant
 from arcsv.model.depth import LongDepths
 from arcsv.model.layout import Layout
 from arcsv.panel.refinement import (
+    FEW_READS,
     may_be,
     refine,
+    versions_of,
 )
 from arcsv.panel.tracing import traced
 from arcsv.pipeline.known_assembly import Spelling, assemble_at
@@ -98,14 +100,15 @@ def _rivals(
 ) -> list[Candidate]:
     """Indels of the sample's own that are none of the loci, whose reads must not count for one."""
     within = RegionSet(near)
+    listed = [c for junction in given for c in versions_of(junction, spelling.candidates)]
     others = [
         candidate
         for candidate in spelling.candidates
-        if candidate.fragments > 2  # fewer reads are noise
+        if candidate.fragments > FEW_READS
         and candidate.junction.colinear
         and candidate.junction.inserted.complete
         and all(within.overlaps(place) for place in candidate.places)
-        and not any(may_be(junction, candidate) for junction in given)
+        and candidate not in listed
     ]
     others.sort(key=lambda candidate: -candidate.fragments)
     return others[:MAX_RIVALS]

@@ -81,3 +81,11 @@ def test_unmarked_copies_of_one_molecule_are_no_variant(tmp_path):
             records.append(pysam.AlignedSegment.from_dict(fields, header))
     write_bam(made.bam, header, records)
     assert not any(call.passed for call in called(made))
+
+
+@pytest.mark.parametrize("other", [8, 11])
+def test_a_shorter_allele_on_the_other_haplotype_is_not_genotyped_as_the_locus(tmp_path, other):
+    genome, *haplotypes = between("CA" * 9, "CA" * (9 + 14), "CA" * (9 + other))
+    calls = passing(made := sequence(tmp_path, genome, haplotypes))
+    assert [call.genotype.copies for call in calls] == [1] * (1 + (other > 10))
+    assert brief(genotyped(made, tmp_path / "out" / "arcsv_out.tab")) == brief(calls)
