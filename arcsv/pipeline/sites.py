@@ -75,7 +75,8 @@ def spell_sites(
         tile = workspace.collector.tile(pairs.reads, region, workspace.model_of(region.contig))
         tile.window, tile.pairs = region, pairs
         for site in filter(region.overlaps, sites_of(candidates)):
-            reads = SiteReads.of(site, tile, workspace.job.ploidy.at(site.contig, site.start))
+            ploidy = workspace.job.ploidy.at(site.contig, site.start)
+            reads = SiteReads.of(site, tile, ploidy / workspace.commonest_ploidy)
             inside = [c for c in left if _lies_in(c, site) and c.junction not in bound]
             informed = len(reads) or any(candidate.expected for candidate in inside)
             if informed and not any(map(site.overlaps, windows.high_depth)):

@@ -35,7 +35,7 @@ class Source(StrEnum):
     PAIRS = "discordant pairs"
     SPANNING = "spanning pairs"
     LENGTH = "repeat length"
-    RECIPROCAL = "reciprocal of a turn"
+    RECIPROCAL = "other end of an inversion"
     DEPTH = "depth"
     GIVEN = "given"
     PANEL = "panel"

@@ -49,14 +49,17 @@ def _observe(tile: Tile) -> list[RepeatLength]:
 
 
 def _by_clips(tile: Tile) -> Iterator[RepeatLength]:
-    """Where the reference has too few copies to be taken for a repeat, as at FXN.
+    """A short repeat that has outgrown a read, so that no contig finds a way out of it.
 
-    The reads are then clipped where they enter the expansion, and no contig finds a way out of it.
+    The reads are clipped where they enter it. The reference may have too few copies to be taken
+    for a repeat at all, as at FXN, and the clipped bases must then show that it is one.
     """
     for cluster in tile.shared.of(BreakCluster):
         if cluster.side or cluster.longest < LONG_RUN:
             continue
-        if any(map(cluster.region.overlaps, tile.repeats)):
+        if repeat := next(filter(cluster.region.overlaps, tile.repeats), None):
+            if repeat.length < MIN_MEASURED and len(cluster.reads) > MIN_MISFITS:
+                yield RepeatLength(repeat, cluster.longest, None)
             continue
         breaks = tile.breaks.within(cluster.region)
         breaks = breaks[(breaks.length >= LONG_RUN) & (breaks.side != 0) & breaks.primary]

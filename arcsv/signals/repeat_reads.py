@@ -50,11 +50,10 @@ class RepeatReads:
         window: Region,
         genome: Genome,
         model: SampleModel,
-        ploidy: int = 2,
     ) -> "RepeatReads":
         """`pairs` are the reads that start in the window."""
         inner = repeat.padded(model.libraries[0].read_length // 2)
-        level, noise = local_level(repeat, pairs, window, genome, model, ploidy)
+        level, noise = local_level(repeat, pairs, window, genome, model)
         around = repeat.padded(DEPTH_FLANK)
         pairs = pairs[pairs.reads.starting_in(around.start, around.end)]
         table = pairs.reads.table
@@ -102,9 +101,17 @@ class RepeatReads:
 
 
 def local_level(
-    repeat: Region, pairs: Pairs, window: Region, genome: Genome, model: SampleModel, ploidy: int
+    repeat: Region,
+    pairs: Pairs,
+    window: Region,
+    genome: Genome,
+    model: SampleModel,
+    normal: float = 1,
 ) -> tuple[float, float]:
-    """The depth that its flanks and its GC content predict, over the sample's, and how roughly."""
+    """The depth that its flanks and its GC content predict, over the sample's, and how roughly.
+
+    `normal` is what the ploidy alone predicts.
+    """
     library, usual = model.libraries[0], model.limits.reads_per_base
     inner = repeat.padded(library.read_length // 2)
     first = min(max(inner.start - DEPTH_FLANK, window.start + library.read_length), inner.start)
@@ -119,9 +126,9 @@ def local_level(
         seen / (usual * (end - start) * bias(start, end))
         for seen, start, end in ((left, first, inner.start), (right, inner.end, last))
         if end - start >= library.read_length
-    ] or [ploidy / 2]
+    ] or [normal]
     # The median withstands one flank in another variant, but it is then less sure.
-    level = max(statistics.median([ploidy / 2, *levels]), MIN_LEVEL)
+    level = max(statistics.median([normal, *levels]), MIN_LEVEL)
     noise = max(DEPTH_NOISE, (max(levels) - min(levels)) / (2 * level))
     fragments = repeat.padded(library.median // 2)
     return level * bias(fragments.start, fragments.end), noise

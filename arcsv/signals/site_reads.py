@@ -33,9 +33,9 @@ class SiteReads:
     noise: float  # the share by which that may be off
 
     @classmethod
-    def of(cls, site: Region, tile: Tile, ploidy: int) -> "SiteReads":
+    def of(cls, site: Region, tile: Tile, normal: float) -> "SiteReads":
         genome, model = tile.sample.reference, tile.model
-        level = local_level(site, tile.pairs, tile.window, genome, model, ploidy)
+        level = local_level(site, tile.pairs, tile.window, genome, model, normal)
         return cls(site, model, fragments_of(site, tile), *level)
 
     def __len__(self) -> int:

@@ -89,3 +89,11 @@ def test_a_shorter_allele_on_the_other_haplotype_is_not_genotyped_as_the_locus(t
     calls = passing(made := sequence(tmp_path, genome, haplotypes))
     assert [call.genotype.copies for call in calls] == [1] * (1 + (other > 10))
     assert brief(genotyped(made, tmp_path / "out" / "arcsv_out.tab")) == brief(calls)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_repeat_that_has_just_outgrown_a_read_is_called(tmp_path, seed):
+    genome, longer = between("CAG" * 19, "CAG" * 47)
+    (call,) = passing(sequence(tmp_path, genome, [longer, genome], seed=seed))
+    least, most = call.size_interval or (call.size - 3, call.size + 3)
+    assert least <= 84 <= most < 250 and call.genotype.copies == 1

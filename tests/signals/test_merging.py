@@ -167,7 +167,7 @@ def objection_among_repeats(candidate):
 
 
 def test_a_turn_within_a_tandem_repeat_is_no_candidate():
-    assert "turns within" in objection_among_repeats(
+    assert "inverts within" in objection_among_repeats(
         split(Junction(left(3100, "a"), left(3300, "a")))
     )
     assert not objection_among_repeats(split(Junction(left(3100, "a"), left(5000, "a"))))

@@ -83,7 +83,7 @@ def _contig_join(candidate: Candidate, lengths: Mapping[str, int]) -> str:
 def _inverted_in_repeat(junction: Junction, genome: Genome) -> str:
     repeat = junction.kind == "INV" and repeat_of(junction, genome)
     if repeat and is_palindromic(genome.fetch(repeat.contig, repeat.start, repeat.end)):
-        return "it turns within a tandem repeat that reads alike on both strands"
+        return "it inverts within a tandem repeat that reads alike on both strands"
     return ""
 
 
