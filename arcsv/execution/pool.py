@@ -72,8 +72,8 @@ def open_pool(jobs: int) -> Iterator[Pool]:
     with ExitStack() as stack:
         # A killed worker cannot remove its temporary files.
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="arcsv-"))
-        own = {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "TMPDIR": scratch}
-        yield Pool([_start(os.environ | ONE_THREAD | own, stack) for _ in range(jobs)])
+        variables = {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "TMPDIR": scratch}
+        yield Pool([_start(os.environ | ONE_THREAD | variables, stack) for _ in range(jobs)])
 
 
 def _start(environment: dict[str, str], stack: ExitStack) -> _Worker:

@@ -105,14 +105,16 @@ def _own_records(file: Alignments, sample: str, region: Region) -> Iterator[pysa
 def _alleles_by_name(explanation: Explanation) -> dict[tuple[int, str], str]:
     """A fragment that supports a call is not counted for a hypothesis, nor for the reference."""
     supported: dict[int, list[str]] = defaultdict(list)
-    for name, own in explanation.alleles.items():
-        for key in own.variant:
+    for name, fragments in explanation.alleles.items():
+        for key in fragments.variant:
             supported[key].append(quote(name, safe=_KEPT_IN_TAGS))
     tried = [trial.solved.alleles(event) for trial in explanation.trials for event in trial.events]
     labels = {
-        key: REFERENCE for own in (*explanation.alleles.values(), *tried) for key in own.reference
+        key: REFERENCE
+        for fragments in (*explanation.alleles.values(), *tried)
+        for key in fragments.reference
     }
-    labels |= {key: HYPOTHESIS for own in tried for key in own.variant}
+    labels |= {key: HYPOTHESIS for fragments in tried for key in fragments.variant}
     labels |= {key: ",".join(names) for key, names in supported.items()}
     names = {}
     for window in explanation.windows:

@@ -68,8 +68,10 @@ class Explanation:
                 if (event := solved.event_of(call)) is not None:
                     alleles[call.id] = solved.alleles(event)
             if call.id not in alleles:
-                own = [c for c in self.found.merged.candidates if has_junction(call, c.junction)]
-                keys = frozenset(key for c in own for key in c.reads | c.pairs)
+                matching = [
+                    c for c in self.found.merged.candidates if has_junction(call, c.junction)
+                ]
+                keys = frozenset(key for c in matching for key in c.reads | c.pairs)
                 alleles[call.id] = Alleles(keys, frozenset())
         return alleles
 
@@ -100,4 +102,4 @@ def foremost(calls: Sequence[Call]) -> list[Call]:
 
 def has_junction(call: Call, junction: Junction) -> bool:
     """A call's junctions may have slid within their homology since they were proposed."""
-    return any(same_junction(own, junction, SAME_PLACE) for own in call.variant.junctions)
+    return any(same_junction(called, junction, SAME_PLACE) for called in call.variant.junctions)

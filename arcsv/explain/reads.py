@@ -60,12 +60,12 @@ class Window:
     def read(cls, workspace: Workspace, region: Region) -> "Window":
         fetched, reads = fetch_tile(workspace, region)
         counts = fetched.counts(region)
-        own = reads[reads.starting_in(region.start, region.end)]
-        mapped = ~own.has(Flag.UNMAPPED)
+        starting = reads[reads.starting_in(region.start, region.end)]
+        mapped = ~starting.has(Flag.UNMAPPED)
         present = counts["used"] + counts["unmapped"]
-        poor = int(np.count_nonzero(mapped & (own.mapq < workspace.settings.min_mapq)))
+        poor = int(np.count_nonzero(mapped & (starting.mapq < workspace.settings.min_mapq)))
         counts["used"], counts["unmapped"] = int(mapped.sum()) - poor, int((~mapped).sum())
-        counts["low_mapq"], counts["excluded"] = poor, present - len(own)
+        counts["low_mapq"], counts["excluded"] = poor, present - len(starting)
         high_depth = [deep for deep in fetched.high_depth if deep.overlaps(region)]
         return cls(workspace, region, reads, counts, high_depth)
 
@@ -75,8 +75,8 @@ class Window:
         model, settings = self.workspace.model, self.workspace.settings
         breaks = find_breaks(self.reads)
         clusters = cluster_breaks(breaks, model.clips_per_base, settings, failures=True)
-        own = (cluster for cluster in clusters if cluster.region.overlaps(self.region))
-        return sorted(own, key=lambda cluster: cluster.region)
+        in_view = (cluster for cluster in clusters if cluster.region.overlaps(self.region))
+        return sorted(in_view, key=lambda cluster: cluster.region)
 
     @cached_property
     def links(self) -> dict[int, Link]:
@@ -136,9 +136,9 @@ def sampled_depth(workspace: Workspace, bins: Sequence[Region]) -> tuple[Floats,
     limits = replace(limits, max_reads_per_bin=max(limits.max_reads_per_bin, DEEPEST_DRAWN))
     margin = max(library.read_length for library in workspace.model.libraries)
     probes = []
-    for own in bins:
-        start = own.start + max(own.length - LONGEST_PROBE, 0) // 2
-        probes.append(Region(own.contig, start, min(start + LONGEST_PROBE, own.end)))
+    for counted in bins:
+        start = counted.start + max(counted.length - LONGEST_PROBE, 0) // 2
+        probes.append(Region(counted.contig, start, min(start + LONGEST_PROBE, counted.end)))
     depths = np.zeros((2, len(bins)))
     for stretch in merge_regions(probes):
         reads = workspace.sample.fetch(stretch.padded(margin), limits).reads

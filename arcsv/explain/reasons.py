@@ -151,9 +151,9 @@ def _fate(explanation: Explanation, solved: Solved, junction: Junction) -> tuple
     if best is None:
         return "genotype", "adds too little to any haplotype to be kept in the search"
     if best:
-        own, winner = solved.scored(best), solved.scored(0)
+        loser, winner = solved.scored(best), solved.scored(0)
         return "genotype", (
-            f"lost to {winner.events}: its best genotype, {own.genotype}, "
+            f"lost to {winner.events}: its best genotype, {loser.genotype}, "
             f"scores {score[0] - score[best]:.1f} less"
         )
     call = next(solved.calls[event] for event in events if event in solved.calls)

@@ -38,7 +38,7 @@ class Run:
 
     def covers(self, region: Region) -> bool:
         wanted = self.summary.regions
-        return not wanted or any(region.overlaps(own) for own in wanted)
+        return not wanted or any(region.overlaps(asked) for asked in wanted)
 
     @cached_property
     def rows(self) -> list[Row] | None:
@@ -63,7 +63,7 @@ class Run:
         return [
             end.interval
             for call in self.calls
-            if any(own.interval.overlaps(region) for own in call.variant.ends)
+            if any(other.interval.overlaps(region) for other in call.variant.ends)
             or (call.variant.linear and call.span.overlaps(region))
             for end in call.variant.ends
             if not region.holds(end.contig, end.position)
@@ -103,26 +103,26 @@ def ask_of_run(
     """With everything as the run had it. The files need only be named if they have moved."""
     summary = read_summary(folder)
     check_run(folder)
-    own = _chosen_sample(folder, summary, sample)
+    chosen = _chosen_sample(folder, summary, sample)
     inputs = Inputs(
-        tuple(alignments) or own.inputs.alignments,
-        reference or own.inputs.reference,
-        own.name,
-        own.inputs.panel,
+        tuple(alignments) or chosen.inputs.alignments,
+        reference or chosen.inputs.reference,
+        chosen.name,
+        chosen.inputs.panel,
     )
-    for path in {*own.inputs.alignments, own.inputs.reference}:
+    for path in {*chosen.inputs.alignments, chosen.inputs.reference}:
         if path in (*inputs.alignments, inputs.reference) and not path.exists():
             raise ArcsvError(
                 f"{path}, which the run in {folder} read, is gone. Give its place with -i or -r."
             )
     request = Request(inputs, summary.settings, [region], forest=summary.forest)
-    question = ask(request, hypotheses, Run(folder, summary, own))
-    if own.model and len(own.model.library_of_group) != len(question.prepared.sample.groups):
+    question = ask(request, hypotheses, Run(folder, summary, chosen))
+    if chosen.model and len(chosen.model.library_of_group) != len(question.prepared.sample.groups):
         raise ArcsvError(
             f"{inputs.alignments[0]} has other libraries than the run in {folder} saw. "
             "Give the run's own files, or leave out --from-run."
         )
-    prepared = replace(question.prepared, excluded=tuple(summary.excluded), ploidy=own.ploidy)
+    prepared = replace(question.prepared, excluded=tuple(summary.excluded), ploidy=chosen.ploidy)
     return replace(question, prepared=prepared)
 
 

@@ -87,18 +87,18 @@ def _best_haplotypes(solved: Solved) -> list[Carried]:
     return [*filter(None, linear), *others]
 
 
-def _among(own: Carried, others: Carried) -> Carried:
+def _among(form: Carried, others: Carried) -> Carried:
     """With the other events that it leaves room for, so that its neighbours cost it nothing."""
-    span = Region(own[0].span.contig, own[0].span.start, own[-1].span.end).padded(1)
+    span = Region(form[0].span.contig, form[0].span.start, form[-1].span.end).padded(1)
     clear = [event for event in others if event.linear and not event.span.padded(1).overlaps(span)]
-    return tuple(sorted([*own, *clear], key=lambda event: event.span))
+    return tuple(sorted([*form, *clear], key=lambda event: event.span))
 
 
 def _ranked(
     workspace: Workspace, contenders: Sequence[Carried]
 ) -> tuple[Solved, dict[Variant, int]]:
     """With the number that the posterior gives each event."""
-    events = list(dict.fromkeys(event for own in contenders for event in own))
+    events = list(dict.fromkeys(event for held in contenders for event in held))
     junctions = list(dict.fromkeys(j for event in events for j in event.junctions))
     locus = Locus(tuple(Candidate(junction, Source.GIVEN) for junction in junctions))
     if not all(workspace.job.ploidy.at(*end[:2]) for event in events for end in event.ends):
@@ -110,9 +110,9 @@ def _ranked(
     reads = LocusReads(workspace, locus)
     fitted = dict(zip(junctions, reads.junctions, strict=True))
     sized = {e: e.with_junctions([fitted[j] for j in e.junctions]) for e in events}
-    haplotypes = (h for own in [(), *contenders] for h in reads.carrying([sized[e] for e in own]))
+    haplotypes = (h for held in [(), *contenders] for h in reads.carrying([sized[e] for e in held]))
     caller = reads.decide(list(dict.fromkeys(haplotypes)))
-    numbers = {event: caller.posterior.events.index(own) for event, own in sized.items()}
+    numbers = {event: caller.posterior.events.index(held) for event, held in sized.items()}
     return Solved(workspace, locus, caller), numbers
 
 

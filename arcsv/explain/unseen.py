@@ -81,8 +81,8 @@ def thin_reads(explanation: Explanation) -> Iterator[Finding]:
     window, region, workspace = explanation.home, explanation.region, explanation.workspace
     if window.high_depth or window.counts["excluded"]:
         return
-    own = slice(region.start - window.region.start, region.end - window.region.start)
-    every, placed = window.depth()[own], window.depth(workspace.settings.min_mapq)[own]
+    within = slice(region.start - window.region.start, region.end - window.region.start)
+    every, placed = window.depth()[within], window.depth(workspace.settings.min_mapq)[within]
     depth = float(every.mean())
     bare = np.flatnonzero(placed < BARE_SHARE * depth)
     holes = chains(bare, 1, at_least=MIN_HOLE) if len(bare) else ()

@@ -80,4 +80,4 @@ def read_copy_number(folder: Path) -> list[Track]:
                 f"{path}, line {number} is not contig, start, end and copy number. "
                 "Remove the file, or run the command that made it again."
             ) from None
-    return [Track(contig, *map(np.array, zip(*own, strict=True))) for contig, own in bins.items()]
+    return [Track(contig, *map(np.array, zip(*rows, strict=True))) for contig, rows in bins.items()]

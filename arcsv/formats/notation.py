@@ -37,9 +37,9 @@ def spell_variant(variant: Variant, contig: str) -> str:
     items = [f"{_place(r.contig, contig)}{r.start}-{r.end}" for r in variant.regions]
     implied = variant.linear or variant == Variant.unresolved(variant.junctions)
     for origin, junctions, terminus in variant.walks:
-        own = [_spell_junction(junction, contig) for junction in junctions]
+        spelled = [_spell_junction(junction, contig) for junction in junctions]
         first, last = (_spell_breakend(end, contig) for end in (origin, terminus))
-        items += own if implied else [f"from:{first}", *own, f"to:{last}"]
+        items += spelled if implied else [f"from:{first}", *spelled, f"to:{last}"]
     return ",".join(items)
 
 

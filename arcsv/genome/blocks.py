@@ -86,11 +86,11 @@ class Cuts:
 
     def _outermost(self, end: Breakend) -> int:
         """The block in which a walk starts or stops: a flank, unless the end is loose."""
-        own = [n for n, span in enumerate(self.spans) if span.contig == end.contig]
-        if end.side is Side.RIGHT and end.position <= self.spans[own[0]].start:
-            return own[0]
-        if end.side is Side.LEFT and end.position >= self.spans[own[-1]].end:
-            return own[-1]
+        numbers = [n for n, span in enumerate(self.spans) if span.contig == end.contig]
+        if end.side is Side.RIGHT and end.position <= self.spans[numbers[0]].start:
+            return numbers[0]
+        if end.side is Side.LEFT and end.position >= self.spans[numbers[-1]].end:
+            return numbers[-1]
         return self.block_at(end)
 
 
@@ -116,8 +116,10 @@ class Blocks:
     @property
     def flanks(self) -> set[int]:
         """The first and the last block of each region."""
-        regions = [[*own] for _, own in groupby(range(self.count), lambda b: self.spans[b].contig)]
-        return {block for own in regions for block in (own[0], own[-1])}
+        regions = [
+            [*numbers] for _, numbers in groupby(range(self.count), lambda b: self.spans[b].contig)
+        ]
+        return {block for numbers in regions for block in (numbers[0], numbers[-1])}
 
     @property
     def arms(self) -> set[int]:
@@ -174,7 +176,9 @@ def blocks_of(variant: Variant, cuts: tuple[Breakend, ...] = ()) -> Blocks:
     further = [(end, 2 * end.uncertainty) for end in (*cuts, *variant.loose_ends)]
     cut = Cuts.of(variant.regions, _with_widths(variant.junctions) + further)
     pieces = [cut.pieces(walk) for walk in variant.walks]
-    inserted = tuple(piece for own in pieces for piece in own if isinstance(piece, Insertion))
+    inserted = tuple(
+        piece for walk_pieces in pieces for piece in walk_pieces if isinstance(piece, Insertion)
+    )
     return Blocks(cut.spans, cut.bounds, cut.widths, tuple(map(steps_of, pieces)), inserted)
 
 

@@ -62,7 +62,7 @@ def _snapped(end: Breakend, exact: Sequence[Breakend]) -> Breakend:
     """An imprecise end is most likely the other side of an exact break that is close by."""
     reach = min(end.uncertainty, MAX_SNAP)
     offsets = (other.position - end.position for other in exact if other.contig == end.contig)
-    offset = min((own for own in offsets if abs(own) <= reach), key=abs, default=0)
+    offset = min((shift for shift in offsets if abs(shift) <= reach), key=abs, default=0)
     return end._replace(position=end.position + offset)
 
 

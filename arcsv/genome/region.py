@@ -66,7 +66,9 @@ class RegionSet:
 
     def overlaps(self, region: Region) -> bool:
         after = bisect_left(self._regions, region)
-        return any(own.overlaps(region) for own in self._regions[max(after - 1, 0) : after + 1])
+        return any(
+            member.overlaps(region) for member in self._regions[max(after - 1, 0) : after + 1]
+        )
 
 
 def subtract_regions(regions: Iterable[Region], holes: Iterable[Region]) -> list[Region]:

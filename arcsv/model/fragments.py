@@ -59,7 +59,7 @@ def gather_fragments(
     doubtful = _doubtful_places(reference)
     near = [_near_reads(pairs, reference.layout, doubtful, model) for pairs in windows]
     reads = [pairs.reads[rows[:, 0]] for pairs, rows in zip(windows, near, strict=True)]
-    keys = np.concatenate([own.name_keys() for own in reads])
+    keys = np.concatenate([window.name_keys() for window in reads])
     long = np.array([block.length > model.longest_fragment for block in reference.layout.blocks])
     rows, faces_right, table, numbers, masks = join_mates(
         np.concatenate(near), keys, keys.argsort(kind="stable"), long, min_mapq, MAX_FRAGMENTS
@@ -122,7 +122,7 @@ def _near_reads(pairs: Pairs, layout: Layout, doubtful: list[Region], model: Sam
             for region in near
         ],
         [place for place in doubtful if place.contig == reads.contig],
-        [int(own.median + 2 * own.sd) for own in model.libraries],
+        [int(library.median + 2 * library.sd) for library in model.libraries],
         NEARBY,
         *layout.limits[reads.contig],
     )

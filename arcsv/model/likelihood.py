@@ -52,7 +52,7 @@ class LibraryTables:
         self.relatives = RELATIVE_FIT * self.density.max(axis=1)
         self.hanging = np.array([library.hanging_rate for library in libraries])
         self.outliers = np.array([library.outlier_density for library in libraries])
-        self.foldbacks = np.array([own.foldback_rate / FOLDBACK_SPREAD for own in libraries])
+        self.foldbacks = np.array([lib.foldback_rate / FOLDBACK_SPREAD for lib in libraries])
 
 
 class Fit(NamedTuple):
@@ -83,7 +83,9 @@ class Likelihood:
             reference.block_starts, reference.block_ends, reference.layout.in_site, strict=True
         )
         lengths = [0 if in_site else end - start for start, end, in_site in bounds]
-        self.within_blocks = [list(map(own.fragments_within, lengths)) for own in tables.libraries]
+        self.within_blocks = [
+            list(map(library.fragments_within, lengths)) for library in tables.libraries
+        ]
         reads = *fragments.sequences, fragments.faces_right
         self._matcher = Matcher(
             reference.codes, *reads, tables.base_scores, UNPLACED_SHARE, reference.parts

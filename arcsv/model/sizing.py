@@ -27,7 +27,7 @@ def size_insertion(
         return junction
     start, end = junction.span.start, junction.span.end + junction.homology
     # Reads within a repeat may be aligned to any copy, so pairs must span it all if they can.
-    if repeat and repeat.length < max(own.median - own.read_length for own in model.libraries):
+    if repeat and repeat.length < max(lib.median - lib.read_length for lib in model.libraries):
         start, end = min(start, repeat.start), max(end, repeat.end)
     observations = []
     for number, library in enumerate(model.libraries):

@@ -85,17 +85,19 @@ def _profiles(
     sample: DepthModel, control: DepthModel | None, window: int
 ) -> tuple[dict[str, Statuses], dict[str, Profile]]:
     statuses, profiles = {}, {}
-    for contig, own in sample.coverage.items():
+    for contig, profile in sample.coverage.items():
         against = None
         if control and control.curve:
             if (name := match_contig(contig, control.coverage)) is None:
-                statuses[contig] = np.maximum(own.status, Status.CONTROL.value)
+                statuses[contig] = np.maximum(profile.status, Status.CONTROL.value)
                 continue
             against = control.coverage[name], control.curve
-            own = replace(own, status=compare_status(own, *against))
-        statuses[contig] = own.status
+            profile = replace(profile, status=compare_status(profile, *against))
+        statuses[contig] = profile.status
         if sample.curve:
-            profiles[contig] = profile_of(own, sample.curve, window // own.bins.size, against)
+            profiles[contig] = profile_of(
+                profile, sample.curve, window // profile.bins.size, against
+            )
     return statuses, profiles
 
 
@@ -127,13 +129,17 @@ def _warn(results: DepthResults, profiles: Mapping[str, Profile]) -> None:
         )
     if not any(len(track.values) for track in results.tracks):
         _log.warning("no window could be measured; unmeasured.bed says why")
-    elif np.median(np.concatenate([own.weight for own in profiles.values()])) < FEW_READS:
+    elif np.median(np.concatenate([profile.weight for profile in profiles.values()])) < FEW_READS:
         _log.warning("the windows hold few reads, so the profile is noisy. Try a larger --window")
 
 
 def _warn_of_single_x(profiles: Mapping[str, Profile]) -> None:
     x = match_contig("X", profiles)
-    others = [own.ratio for contig, own in profiles.items() if contig != x and len(own.numbers)]
+    others = [
+        profile.ratio
+        for contig, profile in profiles.items()
+        if contig != x and len(profile.numbers)
+    ]
     if x is None or not others or not len(profiles[x].numbers):
         return
     if np.median(profiles[x].ratio) < SINGLE_X * np.median(np.concatenate(others)):

@@ -27,7 +27,7 @@ def fingerprint_of(
     samples: Sequence[Prepared], loci: CallSet | None = None, descents: Sequence[Descent] = ()
 ) -> Fingerprint:
     inputs = [prepared.request.inputs for prepared in samples]
-    alignments = dict.fromkeys(path for own in inputs for path in own.alignments)
+    alignments = dict.fromkeys(path for sample in inputs for path in sample.alignments)
     reference = inputs[0].reference
     contents = {
         "version": __version__,

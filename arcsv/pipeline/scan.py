@@ -66,8 +66,8 @@ def fetch_tile(workspace: Workspace, tile: Region) -> tuple[Fetched, Reads]:
 def scan_tile(workspace: Workspace, tile: Region) -> Scan:
     fetched, reads = fetch_tile(workspace, tile)
     counts = fetched.counts(tile)
-    own, allowed = (r.starting_in(tile.start, tile.end) for r in (fetched.reads, reads))
-    counts["excluded"] = own.stop - own.start - (allowed.stop - allowed.start)
+    starting, allowed = (r.starting_in(tile.start, tile.end) for r in (fetched.reads, reads))
+    counts["excluded"] = starting.stop - starting.start - (allowed.stop - allowed.start)
     evidence = workspace.collect(reads, tile, counts)
     high_depth = [deep for deep in fetched.high_depth if deep.overlaps(tile)]
     return Scan(evidence, counts, high_depth, [_counted(workspace, tile, fetched, MAX_BIN)])

@@ -86,13 +86,17 @@ class Sampled:
         return per_bin / (self.reads_per_base * BIN)
 
     def orientation_shares(self, groups: Sequence[int]) -> dict[str, float]:
-        own = np.isin(self.pair_groups, groups)
-        counts = {name: int(np.sum(own & fits & (z > 0))) for name, (fits, z) in self.kinds.items()}
+        in_groups = np.isin(self.pair_groups, groups)
+        counts = {
+            name: int(np.sum(in_groups & fits & (z > 0))) for name, (fits, z) in self.kinds.items()
+        }
         # Mates that overlap face inward and outward at once.
-        counts["RF"] = int(np.sum(own & self.kinds["FR"][0] & (self.kinds["FR"][1] <= 0)))
+        counts["RF"] = int(np.sum(in_groups & self.kinds["FR"][0] & (self.kinds["FR"][1] <= 0)))
         for name, other in ("FF", "RR"), ("RR", "FF"):
             counts[name] = int(
-                np.sum(own & self.kinds[name][0] & (self.kinds[name][1] > self.kinds[other][1]))
+                np.sum(
+                    in_groups & self.kinds[name][0] & (self.kinds[name][1] > self.kinds[other][1])
+                )
             )
         return {name: count / max(1, sum(counts.values())) for name, count in counts.items()}
 
@@ -105,16 +109,16 @@ class Sampled:
                 "few to learn its insert size. Give more of the file, or another --orientation."
             )
         sizes = _without_outliers(sizes, may_be_contaminated=orientation != "FR")
-        own = np.isin(self.reads.group, groups)
-        placed, same_strand = own & self.reads.placed, self.reads.same_strand
+        in_groups = np.isin(self.reads.group, groups)
+        placed, same_strand = in_groups & self.reads.placed, self.reads.same_strand
         near = self.reads.mate_distance <= max(FAR, sizes.max())
         hanging = int(np.sum(placed & ~near)) / max(1, int(np.sum(placed)))
-        share = float(own.mean())
+        share = float(in_groups.mean())
         foldback = self.background(placed & near & (same_strand != (orientation in ("FF", "RR"))))
         return Library(
             name,
             orientation,
-            read_length=int(np.median(self.reads.length[own])),
+            read_length=int(np.median(self.reads.length[in_groups])),
             smallest_size=int(sizes.min()),
             size_counts=tuple(np.bincount(sizes - sizes.min()).tolist()),
             fragments_per_base=self.reads_per_base * share / 2,

@@ -32,11 +32,11 @@ class ImputedGenome:
 def _consensus(bases: str, region: Region, reads: Reads) -> str:
     """Each N becomes the commonest base of the ungapped reads that are aligned over it."""
     reads, codes = reads[reads.ungapped & ~reads.has(Flag.UNMAPPED)], encode(bases)
-    own = reads.sequences().bases
-    positions = (reads.start - reads.clip_left)[:, None] + np.arange(own.shape[1])
-    voting = (positions >= reads.start[:, None]) & (own < UNKNOWN)
+    read_bases = reads.sequences().bases
+    positions = (reads.start - reads.clip_left)[:, None] + np.arange(read_bases.shape[1])
+    voting = (positions >= reads.start[:, None]) & (read_bases < UNKNOWN)
     voting &= positions < np.minimum(reads.end, region.end)[:, None]
-    cells = (positions[voting] - region.start) * UNKNOWN + own[voting]
+    cells = (positions[voting] - region.start) * UNKNOWN + read_bases[voting]
     votes = np.bincount(cells, minlength=len(codes) * UNKNOWN).reshape(-1, UNKNOWN)
     voted = (codes == UNKNOWN) & (votes.max(axis=1) > 0)
     return spell(np.where(voted, votes.argmax(axis=1), codes).astype(np.uint8))

@@ -136,8 +136,8 @@ class SampleModel:
     def at_depth(self, factor: float) -> "SampleModel":
         """The same libraries, that many times as deep."""
         libraries = (
-            replace(own, fragments_per_base=factor * own.fragments_per_base)
-            for own in self.libraries
+            replace(library, fragments_per_base=factor * library.fragments_per_base)
+            for library in self.libraries
         )
         limits = replace(
             self.limits,

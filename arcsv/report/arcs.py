@@ -88,7 +88,7 @@ def _draw(
     depths = _staggered(axis, splits, SPLIT_DEPTH * _heights(axis, splits))
     curves = _draw_half(axes, axis, splits, -depths, "Split\nreads", -SPLIT_DEPTH)
     for arc, curve in zip(splits, curves, strict=True):
-        if arc.strong and sum(own.strong for own in splits) <= MAX_COUNTS and counts:
+        if arc.strong and sum(split.strong for split in splits) <= MAX_COUNTS and counts:
             colour = ORIENTATION_COLOURS[arc.orientation]
             box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": colour, "lw": 0.8}
             x, y = curve[np.argmin(curve[:, 1])]
@@ -102,7 +102,7 @@ def _draw_half(
     axes.text(-0.012, extent / 2, label, ha="right", va="center")
     if not arcs:
         axes.text(0.005, extent / 2, "none", va="center", color=FAINT_INK)
-    curves = [_curve(axis, arc, own) for arc, own in zip(arcs, heights.tolist(), strict=True)]
+    curves = [_curve(axis, arc, rise) for arc, rise in zip(arcs, heights.tolist(), strict=True)]
     colours = [
         to_rgba(ORIENTATION_COLOURS[arc.orientation], 0.8 if arc.strong else STRAY_ALPHA)
         for arc in arcs
@@ -139,16 +139,16 @@ def _staggered(axis: Axis, arcs: Sequence[Arc], depths: Floats) -> Floats:
     taken: list[tuple[float, float]] = []
     for number in np.argsort(-depths, kind="stable").tolist():
         if arcs[number].strong:
-            x, own = _curve(axis, arcs[number], 1)[:, 0].mean(), max(depths[number], COUNT_HEIGHT)
+            x, level = _curve(axis, arcs[number], 1)[:, 0].mean(), max(depths[number], COUNT_HEIGHT)
             lanes = np.arange(SPLIT_DEPTH, COUNT_HEIGHT / 2, -COUNT_HEIGHT)
             free = (
                 y
-                for y in (own, *sorted(lanes, key=lambda lane: abs(lane - own)))
+                for y in (level, *sorted(lanes, key=lambda lane: abs(lane - level)))
                 if all(
                     abs(x - a) > COUNT_WIDTH or abs(y - b) > 0.99 * COUNT_HEIGHT for a, b in taken
                 )
             )
-            depths[number] = next(free, own)
+            depths[number] = next(free, level)
             taken.append((x, depths[number]))
     return depths
 

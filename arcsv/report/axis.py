@@ -24,7 +24,7 @@ class Axis:
     def __init__(self, windows: Sequence[Region], blocks: Sequence[Region] = ()) -> None:
         self.windows = windows
         parts = [[b for b in blocks if b.length and b.overlaps(w)] or [w] for w in windows]
-        lengths = np.array([part.length for own in parts for part in own], float)
+        lengths = np.array([part.length for row in parts for part in row], float)
         gap = min(WINDOW_GAP, ALL_GAPS / len(windows))
         least = min(LEGIBLE, EVEN_SHARE / len(lengths)) if blocks else 0
         power = next((p for p in POWERS if min(lengths**p) >= least * sum(lengths**p)), 0)
@@ -33,10 +33,10 @@ class Axis:
         self.to_scale, self.per_base = power == 1, room / float(lengths.sum())
         self._knots: dict[str, tuple[list[int], list[float]]] = {}
         left = 0.0
-        for own in parts:
-            positions, places = self._knots.setdefault(own[0].contig, ([], []))
-            positions += [own[0].start, *(part.end for part in own)]
-            places += [left, *(left := left + next(widths) for _ in own)]
+        for row in parts:
+            positions, places = self._knots.setdefault(row[0].contig, ([], []))
+            positions += [row[0].start, *(part.end for part in row)]
+            places += [left, *(left := left + next(widths) for _ in row)]
             left += gap
 
     def holds(self, end: Breakend) -> bool:

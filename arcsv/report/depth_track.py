@@ -96,9 +96,9 @@ def _depth_per_copy(explanation: Explanation, scene: Scene, profiles: list[_Prof
     local = [
         depth / copies
         for profile in profiles
-        for own, depth in zip(profile.bins, profile.every.tolist(), strict=True)
+        for window, depth in zip(profile.bins, profile.every.tolist(), strict=True)
         for block, copies in flanks
-        if depth and block.overlaps(own)
+        if depth and block.overlaps(window)
     ]
     return float(np.median(local)) if local else usual_depth_per_copy(explanation.workspace)
 

@@ -11,8 +11,11 @@ def gene_stage(calls: Sequence[Call]) -> Stage:
     rows = [
         {"call": call.id, "structure": structure, "gene": gene, "consequence": term}
         for call in calls
-        for structure, own in (("called", call.consequences), ("rival", call.rival_consequences))
-        for gene, term in map(split_consequence, own or ())
+        for structure, consequences in (
+            ("called", call.consequences),
+            ("rival", call.rival_consequences),
+        )
+        for gene, term in map(split_consequence, consequences or ())
     ]
     note = (
         "Each transcript is followed along the altered haplotype. A rival structure is listed if "

@@ -114,7 +114,12 @@ class Listing:
         return [(name, locus) for locus, name in carriers.items()]
 
     def passing_anywhere(self) -> list[Call]:
-        numbers = {call.locus for own in self.calls.values() for call in own if _carries(call)}
+        numbers = {
+            call.locus
+            for sample_calls in self.calls.values()
+            for call in sample_calls
+            if _carries(call)
+        }
         return [self.definitions[number] for number in sorted(numbers)]
 
 
@@ -144,7 +149,9 @@ def read_listing(folder: Path, summary: Summary) -> Listing:
         rows[sample].append(_call(row, numbers[name], definitions[numbers[name]]))
     ranks = {key: n for n, key in enumerate(sorted({key for r in rows.values() for _, key in r}))}
     calls = {name: [c._replace(priority=ranks[key]) for c, key in r] for name, r in rows.items()}
-    carriers = Counter(c.locus for own in calls.values() for c in own if c.gt in CARRIED)
+    carriers = Counter(
+        c.locus for sample_calls in calls.values() for c in sample_calls if c.gt in CARRIED
+    )
     given = summary.command != "call" or len(names) > 1
     loci = [
         listed_locus(call, given)._replace(carriers=carriers[n])

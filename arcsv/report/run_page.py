@@ -148,12 +148,12 @@ def _classes(summary: Summary, listing: Listing) -> Iterator[Element]:
         for locus in listing.passing(sample.name):
             sizes[locus.sv_class].append(locus.size)
         rows: list[Row] = []
-        for name, own in sorted(sizes.items(), key=lambda item: (-len(item[1]), item[0])):
-            binned = Counter(labels[bisect_right(bounds, size) - 1] for size in own if size)
+        for name, class_sizes in sorted(sizes.items(), key=lambda item: (-len(item[1]), item[0])):
+            binned = Counter(labels[bisect_right(bounds, size) - 1] for size in class_sizes if size)
             total: Row = {
                 "class": name,
-                "count": len(own),
-                "median_size": round(median(own)) or None,
+                "count": len(class_sizes),
+                "median_size": round(median(class_sizes)) or None,
             }
             rows.append({**total, **{label: binned[label] for label in labels}})
         yield _of_sample(summary, sample, [table_of(rows) if rows else _note("None.")])

@@ -26,9 +26,13 @@ class Breaks:
     side: Ints  # of the aligned part, as in Side; 0 for a gap
     length: Ints
 
-    def __getitem__(self, own: slice | Ints | Mask) -> "Breaks":
+    def __getitem__(self, chosen: slice | Ints | Mask) -> "Breaks":
         return Breaks(
-            self.source, self.row[own], self.position[own], self.side[own], self.length[own]
+            self.source,
+            self.row[chosen],
+            self.position[chosen],
+            self.side[chosen],
+            self.length[chosen],
         )
 
     def within(self, region: Region) -> "Breaks":

@@ -63,8 +63,8 @@ def cluster_breaks(
     chosen[_Rule(Source.CLIP, None, SAME_REPEAT, scattered, 0)] = breaks.long & breaks.primary
     return [
         cluster
-        for rule, own in chosen.items()
-        for cluster in _clusters(breaks, own.nonzero()[0], rule, failures)
+        for rule, members in chosen.items()
+        for cluster in _clusters(breaks, members.nonzero()[0], rule, failures)
         if failures or cluster.passed
     ]
 
@@ -73,10 +73,10 @@ def _clusters(breaks: Breaks, chosen: Ints, rule: _Rule, failures: bool) -> Iter
     # A lone break is listed as a failure of its own kind, and not again as too small a cluster.
     least, source = 1 if failures and rule.length else rule.reads, breaks.source
     for run in chains(breaks.position[chosen], rule.width, least):
-        own = chosen[run]
-        if (longest := max(breaks.length[own].tolist())) >= rule.length or failures:
-            first, last = breaks.position.item(own[0]), breaks.position.item(own[-1])
-            found = frozenset(source.name_keys(breaks.row[own]).tolist()), longest
+        members = chosen[run]
+        if (longest := max(breaks.length[members].tolist())) >= rule.length or failures:
+            first, last = breaks.position.item(members[0]), breaks.position.item(members[-1])
+            found = frozenset(source.name_keys(breaks.row[members]).tolist()), longest
             region = Region(source.contig, first, last + 1)
             yield BreakCluster(rule.signal, region, rule.side, *found, rule.reads, rule.length)
 

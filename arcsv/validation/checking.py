@@ -48,9 +48,9 @@ def exhibits(
 ) -> Iterator[list[Exhibit]]:
     """For each variant, what a picture of its verdict should show."""
     probes = [[telling_control(p, reference).probe for p in passages_of(v)] for v in variants]
-    witnesses = truth.witnesses(probe for own in probes for probe in own)
-    for own, verdict in zip(probes, verdicts, strict=True):
-        yield [_exhibit(probe, next(witnesses), verdict) for probe in own]
+    witnesses = truth.witnesses(probe for call_probes in probes for probe in call_probes)
+    for call_probes, verdict in zip(probes, verdicts, strict=True):
+        yield [_exhibit(probe, next(witnesses), verdict) for probe in call_probes]
 
 
 def _exhibit(probe: Probe, witnesses: Sequence[Witness], verdict: Verdict) -> Exhibit:

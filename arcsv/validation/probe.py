@@ -217,11 +217,11 @@ def _repeat_extent(end: Breakend, genome: Genome) -> int:
     """How far a tandem repeat goes on beyond the event. A change of length can hide all along."""
     packed = words(end.advanced(REPEAT_PERIOD).kept(genome, MAX_FLANK + REPEAT_PERIOD), SEED)
     order = np.argsort(packed, kind="stable")
-    twins = (
+    repeated = (
         (np.diff(packed[order]) == 0) & (np.diff(order) <= REPEAT_PERIOD) & (packed[order[1:]] > 0)
     )
     recurs = np.zeros(len(packed))
-    recurs[order[1:][twins]] = recurs[order[:-1][twins]] = 1
+    recurs[order[1:][repeated]] = recurs[order[:-1][twins]] = 1
     share = np.convolve(recurs[REPEAT_PERIOD:], np.ones(MIN_FLANK) / MIN_FLANK, "valid")
     unique = np.flatnonzero(share < REPEAT_SHARE)
     if not len(unique):

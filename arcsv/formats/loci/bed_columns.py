@@ -77,7 +77,7 @@ def _number(cell: str) -> int | None:
 def _type_column(rows: Rows, columns: Sequence[int]) -> int | None:
     """The one in which most cells are types. A name such as `loss` may look like one too."""
     kinds = {n: [simple_type(cell_at(row, n)) for row in rows] for n in columns}
-    counts = {n: sum(map(bool, own)) for n, own in kinds.items()}
+    counts = {n: sum(map(bool, named)) for n, named in kinds.items()}
     best = [n for n in columns if counts[n] == max(counts.values()) > 0]
     if rival := next((n for n in best if kinds[n] != kinds[best[0]]), None):
         raise ArcsvError(

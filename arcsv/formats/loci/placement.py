@@ -69,7 +69,7 @@ def placed(variant: Variant, lengths: Mapping[str, int], *, strict: bool) -> Var
         )
 
     walks = (
-        Walk(place_limit(origin), own, place_limit(terminus))
-        for origin, own, terminus in variant.with_junctions(junctions).walks
+        Walk(place_limit(origin), taken, place_limit(terminus))
+        for origin, taken, terminus in variant.with_junctions(junctions).walks
     )
     return Variant(tuple(map(clipped, variant.regions)), tuple(walks))

@@ -19,7 +19,7 @@ def read_table_loci(path: Path) -> tuple[list[str], list[Locus]]:
         samples.setdefault(row.cells.get("sample", ""), []).append(row)
     if len(samples) < 2 or "" in samples:
         return [sample_of(path, rows)], [_locus([row]) for row in rows]
-    ids = {tuple(row.text("id") for row in own) for own in samples.values()}
+    ids = {tuple(row.text("id") for row in sample_rows) for sample_rows in samples.values()}
     if len(ids) == 1:  # as `genotype` writes it: every sample at every locus
         return list(samples), [_locus(same) for same in zip(*samples.values(), strict=True)]
     return list(samples), [_of_one_sample(row, list(samples)) for row in rows]

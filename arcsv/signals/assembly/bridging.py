@@ -55,7 +55,7 @@ def bridged_insertions(
     if in_repeat or len(anchors) <= FIRST_MATES or any(_is_doubtful(f.junction) for f in flanks):
         return closed(mates_of(anchors[:MAX_MATES], tile))
     found = closed(few := mates_of(anchors[:FIRST_MATES], tile))
-    if min((own.junction.net_length for own in found), default=0) >= SHORTEST_ELEMENT:
+    if min((insertion.junction.net_length for insertion in found), default=0) >= SHORTEST_ELEMENT:
         return found
     return closed(few + mates_of(anchors[FIRST_MATES:MAX_MATES], tile))
 

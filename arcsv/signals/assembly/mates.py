@@ -36,4 +36,4 @@ def mates_of(anchors: Reads, tile: Tile) -> list[Reads]:
         there = sample.glimpse(place, tile.model.limits)
         is_mate = (there.name_keys()[:, None] == keys).any(axis=1) & ~there.has(Flag.SUPPLEMENTARY)
         mates.append(there[is_mate & (there.length > 0)])
-    return [own for own in mates if len(own)]
+    return [distant for distant in mates if len(distant)]

@@ -118,7 +118,7 @@ def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
                 *realigned.candidates,
                 *realigned.single_breakends,
             ]
-            barren *= all(len(own.reads) <= 1 for own in found)
+            barren *= all(len(proposal.reads) <= 1 for proposal in found)
         if len(evidence.rejections) == MAX_REJECTIONS:
             return False
         if barren == MAX_BARREN:
@@ -177,7 +177,9 @@ def _describe(evidence: Evidence, cutoffs: Cutoffs, settings: Settings) -> Itera
     united = sorted(unite(evidence.of(Candidate)), key=lambda c: (-len(c.reads), c.junction.ends))
     title = "Junctions in split reads, gaps and assembled contigs"
     yield Listing("junctions", title, [(c.places, row(c)) for c in united])
-    rejected = [([own.site], own._asdict()) for own in evidence.of(RejectedContig)]
+    rejected = [
+        ([rejection.site], rejection._asdict()) for rejection in evidence.of(RejectedContig)
+    ]
     yield Listing("rejected_contigs", "Rejected contigs", rejected)
 
 
