@@ -221,7 +221,7 @@ def _repeat_extent(end: Breakend, genome: Genome) -> int:
         (np.diff(packed[order]) == 0) & (np.diff(order) <= REPEAT_PERIOD) & (packed[order[1:]] > 0)
     )
     recurs = np.zeros(len(packed))
-    recurs[order[1:][repeated]] = recurs[order[:-1][twins]] = 1
+    recurs[order[1:][repeated]] = recurs[order[:-1][repeated]] = 1
     share = np.convolve(recurs[REPEAT_PERIOD:], np.ones(MIN_FLANK) / MIN_FLANK, "valid")
     unique = np.flatnonzero(share < REPEAT_SHARE)
     if not len(unique):
