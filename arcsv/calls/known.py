@@ -19,20 +19,13 @@ def alleles_of_loci(
     counts for the loci that it is nearest to, so those of one site exclude each other. One that is
     listed twice counts for both listings.
     """
-    events, sites = caller.posterior.events, caller.likelihood.reference.layout.sites
+    events = caller.posterior.events
     fitted = [[caller.known[form] for form in forms] for forms in loci]
-    distances = [[_distance(forms, event, sites) for event in events] for forms in fitted]
+    distances = [[_distance(forms, event, caller) for event in events] for forms in fitted]
     nearest = [min(filter(None, column), default=None) for column in zip(*distances, strict=True)]
-    taken = []
-    for row in distances:
-        near = [n for n, apart in enumerate(row) if apart and apart == nearest[n]]
-        # Of two called alleles, the other is a variant by itself, as it is in the calls of a run.
-        called = [apart for n in caller.called if (apart := row[n]) and n in near]
-        most = min(called)[0] + SAME_INDEL.length if called else None
-        others = [
-            n for n in caller.called if (apart := row[n]) and most is not None and apart[0] > most
-        ]
-        taken.append({*near} - {n for other in others for n in caller.called[other]})
+    taken = [
+        {n for n, apart in enumerate(row) if apart and apart == nearest[n]} for row in distances
+    ]
     alleles = []
     for forms, shown in zip(loci, fitted, strict=True):
         twice = (
@@ -46,21 +39,20 @@ def alleles_of_loci(
     return alleles
 
 
-def _distance(
-    forms: Sequence[Variant], event: Variant, sites: Sequence[Region]
-) -> tuple[int, int] | None:
+def _distance(forms: Sequence[Variant], event: Variant, caller: Caller) -> tuple[int, int] | None:
     """By the length, and then by the bases. None if the event is not the locus."""
     junctions = {junction.canonical() for junction in event.junctions}
     for number, form in enumerate(forms):
         if all(junction.canonical() in junctions for junction in form.junctions):
             return 0, number
     one, other = forms[0].junctions[0], event.junctions[0]
+    sites = caller.likelihood.reference.layout.sites
     if len(forms[0].junctions) == len(junctions) == 1 and other.span in sites:
-        return _in_site(one, other)
+        return _in_site(one, other, spanned=other.inserted.length <= caller.model.mean_fragment)
     return None
 
 
-def _in_site(known: Junction, allele: Junction) -> tuple[int, int] | None:
+def _in_site(known: Junction, allele: Junction, spanned: bool) -> tuple[int, int] | None:
     import edlib
 
     if not known.colinear or not known.span.padded(1).overlaps(allele.span):
@@ -70,7 +62,7 @@ def _in_site(known: Junction, allele: Junction) -> tuple[int, int] | None:
         return (
             (0, 1) if allele.net_length >= max(known.net_length, 2 * SAME_ALLELE.length) else None
         )
-    share = SAME_ALLELE.inserted_share if known.spelled else SAME_ALLELE.estimated_share
+    share = SAME_ALLELE.inserted_share if known.spelled and spanned else SAME_ALLELE.estimated_share
     if difference > max(SAME_INDEL.length, share * abs(known.net_length)):
         return None
     return difference, edlib.align(known.inserted.bases, allele.inserted.bases)["editDistance"]
