@@ -1,8 +1,9 @@
 """Turns a posterior of genotypes into calls."""
 
 import math
+from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -18,6 +19,7 @@ from arcsv.calls.support import Votes, count_site_votes, count_votes
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Genotype, SizeRange, Support
 from arcsv.genome.classes import class_of
+from arcsv.genome.fractions import fraction_interval, likeliest_fraction
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAKPOINT
@@ -56,10 +58,11 @@ class Caller:
         """The events to report, each with those that are the same variant."""
         return called_variants(self.posterior, self.allele_sites, self._cut)
 
-    def call(self, alike: Sequence[int]) -> Call:
+    def call(self, alike: Sequence[int], *, profiled: bool = False) -> Call:
         """One variant as the best genotype has it, which may be with no copies.
 
         `alike` are the events that count as it, and the first is the one that is shown.
+        A `profiled` call keeps the likelihood of each allele fraction, as a mixture's always does.
         """
         posterior, event = self.posterior, alike[0]
         variant, votes = posterior.events[event], self.votes(event)
@@ -74,10 +77,15 @@ class Caller:
         mapq = mean_mapq(self.likelihood.fragments.mapq[votes.variant])
         shown, interval = self._sized(shown, marginal, votes, sizes if site else None)
         lead = posterior.likelihood[0] - posterior.likelihood[marginal.runner_up]
+        genotype = _genotype(marginal, votes)
+        if profiled or self.settings.allele_fractions:
+            genotype = replace(genotype, profile=marginal.profile(self._carrier(event)))
+        if self.settings.allele_fractions and not (genotype.copies and self._amplified(event)):
+            genotype = _measured(genotype)
         return Call(
             id="",
             variant=shown,
-            genotype=_genotype(marginal, votes),
+            genotype=genotype,
             filters=self._expected(alike).filters(variant, votes, fit) if marginal.copies else (),
             quality=fit.quality,
             structure_quality=marginal.structure_quality,
@@ -139,6 +147,12 @@ class Caller:
             h for h in posterior.best_haplotypes if variant in posterior.haplotypes[h].events
         )
 
+    def _amplified(self, event: int) -> bool:
+        """Whether a junction is repeated, so that fewer cells with more copies would fit alike."""
+        walks = self.posterior.haplotypes[self._carrier(event)].walks
+        uses = Counter(junction.canonical() for walk in walks for junction in walk.junctions)
+        return any(uses[j.canonical()] > 1 for j in self.posterior.events[event].junctions)
+
     def _expected(self, alike: Sequence[int]) -> Expectation:
         depths, fraction = self.likelihood.depths, float(self.posterior.fractions(alike)[0])
         relative_depth = float((depths.rates / depths.usual_rates).max())
@@ -187,7 +201,7 @@ class Caller:
         comparison, near = self.posterior.comparison, np.ones(len(self.likelihood.fragments), bool)
         if site := self._site_of(variant):
             near = self.likelihood.in_sites[self.likelihood.sites.index(site)]
-        explained = comparison.density[self.posterior.best_pair].max(axis=0) > comparison.outlier
+        explained = comparison.density[self.posterior.best_members].max(axis=0) > comparison.outlier
         explained &= ~comparison.diverged
         return unlisted_odds(junction, int(near.sum()), int((near & ~explained).sum()), self.model)
 
@@ -225,7 +239,7 @@ class Caller:
     def _described(self, genotype: int, events: Sequence[int], shown: Variant) -> tuple[str, ...]:
         """Which of the events each of a genotype's haplotypes has."""
         posterior = self.posterior
-        haplotypes = (posterior.first[genotype], posterior.second[genotype])[-posterior.ploidy :]
+        haplotypes = posterior.members_of(genotype)
         carried = (
             [posterior.events[n] for n in events if posterior.carries[h, n]] for h in haplotypes
         )
@@ -291,6 +305,13 @@ def _genotype(marginal: Marginal, votes: Votes) -> Genotype:
         reference_fragments=votes.reference_per_breakpoint,
         variant_fragments=round(sum(map(sum, votes.junctions)) / len(votes.junctions)),
     )
+
+
+def _measured(genotype: Genotype) -> Genotype:
+    """In a mixture no fraction is likelier than its neighbours, so the reads alone give it."""
+    fraction = likeliest_fraction(genotype.profile) if genotype.copies else None
+    low, high = fraction_interval(genotype.profile)
+    return replace(genotype, fraction=fraction, fraction_interval=(low if fraction else 0, high))
 
 
 def _spelled(events: Sequence[Variant], shown: Variant) -> str:

@@ -60,7 +60,7 @@ def like_paralog(marginal: Marginal, likelihood: Likelihood, supporting: Mask) -
     long = [block for block, _ in likelihood.depths.interiors]
     kept = list(map(likelihood.reference.layout.cuts.block_at, event.ends))
     adds = (copies[:, kept] == 2).all(axis=1) & (copies[:, long] == 1).all(axis=1)
-    carriers = [h for h in posterior.best_pair if posterior.carries[h, marginal.event]] or [0]
+    carriers = [h for h in posterior.best_members if posterior.carries[h, marginal.event]] or [0]
     wrong = posterior.comparison.fits[carriers[0]].mismatches[supporting].sum()
     bases = likelihood.fragments.read_lengths[supporting].sum()
     return bool(adds[carriers].any() or wrong > 2 * likelihood.divergence * bases)

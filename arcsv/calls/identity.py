@@ -22,7 +22,7 @@ def called_variants(
         for number, event in enumerate(posterior.events)
         if event.linear and len(event.junctions) == 1 and event.junctions[0] in sites
     }
-    called, carried = posterior.best_events, posterior.carries[posterior.best_pair]
+    called, carried = posterior.best_events, posterior.carries[posterior.best_members]
 
     def distance(leader: int, number: int) -> int | None:
         if (

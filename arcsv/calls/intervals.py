@@ -48,8 +48,13 @@ def sizes_in_site(marginal: Marginal, reads: SiteReads) -> Sizes:
     posterior, site = marginal.posterior, reads.site
     changes = np.array([_change(haplotype, site) for haplotype in posterior.haplotypes])
     called = posterior.events[marginal.event].junctions[0].net_length
-    carrier = next(n for n in posterior.best_pair if posterior.carries[n, marginal.alike].any())
-    pairs = np.sort([changes[posterior.first], changes[posterior.second]], axis=0)
+    carrier = next(n for n in posterior.best_members if posterior.carries[n, marginal.alike].any())
+    alleles = changes[posterior.members]
+    if alleles.shape[1] > 2:  # of several clones, the nearest in length stands for it
+        alleles = np.take_along_axis(
+            alleles, abs(alleles - changes[carrier]).argsort(kind="stable"), 1
+        )
+    pairs = np.sort(alleles[:, :2].T, axis=0)
     slots = [n for n in (0, 1) if marginal.fraction == 1 or pairs[n, 0] == changes[carrier]]
     weights, sign = np.exp(posterior.score - posterior.score[0]), 1 if called > 0 else -1
     values, unlisted, vanishing = pairs[slots].ravel(), marginal.unlisted_chance, 0.0

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from arcsv.genome.fractions import FRACTIONS
 from arcsv.genome.scales import BREAKPOINT
 from arcsv.genome.variant import Variant
 from arcsv.model.posterior import Posterior
@@ -126,6 +127,29 @@ class Marginal:
             genotypes = likelihood[(self._copies == count) & ~self._restructured]
             best.append(float(genotypes[0]) if len(genotypes) else -math.inf)
         return tuple(round(min(PHRED_PER_NAT * (max(best) - value), MAX_QUALITY)) for value in best)
+
+    def profile(self, carrier: int) -> tuple[float, ...]:
+        """The log-likelihood of each of FRACTIONS, with 0 for the best.
+
+        The best genotype's haplotypes with the event grow at the cost of those without it. If it
+        has none with the event, `carrier` may also take the place of just one of them.
+        """
+        posterior = self.posterior
+        best, has = posterior.mixture(0), posterior.carries[:, self.alike].any(axis=1)
+        alone = np.eye(len(best))
+        if self.fraction:
+            with_it = best * has
+            others = [best * ~has if best[~has].any() else posterior.mixture(self.absent)]
+        else:
+            with_it, others = alone[carrier], [best, *alone[(best > 0) & (best < 1)]]
+        shares = FRACTIONS[:, None]
+        mixtures = np.vstack(
+            [shares * with_it / with_it.sum() + (1 - shares) * each / each.sum() for each in others]
+        )
+        used = np.flatnonzero(mixtures.any(axis=0))
+        terms = posterior.comparison.terms(np.tile(used, (len(mixtures), 1)), mixtures[:, used])
+        totals = terms.total.reshape(len(others), -1).max(axis=0)
+        return tuple((totals - totals.max()).round(2).tolist())
 
     @property
     def runner_up(self) -> int:

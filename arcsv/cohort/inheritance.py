@@ -9,6 +9,8 @@ from arcsv.genome.call import Call, CallSet, Genotype
 from arcsv.genome.ploidy import pseudoautosomal
 
 SURE_QUALITY = 20  # of a parent's genotype, to say that the parent lacks a variant
+MIN_MOSAIC_FRAGMENTS = 2  # one may be a chimera, or another sample's read
+MOSAIC_BELOW = 0.4  # the top of a measured fraction's interval, clear of a heterozygote's half
 
 
 class Inheritance(StrEnum):
@@ -17,6 +19,8 @@ class Inheritance(StrEnum):
     PATERNAL = "paternal"
     BIPARENTAL = "biparental"  # a copy from each
     INHERITED = "inherited"  # from one parent, who may be either
+    MATERNAL_MOSAIC = "possible_maternal_mosaic"  # she has it in some cells, so it may recur
+    PATERNAL_MOSAIC = "possible_paternal_mosaic"
     HEMIZYGOUS = "hemizygous"
     COMPOUND = "compound_heterozygous"
     POSSIBLE_COMPOUND = "possible_compound_heterozygous"  # the two may be on one chromosome
@@ -35,9 +39,13 @@ def with_origins(samples: Sequence[CallSet], pedigree: Mapping[str, Person]) -> 
         terms: list[Inheritance | None] = []
         if call.genotype.copies and (single := _only_copy(call, person, lengths)):
             parents = (mother, Genotype(0)) if single == "X" else (Genotype(0), father)
-            terms = [_origin(call, *parents), Inheritance.HEMIZYGOUS]
+            terms = [
+                _origin(call, *parents),
+                _mosaic_parent(call, *parents),
+                Inheritance.HEMIZYGOUS,
+            ]
         elif call.genotype.copies:
-            terms = [_origin(call, mother, father)]
+            terms = [_origin(call, mother, father), _mosaic_parent(call, mother, father)]
         return replace(call, inheritance=tuple(filter(None, terms)), second_hits=())
 
     return [
@@ -74,6 +82,26 @@ def _origin(call: Call, mother: Genotype | None, father: Genotype | None) -> Inh
         if one and one.copies:
             return side if other is None or other.copies == 0 else Inheritance.INHERITED
     return Inheritance.DE_NOVO if call.passed and _lacks(mother) and _lacks(father) else None
+
+
+def _mosaic_parent(
+    call: Call, mother: Genotype | None, father: Genotype | None
+) -> Inheritance | None:
+    """Reads in both parents are rather an artefact's, and a copy in one explains the child's."""
+    for term, one, other in (
+        (Inheritance.MATERNAL_MOSAIC, mother, father),
+        (Inheritance.PATERNAL_MOSAIC, father, mother),
+    ):
+        clear = other is None or not (other.copies or _shows_a_trace(other))
+        if call.passed and one and _shows_a_trace(one) and clear:
+            return term
+    return None
+
+
+def _shows_a_trace(parent: Genotype) -> bool:
+    _, most = parent.fraction_interval or (0, 1)
+    partial = parent.copies == 0 or most < MOSAIC_BELOW
+    return partial and (parent.variant_fragments or 0) >= MIN_MOSAIC_FRAGMENTS
 
 
 def _lacks(parent: Genotype | None) -> bool:

@@ -129,16 +129,18 @@ class Solved:
     def listed(self, count: int) -> list[int]:
         """The best genotypes, and the reference wherever it stands."""
         posterior = self.caller.posterior
-        plain = int(np.argmax((posterior.first == 0) & (posterior.second == 0)))
-        return sorted({*range(min(count, len(posterior.first))), plain})
+        plain = int(np.argmax(~posterior.members.any(axis=1)))
+        return sorted({*range(min(count, len(posterior.members))), plain})
 
     def scored(self, genotype: int) -> Scored:
         posterior, terms = self.caller.posterior, self.caller.posterior.terms
-        numbers = (posterior.first[genotype], posterior.second[genotype])[-posterior.ploidy :]
+        numbers = posterior.members_of(genotype)
         haplotypes = [posterior.haplotypes[number] for number in numbers]
-        spelled, share = " / ".join(map(self.spell, haplotypes)), float(posterior.share[genotype])
-        if share not in (0.5, 1):
-            spelled += f" at {share:.0%}"
+        spelled, shares = " / ".join(map(self.spell, haplotypes)), posterior.shares[genotype]
+        if len(numbers) > 2:
+            spelled += " at " + " / ".join(f"{share:.0%}" for share in shares[: len(numbers)])
+        elif shares[1] not in (0.5, 1):
+            spelled += f" at {shares[1]:.0%}"
         events = dict.fromkeys(event for haplotype in haplotypes for event in haplotype.events)
         parts = posterior.score, terms.junction, terms.insert_size, terms.depth, posterior.prior
         total, junction, insert_size, depth, prior = (

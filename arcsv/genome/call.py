@@ -1,6 +1,6 @@
 """A variant with a sample's genotype and the evidence for it. Every output is a view of these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -85,13 +85,16 @@ class StatedGenotype(NamedTuple):
 class Genotype:
     copies: int | None  # of the variant; None if there is no genotype
     ploidy: int = 2
-    fraction: float | None = None  # the allele fraction, where it is not copies / ploidy
+    fraction: float | None = None  # the allele fraction, if measured, or not copies / ploidy
     quality: int | None = None  # phred: that the number of copies is wrong
     likelihoods: tuple[int, ...] = ()  # phred, for 0 to `ploidy` copies; the best is 0
     reference_fragments: int | None = None
     variant_fragments: int | None = None
     reason: str = ""  # why there is no genotype
     stated: StatedGenotype | None = None
+    fraction_interval: tuple[float, float] | None = None  # 95%, of a fraction that is measured
+    # The log-likelihood of each allele fraction on a grid, while a run needs it. No file has it.
+    profile: tuple[float, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def unknown_alleles(self) -> int:

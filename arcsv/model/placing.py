@@ -23,7 +23,7 @@ def placed(junction: Junction, likelihood: Likelihood, posterior: Posterior) -> 
     has = np.array([junction in haplotype.junctions for haplotype in posterior.haplotypes])
     if not has.any():
         return junction
-    mixture = posterior.mixture(int(np.argmax(has[posterior.first] | has[posterior.second])))
+    mixture = posterior.mixture(int(np.argmax(has[posterior.members].any(axis=1))))
     carrier, comparison = int(np.argmax(has * mixture)), posterior.comparison
     share, mixture[carrier] = mixture[carrier], 0
     # What the other haplotype and the outliers explain stays as it is.

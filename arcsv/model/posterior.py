@@ -13,6 +13,7 @@ from arcsv.genome.matching.junctions import share_an_end
 from arcsv.genome.scales import NEARBY
 from arcsv.genome.variant import Variant
 from arcsv.model import prior
+from arcsv.model.clones import as_arrays, clonal_mixtures
 from arcsv.model.comparison import Comparison, Terms
 from arcsv.model.haplotypes import Haplotype
 from arcsv.model.likelihood import Likelihood
@@ -22,20 +23,20 @@ MAX_PAIRED = 20  # the best haplotypes, of which every pair is scored
 HOPELESS = 30.0  # nats behind the best, which is beyond the highest quality of a structure
 
 Cost = Callable[[Variant], tuple[float, float]]  # of an event, and of having it twice
+_Genotypes = tuple[Ints, Floats, Floats]  # members, shares and priors
 
 
 @dataclass(frozen=True)
 class Posterior:
-    """Genotypes from the best down. Each is two haplotypes and the second one's share."""
+    """Genotypes from the best down. Each is two haplotypes, or a tumour's more, with shares."""
 
     haplotypes: Sequence[Haplotype]
     comparison: Comparison
     events: Sequence[Variant]
     carries: Mask  # haplotypes by events
     ploidy: int
-    first: Ints
-    second: Ints
-    share: Floats
+    members: Ints  # genotypes by haplotypes' numbers
+    shares: Floats  # of the sample, for each of those
     terms: Terms  # against the homozygous reference
     prior: Floats
 
@@ -50,20 +51,30 @@ class Posterior:
     def fractions(self, events: Sequence[int]) -> Floats:
         """The share of the sample that has any of the events, under each genotype."""
         if not events:
-            return np.zeros(len(self.share))
+            return np.zeros(len(self.shares))
         carries = np.asarray(self.carries.take(events, 1).any(axis=1))
-        shares: Floats = (1 - self.share) * carries[self.first] + self.share * carries[self.second]
+        shares: Floats = (self.shares * carries[self.members]).sum(axis=1)
         return shares
 
     def mixture(self, genotype: int) -> Floats:
         """Each haplotype's share of the sample."""
-        members, share = [self.first[genotype], self.second[genotype]], self.share[genotype]
-        return np.bincount(members, [1 - share, share], len(self.haplotypes)).astype(float)
+        members, shares = self.members[genotype], self.shares[genotype]
+        return np.bincount(members, shares, len(self.haplotypes)).astype(float)
+
+    def members_of(self, genotype: int) -> list[int]:
+        """Its haplotypes: one in a haploid, two otherwise, and any further clones."""
+        first, second, *further = self._unpadded(genotype)
+        single = self.ploidy == 1 and first in (0, second) and not further
+        return [second] if single else [first, second, *further]
 
     @property
-    def best_pair(self) -> list[int]:
-        """The two haplotypes of the best genotype."""
-        return [int(self.first[0]), int(self.second[0])]
+    def best_members(self) -> list[int]:
+        """The haplotypes of the best genotype."""
+        return self._unpadded(0)
+
+    def _unpadded(self, genotype: int) -> list[int]:
+        first, second, *clones = self.members[genotype].tolist()
+        return [first, second, *(number for number in clones if number != first)]
 
     @cached_property
     def best_haplotypes(self) -> list[int]:
@@ -72,7 +83,7 @@ class Posterior:
 
     def haplotypes_above(self, score: float) -> list[int]:
         """The same, as far as those genotypes have this score against the reference."""
-        members = np.array([self.second, self.first]).T.compress(self.score >= score, 0)
+        members = self.members[:, ::-1].compress(self.score >= score, 0)
         return list(dict.fromkeys(members.ravel().tolist()))
 
     @cached_property
@@ -84,8 +95,7 @@ class Posterior:
     @cached_property
     def best_events(self) -> list[int]:
         """Those of the best genotype."""
-        first, second = self.best_pair
-        return np.flatnonzero(self.carries[first] | self.carries[second]).tolist()
+        return np.flatnonzero(self.carries[self.best_members].any(axis=0)).tolist()
 
     @property
     def best_junctions(self) -> list[Junction]:
@@ -100,11 +110,14 @@ def posterior_of(
     cost: Cost,
     pair_priors: Floats,
     doubted: Callable[[Variant], bool],
+    *,
+    clonal: bool = False,
 ) -> Posterior:
     """The reference must be the first haplotype. `fractions` are tried besides the ploidy's.
 
     `pair_priors` are of each two haplotypes, and stand for the events that cost nothing.
     `doubted` says which events might be made of reads that have strayed here.
+    A `clonal` sample may have more haplotypes than two, in any shares.
     """
     comparison = Comparison(likelihood, haplotypes)
     events, carries = _incidence(haplotypes)
@@ -115,34 +128,73 @@ def posterior_of(
     inserts, joins = _rival_readings(haplotypes, likelihood.reference.layout.junctions)
     usual = [copies / ploidy for copies in range(1, ploidy)]
 
-    def ranked(genotypes: Sequence[tuple[int, int, float]]) -> Posterior:
+    def read_twice(members: Ints) -> Floats:
+        both = inserts[members].any(axis=1) & joins[members].any(axis=1)
+        return np.asarray(prior.READ_TWICE * both.sum(axis=1))
+
+    def paired(genotypes: Sequence[tuple[int, int, float]]) -> _Genotypes:
         first, second, share = map(np.array, zip(*genotypes, strict=True))
-        terms = np.array(
-            comparison.terms(np.array([first, second]).T, np.array([1 - share, share]).T)
-        )
-        terms -= terms[:, :1].copy()
+        members = np.array([first, second]).T
         one, other = carries.take(first, 0), carries.take(second, 0)
         priors = -((one | other) @ costs + (one & other) @ homozygous)
         priors += pair_priors[first, second]
         if inserts.size:
-            both = (inserts[first] | inserts[second]) & (joins[first] | joins[second])
-            priors -= prior.READ_TWICE * both.sum(axis=1)
+            priors -= read_twice(members)
         if fractions:
             priors -= prior.UNUSUAL_FRACTION * ~np.isin(share, [*usual, 1])
+        return members, np.array([1 - share, share]).T, priors
+
+    def clonal_priors(members: Ints, shares: Floats) -> Floats:
+        present, carried = shares > 0, carries[members]
+        priors: Floats = -(carried.any(axis=1) @ costs + carried.all(axis=1) @ homozygous)
+        priors += (pair_priors[0, members] * present).sum(axis=1) - prior.UNUSUAL_FRACTION
+        priors -= prior.CLONE * (present.sum(axis=1) - 2)
+        return priors - read_twice(members) if inserts.size else priors
+
+    def ranked(members: Ints, shares: Floats, priors: Floats) -> Posterior:
+        terms = np.array(comparison.terms(members, shares))
+        terms -= terms[:, :1].copy()
         # Rounded, so that the last bits of a logarithm cannot decide a tie.
         order = np.rint(-100 * (terms.sum(axis=0) + priors)).argsort(kind="stable")
-        first, second, share, priors = (own[order] for own in (first, second, share, priors))
-        ordered = first, second, share, Terms(*terms.take(order, 1)), priors
+        ordered = members[order], shares[order], Terms(*terms.take(order, 1)), priors[order]
         return Posterior(haplotypes, comparison, events, carries, ploidy, *ordered)
 
     altered = list(range(1, len(haplotypes)))
     shares = [share for share in dict.fromkeys([*usual, *fractions]) if share < 1]
     genotypes = [(number, number, 1.0) for number in range(len(haplotypes))]
     genotypes += [(0, number, share) for share in shares for number in altered]
-    if usual and len(altered) > MAX_PAIRED:
-        altered = _worth_pairing([n for n in ranked(genotypes).best_haplotypes if n], carries)
-    return ranked(
+    if (usual or clonal) and len(altered) > MAX_PAIRED:
+        best_first = ranked(*paired(genotypes)).best_haplotypes
+        altered = _worth_pairing([number for number in best_first if number], carries)
+    pairs = paired(
         genotypes + [(a, b, share) for share in usual for a, b in combinations(altered, 2)]
+    )
+    posterior = ranked(*pairs)
+    if not clonal or len(altered) < 2:
+        return posterior
+    plain = comparison.terms(pairs[0][:1], pairs[1][:1]).total[0]
+
+    def score(members: Ints, shares: Floats) -> Floats:
+        return comparison.terms(members, shares).total + clonal_priors(members, shares)
+
+    if mixtures := clonal_mixtures(
+        posterior.mixture(0), posterior.score[0] + plain, altered, score
+    ):
+        clones = as_arrays(mixtures)
+        return ranked(*_stacked(pairs, (*clones, clonal_priors(*clones))))
+    return posterior
+
+
+def _stacked(pairs: _Genotypes, clones: _Genotypes) -> _Genotypes:
+    """The pairs are widened as `as_arrays` does it."""
+    members, shares, priors = pairs
+    further = clones[0].shape[1] - 2
+    members = np.hstack([members, members[:, :1].repeat(further, 1)])
+    shares = np.pad(shares, ((0, 0), (0, further)))
+    return (
+        np.vstack([members, clones[0]]),
+        np.vstack([shares, clones[1]]),
+        np.append(priors, clones[2]),
     )
 
 

@@ -22,6 +22,7 @@ EXCHANGED_ARM = 1.0  # so that a segment that is copied across is not read as a 
 READ_TWICE = 1000.0  # rules out having an insertion and its rival junction at the same break
 HOMOZYGOUS = 0.6  # about a third of a person's variants are
 UNUSUAL_FRACTION = 2.0
+CLONE = 6.0  # for each haplotype beyond two, which would else take in any few misread fragments
 # An artefact is dearer than a variant, since few recur. Chimeras hardly ever join the same two far
 # places. But a polymerase that switches templates nearby does so at the same short repeats again,
 # and a library's fold-backs say how often it switches.

@@ -102,7 +102,11 @@ def run_genotype(samples: Sequence[Prepared], loci: CallSet, resources: Resource
 
 
 def genotype_loci(
-    loci: Sequence[Call], runner: Runner | None, depth: DepthModel | None = None
+    loci: Sequence[Call],
+    runner: Runner | None,
+    depth: DepthModel | None = None,
+    *,
+    profiled: bool = False,
 ) -> list[Call]:
     """One sample's call at each locus. Without a `depth` model, what is needed is counted."""
     found: dict[str, Call] = {}
@@ -116,6 +120,7 @@ def genotype_loci(
                 usable.append(locus)
         numbers = competing_groups([c.variant for c in usable], longest_fragment)
         known = _measured([[usable[n] for n in group] for group in numbers], runner, depth)
+        known = [group._replace(profiled=profiled) for group in known]
         for calls in runner.run(f"Genotyping {sample.name}", genotype_group, known, LOCI_PER_TILE):
             found |= {call.id: call for call in calls}
     absent = "no reads on its contig"

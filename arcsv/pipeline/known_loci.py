@@ -38,6 +38,7 @@ MAX_RIVALS = 4  # two haplotypes have few alleles
 class KnownLoci(NamedTuple):
     calls: Sequence[Call]
     long_depths: LongDepths
+    profiled: bool = False  # the calls keep the likelihood of each allele fraction
 
 
 def layout_of(loci: Sequence[Call], longest_fragment: int) -> Layout:
@@ -62,7 +63,8 @@ def genotype_group(workspace: Workspace, group: KnownLoci) -> list[Call]:
         reason = "the reads are too deep" if windows.high_depth else "no well-placed reads"
         return [without_genotype(known, reason, caller.posterior.ploidy) for known in loci]
     alleles = alleles_of_loci(caller, forms, spelling.repeats)
-    return list(map(_as_known, loci, refined, map(caller.call, alleles)))
+    calls = (caller.call(alike, profiled=group.profiled) for alike in alleles)
+    return list(map(_as_known, loci, refined, calls))
 
 
 def without_genotype(locus: Call, reason: str, ploidy: int = 2) -> Call:

@@ -182,7 +182,7 @@ class LocusReads:
             haplotypes |= dict.fromkeys([*self.carrying([event]), *self._amplified(event)])
         for _ in range(MAX_ROUNDS * bool(events)):
             posterior, count = self.decide(list(haplotypes)).posterior, len(haplotypes)
-            for best, event in product(posterior.best_pair, events):
+            for best, event in product(posterior.best_members, events):
                 chosen = sorted(
                     {*posterior.haplotypes[best].events} ^ {event}, key=lambda e: e.span
                 )
@@ -254,6 +254,7 @@ class LocusReads:
                 self._cost,
                 self._pair_priors(haplotypes),
                 self._may_be_strays,
+                clonal=bool(workspace.settings.allele_fractions),
             ),
             self.model,
             workspace.settings,

@@ -120,7 +120,7 @@ def _leftovers(
 ) -> list[tuple[Candidate, ...]]:
     """Smaller loci, of the well supported junctions whose fragments remain outliers."""
     posterior, comparison = caller.posterior, caller.posterior.comparison
-    density = comparison.density[posterior.best_pair].max(axis=0)
+    density = comparison.density[posterior.best_members].max(axis=0)
     outliers = set(caller.likelihood.fragments.keys[density < comparison.outlier].tolist())
     min_size, sites = workspace.settings.min_size, caller.likelihood.reference.layout.sites
     called = [

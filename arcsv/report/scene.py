@@ -156,7 +156,7 @@ def _on_first(explanation: Explanation, call: Call) -> bool:
     for solved in explanation.loci:
         if (event := solved.event_of(call)) is not None:
             posterior = solved.caller.posterior
-            return bool(posterior.carries[posterior.first[0], event])
+            return bool(posterior.carries[posterior.members[0, 0], event])
     return False
 
 

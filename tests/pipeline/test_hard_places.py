@@ -94,7 +94,9 @@ def test_a_mosaic_deletion_gets_its_fraction(tmp_path):
     haplotypes = [{"chr1": rearrange(ONE, [4000, 6000], "AC")}, *[{"chr1": ONE}] * 7]
     made = sequence(tmp_path, {"chr1": ONE}, haplotypes, [Library(depth=80)])
     (call,) = passing(made, "--allele-fractions", "0.05,0.125,0.3")
-    assert (call.size, call.genotype.allele_fraction) == (2000, 0.125)
+    low, high = call.genotype.fraction_interval
+    assert call.size == 2000
+    assert 0.05 < low < 0.125 < high < 0.2
     assert call.depth_ratio == pytest.approx(0.875, abs=0.1)
 
 

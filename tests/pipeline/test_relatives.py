@@ -1,17 +1,24 @@
 import shutil
 import subprocess
+from dataclasses import replace
 
+import numpy as np
 import pysam
 import pytest
 from simulation import Library, random_bases, rearrange, sequence
 
 import arcsv
 from arcsv.cli.main import main
-from arcsv.cohort.novelty import novelty_of
-from arcsv.genome.call import Call, Genotype
+from arcsv.cohort.inheritance import with_origins
+from arcsv.cohort.kinship import parentage_warnings
+from arcsv.cohort.novelty import contamination_of, novelty_of
+from arcsv.formats.ped import Person
+from arcsv.genome.call import Call, CallSet, Genotype
+from arcsv.genome.fractions import FRACTIONS
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.variant import Variant
 from arcsv.pipeline import joint
+from arcsv.pipeline.call import call_sample
 from arcsv.pipeline.summary import read_summary
 
 PLAIN = random_bases(24_000, seed=41)
@@ -78,7 +85,7 @@ def test_bcftools_takes_the_trios_vcf_without_a_warning(trio, trio_run):
 def test_a_family_that_is_stopped_and_resumed_by_workers_gets_the_same_files(
     tmp_path, monkeypatch, trio, trio_run
 ):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
@@ -122,22 +129,116 @@ def test_a_tumours_variant_is_somatic_at_a_fifth_of_its_molecules(tmp_path):
         assert main(["call", *tumour.inputs, "--normal", str(unusable), "-o", f"{tmp_path}/x"]) == 1
 
 
+def counted(copies, variant, reference):
+    """The genotype that so many fragments give."""
+    shares = FRACTIONS.clip(1e-5, 1 - 1e-5)
+    profile = variant * np.log(shares) + reference * np.log1p(-shares)
+    fragments = {"variant_fragments": variant, "reference_fragments": reference}
+    return Genotype(copies, quality=99, profile=tuple(profile - profile.max()), **fragments)
+
+
+def deletion_with(genotype):
+    deletion = Junction(Breakend("chr1", 11_000, Side.LEFT), Breakend("chr1", 12_000, Side.RIGHT))
+    return Call("new", Variant.flanked((deletion,)), genotype, quality=500)
+
+
 @pytest.mark.parametrize(
     ("parent", "flagged"),
     [
-        (Genotype(0, likelihoods=(0, 120, 999), reference_fragments=40, variant_fragments=0), True),
-        (Genotype(0, likelihoods=(0, 90, 999), reference_fragments=40, variant_fragments=1), True),
-        (Genotype(0, likelihoods=(0, 12, 60), reference_fragments=4, variant_fragments=0), False),
-        (Genotype(0, likelihoods=(0, 70, 999), reference_fragments=60, variant_fragments=9), False),
-        (Genotype(1, likelihoods=(9, 0, 99), reference_fragments=9, variant_fragments=3), False),
+        (counted(0, 0, 40), True),
+        (counted(0, 1, 40), True),
+        (counted(0, 0, 4), False),
+        (counted(0, 9, 60), False),
+        (counted(1, 3, 9), False),
         (Genotype(None), False),
     ],
 )
 def test_a_parent_with_too_few_reads_or_with_variant_reads_gives_no_flag(parent, flagged):
-    deletion = Junction(Breakend("chr1", 5000, Side.LEFT), Breakend("chr1", 6000, Side.RIGHT))
-    genotype = Genotype(1, reference_fragments=25, variant_fragments=15)
-    call = Call("new", Variant.flanked((deletion,)), genotype, quality=500)
-    assert bool(novelty_of("DENOVO", call, [parent])) == flagged
+    call = deletion_with(counted(1, 15, 25))
+    assert bool(novelty_of("DENOVO", call, [parent, counted(0, 0, 40)])) == flagged
+
+
+def test_tumour_cells_in_the_normal_are_measured_and_cost_no_flag():
+    tumour, inherited = deletion_with(counted(1, 30, 30)), counted(1, 19, 21)
+    normals = [counted(0, shown, 40 - shown) for shown in (3, 4, 5, 4, 6, 2, 4, 5)]
+    share = contamination_of((tumour, normal) for normal in [*normals, *[inherited] * 50])
+    assert 0.15 <= share <= 0.25
+    assert all(novelty_of("SOMATIC", tumour, [normal], share) for normal in normals)
+    assert not novelty_of("SOMATIC", tumour, [inherited], share)
+    assert contamination_of([(tumour, inherited)] * 50 + [(tumour, counted(0, 0, 40))]) == 0
+
+
+@pytest.mark.parametrize(
+    ("mother", "father", "terms"),
+    [
+        (counted(0, 3, 40), counted(0, 0, 40), ("possible_maternal_mosaic",)),
+        (counted(0, 3, 40), counted(0, 3, 40), ()),
+        (counted(0, 3, 40), counted(1, 20, 20), ("paternal",)),
+    ],
+)
+def test_a_few_reads_in_just_one_parent_may_be_a_mosaics(mother, father, terms):
+    genotypes = {"child": counted(1, 20, 20), "mother": mother, "father": father}
+    samples = [CallSet(name, {}, (deletion_with(own),)) for name, own in genotypes.items()]
+    child, *_ = with_origins(samples, {"child": Person(father="father", mother="mother")})
+    assert child.calls[0].inheritance == terms
+
+
+def test_a_stranger_among_the_parents_is_named():
+    copies = {"child": [2, 2, 1, 0], "father": [0, 2, 1, 2], "mother": [1, 2, 0, 1]}
+    calls = {
+        name: [deletion_with(Genotype(n, quality=99)) for n in own * 5]
+        for name, own in copies.items()
+    }
+    (warning,) = parentage_warnings(calls, {"child": Person(father="father", mother="mother")})
+    assert warning.startswith("father does not look like a parent of child: at 10 of the 15 loci")
+
+
+def test_a_pair_that_is_given_the_wrong_way_round_gets_a_warning(tmp_path, capsys):
+    altered = "".join(PLAIN[at : at + 3000] for at in range(0, 24_000, 3500))
+    tumour = sequenced(tmp_path, "t", [altered, PLAIN])
+    normal = sequenced(tmp_path, "n", [PLAIN], depth=40)
+    for first, second in (tumour, normal), (normal, tumour):
+        words = ["call", *first.inputs, "--normal", str(second.bam), "--overwrite"]
+        assert main([*words, "-o", str(tmp_path / "out")]) == 0
+        assert ("look swapped" in capsys.readouterr().err) == (first is normal)
+
+
+def test_clones_that_share_a_locus_each_get_their_fraction(tmp_path):
+    outer, inner = (rearrange(PLAIN, ends, "AC") for ends in ([5000, 8000], [5200, 7700]))
+    tumour = sequenced(tmp_path, "t", [outer] * 3 + [inner] * 2 + [PLAIN] * 5, depth=80)
+    normal = sequenced(tmp_path, "n", [PLAIN])
+    assert main(["call", *tumour.inputs, "--normal", str(normal.bam), "-o", str(tmp_path)]) == 0
+    assert findings(tmp_path) == [("DEL", 1, "SOMATIC")] * 2 + [("DEL", 0, None)] * 2
+    records = pysam.VariantFile(str(tmp_path / "arcsv_out.vcf"))
+    for call, record, truth in zip(arcsv.read_table(tmp_path), records, (0.3, 0.2), strict=False):
+        low, high = call.genotype.fraction_interval
+        assert low < call.genotype.fraction < high < low + 0.25
+        assert call.genotype.fraction == pytest.approx(truth, abs=0.08)
+        assert record.samples["t"]["CIVAF"] == pytest.approx((low, high))
+
+
+def test_a_call_that_is_filtered_in_everyone_is_written_with_its_filter(
+    tmp_path, monkeypatch, trio
+):
+    def doubting(*arguments):
+        called = call_sample(*arguments)
+        return replace(called, calls=[replace(c, filters=("HighDepth",)) for c in called.calls])
+
+    monkeypatch.setattr(joint, "call_sample", doubting)
+    assert main([*trio, "-o", str(tmp_path)]) == 0
+    assert findings(tmp_path)[:2] == [("invddup.del", 1, None), ("DEL", 1, None)]
+    assert {call.filters for call in arcsv.read_table(tmp_path)} == {("HighDepth",)}
+
+
+def test_a_locus_that_nobody_turns_out_to_have_does_not_pass(tmp_path, monkeypatch, trio):
+    def mistaken(*arguments):
+        called = call_sample(*arguments)
+        return replace(called, calls=[deletion_with(Genotype(1))])
+
+    monkeypatch.setattr(joint, "call_sample", mistaken)
+    assert main([*trio, "-o", str(tmp_path)]) == 0
+    absent = [call for call in arcsv.read_table(tmp_path) if not call.genotype.copies]
+    assert [call.filters for call in absent] == [("LowQual",)] * 3
 
 
 def test_a_parent_whom_the_run_lacks_is_named(trio, tmp_path, capsys):

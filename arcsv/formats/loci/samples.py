@@ -145,7 +145,15 @@ def _genotype(record: Record, allele: int, fields: dict[str, str], *, ours: bool
         reference_fragments=depths[0] if counted else None,
         variant_fragments=depths[allele + 1] if counted else None if ours else _supporting(fields),
         reason=read_prose(fields.get("NOCALL", "")),
+        fraction_interval=_fraction_interval(fields) if ours else None,
     )
+
+
+def _fraction_interval(fields: dict[str, str]) -> tuple[float, float] | None:
+    match [number_or_none(bound) for bound in fields.get("CIVAF", "").split(",")]:
+        case [float(low), float(high)]:
+            return low, high
+    return None
 
 
 def _stated(

@@ -43,7 +43,7 @@ COLUMNS = (
     *("element", "element_start", "element_end", "element_strand", "tsd"),
     *("transcripts", "hgvs", "iscn", "inheritance", "second_hits"),
     *("known_max_frequency", "known_matches", "panel_frequency"),
-    "other_side",
+    *("other_side", "af_min", "af_max"),
     "format_version",
 )
 LIST_COLUMN = "listed_"  # starts the name of each column that a user's list adds
@@ -212,9 +212,12 @@ def _width(junction: Junction, end: Breakend) -> int:
 
 def _genotype_cells(genotype: Genotype) -> dict[str, object]:
     names = {None: None, genotype.ploidy: "HOM", 0: "REF"}
+    low, high = genotype.fraction_interval or (None, None)
     return {
         "gt": None if genotype.unknown_alleles else names.get(genotype.copies, "HET"),
         "af": decimal(genotype.allele_fraction, 3),
+        "af_min": decimal(low, 3),
+        "af_max": decimal(high, 3),
         "copies": genotype.copies,
         "ploidy": genotype.ploidy,
         "gq": genotype.quality,

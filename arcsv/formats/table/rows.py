@@ -302,6 +302,7 @@ def _genotype(row: Row) -> Genotype:
     copies = named[name] if copies is None else copies
     if not 0 <= (copies or 0) <= ploidy <= MAX_PLOIDY or (copies is not None and not ploidy):
         raise ArcsvError(f"{copies} copies with a ploidy of {ploidy} are not a genotype")
+    low, high = row.number("af_min"), row.number("af_max")
     genotype = Genotype(
         copies,
         ploidy,
@@ -310,9 +311,10 @@ def _genotype(row: Row) -> Genotype:
         reference_fragments=row.integer("ref_fragments"),
         variant_fragments=row.integer("alt_fragments"),
         reason=row.text("reason"),
+        fraction_interval=None if low is None or high is None else (low, high),
     )
-    fraction = row.number("af")
-    if decimal(fraction, 3) == decimal(genotype.allele_fraction, 3):
+    fraction, measured = row.number("af"), copies and genotype.fraction_interval
+    if not measured and decimal(fraction, 3) == decimal(genotype.allele_fraction, 3):
         return genotype
     return replace(genotype, fraction=fraction)
 

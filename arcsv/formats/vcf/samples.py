@@ -125,6 +125,7 @@ def _fields(call: Call, junction: int | None) -> Fields:
         "PE": tuple(each.pairs for each in support),
         "SQ": call.structure_quality,
         "VAF": decimal(genotype.fraction, 3),
+        "CIVAF": tuple(decimal(bound, 3) for bound in genotype.fraction_interval or ()),
         "DEPTH_RATIO": decimal(call.depth_ratio, 3),
         "PROB": decimal(call.probability, 4),
         **{

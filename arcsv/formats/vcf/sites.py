@@ -1,5 +1,6 @@
 """A variant as the sites of a VCF: everything in its records that no sample has a part in."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal, cast
 
@@ -27,7 +28,7 @@ SITE_KEYS = (
     *("SVTYPE", "END", "SVLEN", "MIN_LENGTH", "IMPRECISE", "CIPOS", "CIEND", "HOMLEN", "SOURCE"),
     *("SVINSSEQ", "LEFT_SVINSSEQ", "RIGHT_SVINSSEQ", "OTHER_SIDE", "MATEID", "EVENT", "BALANCE"),
     *("ORIENTATION", "CLASS", "SPAN", "REF_BLOCKS", "ALT_BLOCKS", "BLOCK_BOUNDS", "BLOCKS"),
-    *("CPX_TYPE", "CPX_INTERVALS", "JUNCTIONS"),
+    *("CPX_TYPE", "CPX_INTERVALS", "JUNCTIONS", "TRAVERSALS"),
 )
 
 
@@ -196,15 +197,20 @@ def _interval(junction: Junction) -> tuple[int, int]:
 
 
 def _breakend_pairs(event: str, variant: Variant, genome: Genome, first_id: str = "") -> list[Site]:
-    """`first_id` names the first record, by which a locus can then be looked up."""
-    sites = []
+    """`first_id` names the first record, by which a locus can then be looked up.
+
+    A junction that the walks take several times is written once, with that count.
+    """
+    sites, uses = [], Counter(junction.canonical() for junction in variant.junctions)
     for number, junction in enumerate(variant.junctions, 1):
+        if not (count := uses.pop(junction.canonical(), 0)):
+            continue
         first, second = f"{event}_{number}a", f"{event}_{number}b"
         first = first_id if first_id and number == 1 else first
         records = [(first, second, junction), (second, first, junction.flipped())]
         for name, mate, reading in [(first, "", junction)] if junction.single else records:
             site = _breakend(name, reading, genome)
-            info = site.info | {"MATEID": mate, "EVENT": event}
+            info = site.info | {"MATEID": mate, "EVENT": event, "TRAVERSALS": count > 1 and count}
             sites.append(replace(site, info=info, junction=number - 1))
     return sites
 

@@ -1,0 +1,66 @@
+"""Whether the genotypes bear out what the samples are said to be to each other."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from arcsv.cohort.inheritance import SURE_QUALITY
+from arcsv.formats.ped import Person
+from arcsv.genome.call import Call, Genotype
+
+# Of the loci at which one of two samples is homozygous, the other lacks the variant at about a
+# fifth if they are unrelated. Between parent and child only errors do that, at a few in a hundred.
+MAX_OPPOSITE_SHARE = 0.1
+MIN_CONFLICTS = 5  # fewer may all lie in one deletion
+SWAPPED_RATIO = 3  # times as many variants in the normal alone as the tumour's own changes explain
+ABSENT_BELOW = 0.1  # the top of an allele fraction's interval, for a tumour to lack a variant
+
+
+def parentage_warnings(
+    calls: Mapping[str, Sequence[Call]], pedigree: Mapping[str, Person]
+) -> Iterator[str]:
+    """The samples have the same loci in the same order."""
+    for child, person in pedigree.items():
+        for parent in filter(calls.__contains__, person.parents):
+            if conflicts := _opposite_homozygotes(calls[child], calls[parent]):
+                yield (
+                    f"{parent} does not look like a parent of {child}: {conflicts}. "
+                    "Check the PED and the files before you trust DENOVO or the inheritance"
+                )
+
+
+def pairing_warnings(
+    calls: Mapping[str, Sequence[Call]], tumour: str, normal: str
+) -> Iterator[str]:
+    """A tumour that loses one haplotype lacks some variants, but is homozygous for as many."""
+    if conflicts := _opposite_homozygotes(calls[tumour], calls[normal]):
+        yield f"{tumour} and {normal} do not look like one person's: {conflicts}. Check the files"
+        return
+    lost = gained = 0
+    for own, inherited in zip(calls[tumour], calls[normal], strict=True):
+        _, most = own.genotype.fraction_interval or (0, 1)
+        lost += bool(inherited.passed and inherited.genotype.copies and most < ABSENT_BELOW)
+        gained += own.passed and (own.genotype.copies or 0) > (inherited.genotype.copies or 0)
+    if lost >= max(MIN_CONFLICTS, SWAPPED_RATIO * gained):
+        yield (
+            f"the tumour and its normal sample look swapped: {normal} has {lost} variants that "
+            f"{tumour} lacks, and {tumour} has gained {gained}. Give the tumour to -i"
+        )
+
+
+def _opposite_homozygotes(one: Sequence[Call], other: Sequence[Call]) -> str:
+    """In words, if there are too many for samples that share a haplotype everywhere."""
+    copies = [
+        {a.genotype.copies, b.genotype.copies}
+        for a, b in zip(one, other, strict=True)
+        if a.passed and b.passed and _is_sure_diploid(a.genotype) and _is_sure_diploid(b.genotype)
+    ]
+    homozygous, opposite = sum(2 in each for each in copies), copies.count({0, 2})
+    if opposite < max(MIN_CONFLICTS, MAX_OPPOSITE_SHARE * homozygous):
+        return ""
+    return f"at {opposite} of the {homozygous} loci where one is homozygous, the other has no copy"
+
+
+def _is_sure_diploid(genotype: Genotype) -> bool:
+    """A tumour's lack of a variant is never sure by its quality, since any fraction might be."""
+    _, most = genotype.fraction_interval or (0, 1)
+    sure = (genotype.quality or 0) >= SURE_QUALITY or most < ABSENT_BELOW
+    return genotype.ploidy == 2 and genotype.copies is not None and sure

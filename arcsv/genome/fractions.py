@@ -1,0 +1,35 @@
+"""A sample's likelihood as a function of a variant's allele fraction."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Evenly spaced in the angle whose squared sine is the fraction. Reads measure that angle equally
+# well everywhere, and equal weights on it are Jeffreys' prior.
+FRACTIONS = np.sin(np.linspace(0, np.pi / 2, 51)) ** 2
+_FINE = np.sin(np.linspace(0, np.pi / 2, 1001)) ** 2
+TAIL = 0.025  # of the posterior, on each side of an interval
+
+
+def likelihood_at(profile: Sequence[float], fractions: ArrayLike) -> NDArray[np.float64]:
+    """In nats. The `profile` has a value for each of FRACTIONS."""
+    return np.asarray(np.interp(np.asarray(fractions, float), FRACTIONS, profile))
+
+
+def likeliest_fraction(profile: Sequence[float]) -> float:
+    """The peak, which a parabola places between the grid's points."""
+    best = int(np.argmax(profile))
+    if best in (0, len(profile) - 1):
+        return float(FRACTIONS[best])
+    left, peak, right = profile[best - 1 : best + 2]
+    step = best + (right - left) / (2 * (2 * peak - left - right))
+    return round(float(np.interp(step, range(len(FRACTIONS)), FRACTIONS)), 3)
+
+
+def fraction_interval(profile: Sequence[float]) -> tuple[float, float]:
+    """The central 95% of the posterior, widened to hold the peak if that lies at an end."""
+    weights = np.exp(likelihood_at(profile, _FINE) - max(profile)).cumsum()
+    low, high = _FINE[weights.searchsorted(weights[-1] * np.array([TAIL, 1 - TAIL]))].tolist()
+    peak = likeliest_fraction(profile)
+    return round(min(low, peak), 3), round(max(high, peak), 3)
