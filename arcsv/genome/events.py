@@ -1,17 +1,19 @@
 """Cuts a haplotype into the events that are reported one by one."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
-from arcsv.genome.scales import EVENT_SEPARATION, NEIGHBOURHOOD
+from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEIGHBOURHOOD
 from arcsv.genome.variant import Variant, Walk
 
 # An event with loose ends is kept whole only if it has this many junctions for each. With fewer,
 # nothing shows that its junctions belong together.
 JUNCTIONS_PER_LOOSE_END = 1.5
 MAX_RUN = 4  # junctions of a small event that lies on the way of a large one
+AMPLIFIED = 3  # times that a junction is taken. Twice is as usual in one event, such as DUP-TRP
 
 
 def events_of(haplotype: Variant, contig_ends: Container[Breakend] = ()) -> list[Variant]:
@@ -48,6 +50,48 @@ def events_of(haplotype: Variant, contig_ends: Container[Breakend] = ()) -> list
     if placed < JUNCTIONS_PER_LOOSE_END * (sum(edges) + len(rest.loose_ends)):
         return events + [Variant.unresolved([junction]) for junction in junctions]
     return events + [rest] * bool(junctions)
+
+
+def amplicons_of(haplotype: Variant) -> Iterator[Variant]:
+    """The circles that a walk goes round many times, and that no other junction breaks.
+
+    Balance splices a circle into any walk that shares a block with it. No read ties it to that
+    walk's other junctions, so it is an event of its own.
+    """
+    uses = Counter(junction.canonical() for junction in haplotype.junctions)
+    taken: set[Junction] = set()
+    for turn in dict.fromkeys(_turns(haplotype, uses)):
+        own, count = {junction.canonical() for junction in turn}, uses[turn[0].canonical()]
+        contigs = {end.contig for junction in own for end in junction.ends}
+        regions = tuple(region for region in haplotype.regions if region.contig in contigs)
+        walks = [Walk.through(r, turn * count * (r.contig == turn[0].exit.contig)) for r in regions]
+        rounded = {segment for walk in walks for segment in walk.segments()[1:-1]}
+        inside = [Region(s.contig, s.start, s.end).padded(BREAK) for s in rounded]
+        others = [end for junction in uses.keys() - own for end in junction.ends]
+        if (
+            others
+            and taken.isdisjoint(own)
+            and all(uses[junction] == count for junction in own)
+            and all(w.is_path for w in (*walks, *without(haplotype, both_readings(own)).walks))
+            and not any(region.holds(*end[:2]) for region in inside for end in others)
+        ):
+            taken |= own
+            yield Variant(regions, tuple(walks))
+
+
+def _turns(haplotype: Variant, uses: Counter[Junction]) -> Iterator[tuple[Junction, ...]]:
+    """Once round each circle, from the same junction wherever and however a walk enters it."""
+    for walk in haplotype.walks:
+        for first, junction in enumerate(walk.junctions):
+            if uses[junction.canonical()] >= AMPLIFIED and junction in walk.junctions[first + 1 :]:
+                turn = walk.junctions[first : walk.junctions.index(junction, first + 1)]
+                rotations = (_forward(turn[n:] + turn[:n]) for n in range(len(turn)))
+                if len({each.canonical() for each in turn}) == len(turn):
+                    yield min(rotations, key=lambda rotation: rotation[0].ends)
+
+
+def both_readings(junctions: Iterable[Junction]) -> list[Junction]:
+    return [reading for junction in junctions for reading in (junction, junction.flipped())]
 
 
 def without(haplotype: Variant, junctions: Sequence[Junction]) -> Variant:

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
-from arcsv.genome.events import events_of, without
+from arcsv.genome.events import amplicons_of, both_readings, events_of, without
 from arcsv.genome.junction import Junction
 from arcsv.genome.scales import BREAK, BREAKPOINT, EVENT_SEPARATION, NEIGHBOURHOOD
 from arcsv.genome.variant import Variant, Walk
@@ -26,13 +26,21 @@ def haplotype_of(
     walks: tuple[Walk, ...],
     in_repeats: Container[Junction] = (),
     min_size: int = 0,
+    *,
+    clonal: bool = False,
 ) -> Haplotype:
-    """The walks, cut into events. Indels under `min_size` are too small to report."""
+    """The walks, cut into events. Indels under `min_size` are too small to report.
+
+    In a `clonal` sample, amplicons are common enough to lie beside another event by chance.
+    """
     regions = layout.regions
     whole = Variant(regions, walks)
     nested = any(not j.colinear or j.jump < 0 for j in whole.junctions)
     alone = list(_bystanders(whole, in_repeats, min_size)) if nested else []
-    events = events_of(without(whole, alone) if alone else whole, layout.contig_ends)
+    rest = without(whole, alone) if alone else whole
+    if amplicons := list(amplicons_of(rest)) if clonal and nested else []:
+        rest = without(rest, both_readings(j for each in amplicons for j in each.junctions))
+    events = events_of(rest, layout.contig_ends) + amplicons
     for junction in dict.fromkeys(j.canonical() for j in alone):
         region = next(region for region in regions if region.contig == junction.exit.contig)
         events.append(Variant.through(region, (junction,)))

@@ -2,16 +2,19 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from arcsv.calls.filters import MAX_FLANK_DEPTH
 from arcsv.cohort.inheritance import with_origins
 from arcsv.cohort.kinship import pairing_warnings, parentage_warnings
 from arcsv.cohort.loci import Locus, gather_loci
 from arcsv.cohort.novelty import Descent, contamination_of, novelty_of
 from arcsv.execution.runner import Resources, open_executor
+from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, CallSet, Filter
 from arcsv.genome.ploidy import Ploidy
+from arcsv.genome.region import RegionSet
 from arcsv.pipeline.call import CalledSample, call_sample, run_call, summary_of
 from arcsv.pipeline.genotype import all_lengths, genotype_counts, genotype_loci
 from arcsv.pipeline.relatives import Relatives
@@ -34,12 +37,10 @@ def run_joint_call(relatives: Relatives, resources: Resources) -> Results:
     calls = _filtered(sites, calls)
     ploidies = {own.name: own.ploidy for own in samples}
     for descent in relatives.descents:
-        calls[descent.sample] = list(_flagged(descent, sites, calls, ploidies))
         if descent.kind == "SOMATIC":
-            (normal,) = descent.ancestors
-            calls[normal] = list(map(_without_tumour_cells, calls[normal], calls[descent.sample]))
-            for warning in pairing_warnings(calls, descent.sample, normal):
-                _log.warning("%s", warning)
+            calls = _paired(descent, sites, calls, ploidies)
+        else:
+            calls[descent.sample] = list(_flagged(descent, sites, calls, ploidies))
     for warning in parentage_warnings(calls, relatives.pedigree):
         _log.warning("%s", warning)
     calls = {name: list(_as_discovered(own, loci, called[name])) for name, own in calls.items()}
@@ -68,7 +69,7 @@ def _genotyped(loci: Sequence[Locus], sample: CalledSample) -> list[Call]:
     for passed in True, False:
         sites = {n: locus.call for n, locus in enumerate(loci) if locus.call.passed == passed}
         if sites:
-            found = genotype_loci([*sites.values()], sample.runner, sample.depth, profiled=passed)
+            found = genotype_loci([*sites.values()], sample.runner, sample.depth, profiled=True)
             calls.update(zip(sites, found, strict=True))
     discovered = {call.id: call for call in sample.calls}
     for number, locus in enumerate(loci):
@@ -90,7 +91,7 @@ def _filtered(sites: Sequence[Call], calls: Mapping[str, Sequence[Call]]) -> dic
     filtered: dict[str, list[Call]] = {name: [] for name in calls}
     for site, *row in zip(sites, *calls.values(), strict=True):
         carried = any(call.genotype.copies for call in row)
-        shared = site.filters or (() if carried else (Filter.LOW_QUALITY.value,))
+        shared = [*site.filters, *[Filter.LOW_QUALITY.value] * (not carried)]
         for own, call in zip(filtered.values(), row, strict=True):
             own.append(replace(call, filters=tuple(dict.fromkeys([*shared, *call.filters]))))
     return filtered
@@ -101,8 +102,8 @@ def _flagged(
     sites: Sequence[Call],
     calls: Mapping[str, Sequence[Call]],
     ploidies: Mapping[str, Ploidy],
+    contamination: float = 0,
 ) -> Iterator[Call]:
-    contamination = _contamination(descent, calls) if descent.kind == "SOMATIC" else 0
     for number, (site, call) in enumerate(zip(sites, calls[descent.sample], strict=True)):
         ancestors = [
             calls[name][number].genotype
@@ -112,6 +113,42 @@ def _flagged(
         # Genotyping takes a locus on trust, so only discovery says how sure the variant is.
         judged = replace(call, quality=min(call.quality or 0, site.quality or 0))
         yield replace(call, novelty=novelty_of(descent.kind, judged, ancestors, contamination))
+
+
+def _paired(
+    descent: Descent,
+    sites: Sequence[Call],
+    calls: Mapping[str, Sequence[Call]],
+    ploidies: Mapping[str, Ploidy],
+) -> dict[str, list[Call]]:
+    """The tumour's calls with their flags, and the normal sample's."""
+    tumour, (normal,) = descent.sample, descent.ancestors
+    contamination = _contamination(descent, calls)
+    amplified = _amplified(_flagged(descent, sites, calls, ploidies, contamination))
+    paired = {name: [_expected_deep(c, amplified) for c in own] for name, own in calls.items()}
+    paired[tumour] = list(_flagged(descent, sites, paired, ploidies, contamination))
+    paired[normal] = list(map(_without_tumour_cells, paired[normal], paired[tumour]))
+    for warning in pairing_warnings(paired, tumour, normal):
+        _log.warning("%s", warning)
+    return paired
+
+
+def _amplified(calls: Iterable[Call]) -> RegionSet:
+    """The blocks of which a somatic event has made so many copies that they look collapsed."""
+    return RegionSet(
+        span
+        for call in calls
+        if call.novelty and call.copy_numbers
+        for span, copies in zip(blocks_of(call.variant).spans, call.copy_numbers, strict=True)
+        if copies and copies > MAX_FLANK_DEPTH * call.genotype.ploidy
+    )
+
+
+def _expected_deep(call: Call, amplified: RegionSet) -> Call:
+    """A collapsed repeat would be as deep in the normal sample, but an amplicon is not."""
+    if call.passed or not all(amplified.overlaps(end.interval) for end in call.variant.ends):
+        return call
+    return replace(call, filters=tuple(name for name in call.filters if name != Filter.HIGH_DEPTH))
 
 
 def _contamination(descent: Descent, calls: Mapping[str, Sequence[Call]]) -> float:

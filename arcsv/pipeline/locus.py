@@ -123,6 +123,7 @@ class LocusReads:
         self.ploidy = max(ploidies.values())
         own_level = {contig: workspace.level(contig) != 1 for contig in ploidies}
         self._fractions = HETEROPLASMY * all(own_level.values())
+        self._clonal = bool(workspace.settings.allele_fractions)
         # A contig's own level is its whole depth, whatever its ploidy.
         normal = {
             c: 1 if own_level[c] else n / workspace.commonest_ploidy for c, n in ploidies.items()
@@ -159,7 +160,9 @@ class LocusReads:
 
         @cache
         def haplotype(path: Path) -> Haplotype:
-            return haplotype_of(self.layout, path, in_repeats, settings.min_size)
+            return haplotype_of(
+                self.layout, path, in_repeats, settings.min_size, clonal=self._clonal
+            )
 
         def rank(paths: Sequence[Path]) -> list[Path]:
             posterior = self.decide(list(map(haplotype, paths))).posterior
@@ -254,7 +257,7 @@ class LocusReads:
                 self._cost,
                 self._pair_priors(haplotypes),
                 self._may_be_strays,
-                clonal=bool(workspace.settings.allele_fractions),
+                clonal=self._clonal,
             ),
             self.model,
             workspace.settings,

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pysam
@@ -13,9 +14,12 @@ from arcsv.cohort.inheritance import with_origins
 from arcsv.cohort.kinship import parentage_warnings
 from arcsv.cohort.novelty import contamination_of, novelty_of
 from arcsv.formats.ped import Person
+from arcsv.formats.vcf.sites import sites_of
 from arcsv.genome.call import Call, CallSet, Genotype
+from arcsv.genome.events import amplicons_of
 from arcsv.genome.fractions import FRACTIONS
 from arcsv.genome.junction import Breakend, Junction, Side
+from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
 from arcsv.pipeline import joint
 from arcsv.pipeline.call import call_sample
@@ -215,6 +219,31 @@ def test_clones_that_share_a_locus_each_get_their_fraction(tmp_path):
         assert low < call.genotype.fraction < high < low + 0.25
         assert call.genotype.fraction == pytest.approx(truth, abs=0.08)
         assert record.samples["t"]["CIVAF"] == pytest.approx((low, high))
+
+
+def test_an_amplicon_and_a_deletion_in_some_of_its_copies_are_both_somatic(tmp_path):
+    plain = random_bases(90_000, seed=43)
+    whole, short = plain[30_000:55_000], plain[30_000:42_000] + plain[43_000:55_000]
+    amplified = plain[:55_000] + whole * 6 + short * 4 + plain[55_000:]
+    tumour, normal = (
+        sequence(tmp_path, {"chr1": plain}, [{"chr1": own}, {"chr1": plain}], sample=name)
+        for name, own in (("t", amplified), ("n", plain))
+    )
+    assert main(["call", *tumour.inputs, "--normal", str(normal.bam), "-o", str(tmp_path)]) == 0
+    assert findings(tmp_path)[:2] == [("DUP", 1, "SOMATIC"), ("DEL", 1, "SOMATIC")]
+
+
+def test_a_circle_is_apart_from_the_walk_that_it_is_spliced_into_and_is_written_once():
+    def joined(left, right):
+        return Junction(Breakend("chr1", left, Side.LEFT), Breakend("chr1", right, Side.RIGHT))
+
+    region, turn = Region("chr1", 0, 24_000), (joined(14_000, 18_000), joined(20_000, 12_000))
+    (circle,) = amplicons_of(Variant.through(region, (joined(2000, 6000), *turn * 5)))
+    assert circle == Variant.through(region, turn * 5)
+    assert not [*amplicons_of(Variant.through(region, (joined(2000, 13_000), *turn * 5)))]
+    genome = SimpleNamespace(fetch=lambda _, start, end: PLAIN[start:end])
+    sites = sites_of("circle", circle, genome, "breakends")
+    assert [site.info["TRAVERSALS"] for site in sites] == [5] * 4
 
 
 def test_a_call_that_is_filtered_in_everyone_is_written_with_its_filter(
