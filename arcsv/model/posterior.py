@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -177,9 +177,11 @@ def posterior_of(
     def score(members: Ints, shares: Floats) -> Floats:
         return comparison.terms(members, shares).total + clonal_priors(members, shares)
 
-    if mixtures := clonal_mixtures(
-        posterior.mixture(0), posterior.score[0] + plain, altered, score
-    ):
+    # Loose ends can mimic the depth of two clones, and no single move leads from them to those.
+    loose = posterior.fractions([n for n, event in enumerate(events) if not event.resolved])
+    starts = map(posterior.mixture, dict.fromkeys([0, int((loose == 0).argmax())]))
+    found = (clonal_mixtures(each, posterior.score[0] + plain, altered, score) for each in starts)
+    if mixtures := list(dict.fromkeys(chain.from_iterable(found))):
         clones = as_arrays(mixtures)
         return ranked(*_stacked(pairs, (*clones, clonal_priors(*clones))))
     return posterior
