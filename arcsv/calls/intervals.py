@@ -25,7 +25,7 @@ def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> Siz
     if junction.spelled:
         return None
     if inserted.open_ended:
-        return (size, None) if junction.net_length > 0 else None
+        return (size, None) if junction.kind == "INS" else None
     margin = sum(end.uncertainty for end in junction.ends)
     if pairs or not inserted.complete:
         error = DEVIATIONS * max(library.sd for library in model.libraries) / max(pairs, 1) ** 0.5
