@@ -281,8 +281,11 @@ class LocusReads:
 
     def _may_be_strays(self, event: Variant) -> bool:
         """Whether reads from elsewhere would make such an event, which no panel vouches for."""
-        candidates = (self.offered.get(junction.canonical()) for junction in event.junctions)
+        candidates = [self.offered.get(junction.canonical()) for junction in event.junctions]
         if all(candidate and candidate.frequency for candidate in candidates):
+            return False
+        # They pile up at one place, and do not spell several exact junctions that mates confirm.
+        if len(set(candidates)) > 1 and all(c and c.confirmed and c.reads for c in candidates):
             return False
         expected = any(candidate.expected for candidate in self.locus.candidates)
         return not self.known and (expected or any(map(is_far, event.junctions)))

@@ -42,12 +42,23 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
         for event in [caller.posterior.events[number]]
     ]
     large = any(is_far(candidate.junction) for candidate in locus.candidates)
+    if large and (strays := list(filter(_is_paralogs, calls))):
+        # They are no part of a haplotype, and have taken the room of the far junctions there.
+        taken = {j.canonical() for call in strays for j in call.variant.junctions}
+        rest = [candidate for candidate in locus.candidates if candidate.junction not in taken]
+        if 0 < len(rest) < len(locus.candidates):
+            return strays + call_locus(workspace, replace(locus, candidates=tuple(rest)))
     for candidates in _leftovers(workspace, locus, caller, large):
         for call in call_locus(workspace, Locus(candidates, locus.long_depths)):
             # In a small locus the search has tried everything, so no haplotype has room for it.
             unresolved = [Filter.UNRESOLVED.value] * (not large)
             calls.append(replace(call, filters=tuple(dict.fromkeys([*unresolved, *call.filters]))))
     return calls
+
+
+def _is_paralogs(call: Call) -> bool:
+    unplaced = all(junction.inserted.other_side for junction in call.variant.junctions)
+    return unplaced and Filter.UNRESOLVED in call.filters
 
 
 def solve_locus(workspace: Workspace, locus: Locus, windows: Windows | None = None) -> Caller:

@@ -3,7 +3,7 @@
 import pysam
 import pytest
 from outcomes import brief, called, passing
-from simulation import diverged, random_bases, reverse_complement, sequence, write_bam
+from simulation import diverged, random_bases, rearrange, reverse_complement, sequence, write_bam
 
 import arcsv
 from arcsv.cli.main import main
@@ -97,3 +97,12 @@ def test_a_repeat_that_has_just_outgrown_a_read_is_called(tmp_path, seed):
     (call,) = passing(sequence(tmp_path, genome, [longer, genome], seed=seed))
     least, most = call.size_interval or (call.size - 3, call.size + 3)
     assert least <= 84 <= most < 250 and call.genotype.copies == 1
+
+
+def test_a_paralog_at_one_breakpoint_does_not_hide_a_large_event(tmp_path):
+    plain = random_bases(90_000, seed=107)
+    paralog = LEFT[:2000] + diverged(plain[53_200:55_000], 0.01, 1) + RIGHT[:2000]
+    altered = rearrange(plain, [15_000, 35_000, 54_000, 72_000], "ABCB'E")
+    haplotypes = [{"chr1": bases, "a": paralog, "b": paralog} for bases in (plain, altered)]
+    (call,) = passing(sequence(tmp_path, {"chr1": plain}, haplotypes))
+    assert call.sv_class.startswith("invddup.del") and call.genotype.copies == 1

@@ -175,7 +175,7 @@ def test_without_the_mates_or_the_pairs_of_a_translocation(tmp_path, spoiled, wh
         return [[r for r in f if r.reference_name == "chr1"] for f in fragments]
 
     reason = why(spoiled(made, lambda fs: first_contig(f for f in fs if not broken(f))))
-    assert reason.startswith("evidence: A cluster of") and "no well-placed mates" in reason
+    assert reason.startswith("merging: A junction of type TRA") and "not surely placed" in reason
 
     def splits_alone(fragments):
         for record in (record for f in filter(broken, fragments) for record in f):

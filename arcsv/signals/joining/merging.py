@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from arcsv.genome.neighbours import ByPosition
+from arcsv.genome.region import RegionSet
+from arcsv.genome.scales import NEARBY
 from arcsv.genome.sequence import Genome
 from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
@@ -75,7 +77,8 @@ def merge_proposals(
     merged = Merged(_pooled(read, clips, genome))
     merged.sift(partial(noise, ends=by_ends(merged.candidates), model=model, settings=settings))
     unsure = [c for c in proposals if c.signal is Source.PAIRS and not c.confirmed]
-    merged.sift(partial(one_of_many, unsure=by_ends(unsure), vouched=_vouched(merged.candidates)))
+    vouched, spanned = _vouched(merged.candidates), _spanned(merged.candidates, settings.max_span)
+    merged.sift(partial(one_of_many, unsure=by_ends(unsure), vouched=vouched, spanned=spanned))
     merged.dropped += [
         (c, "its mates are not surely placed")
         for c in unsure
@@ -115,6 +118,13 @@ def _pooled(
 
 def _vouched(candidates: Sequence[Candidate]) -> ByPosition[Candidate]:
     return by_ends([c for c in candidates if c.confirmed and is_far(c.junction)])
+
+
+def _spanned(candidates: Sequence[Candidate], max_span: int) -> RegionSet:
+    """What lies between the ends of a confirmed far junction, clear of those ends."""
+    far = (c.junction for c in candidates if c.confirmed and is_far(c.junction))
+    spans = (junction.span for junction in far if junction.kind != "TRA")
+    return RegionSet(span.padded(-NEARBY) for span in spans if span.length <= max_span)
 
 
 def _with_repeat(candidate: Candidate, genome: Genome) -> Candidate:

@@ -6,7 +6,7 @@ from arcsv.genome.junction import Junction, Side
 from arcsv.genome.matching.junctions import are_reciprocal
 from arcsv.genome.matching.tolerances import SAME_PAIRS
 from arcsv.genome.neighbours import ByPosition
-from arcsv.genome.region import Region
+from arcsv.genome.region import Region, RegionSet
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEARBY, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome
 from arcsv.reads.library import SampleModel
@@ -123,15 +123,20 @@ def _linked(junction: Junction, vouched: ByPosition[Candidate]) -> bool:
 
 
 def one_of_many(
-    candidate: Candidate, unsure: ByPosition[Candidate], vouched: ByPosition[Candidate]
+    candidate: Candidate,
+    unsure: ByPosition[Candidate],
+    vouched: ByPosition[Candidate],
+    spanned: RegionSet,
 ) -> str:
     """The aligner shares out at random the mates that fit several copies of a repeat.
 
     `unsure` are the clusters of pairs whose mates are not surely placed. Other far junctions beside
-    both of its ends single one copy out.
+    both of its ends single one copy out. So may the depth, within the stretches that those have
+    `spanned`.
     """
     junction = candidate.junction
-    if is_far(junction) and not _linked(junction, vouched):
+    nested = junction.kind != "TRA" and all(spanned.overlaps(e.interval) for e in junction.ends)
+    if is_far(junction) and not nested and not _linked(junction, vouched):
         for here, there in junction.ends, junction.ends[::-1]:
             for end, other in unsure.around(here, BREAK):
                 elsewhere = not any(there.near(place, NEARBY) for place in other.junction.ends)
