@@ -42,12 +42,12 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
         for event in [caller.posterior.events[number]]
     ]
     large = any(is_far(candidate.junction) for candidate in locus.candidates)
-    if large and (strays := list(filter(_is_paralogs, calls))):
-        # They are no part of a haplotype, and have taken the room of the far junctions there.
-        taken = {j.canonical() for call in strays for j in call.variant.junctions}
-        rest = [candidate for candidate in locus.candidates if candidate.junction not in taken]
-        if 0 < len(rest) < len(locus.candidates):
-            return strays + call_locus(workspace, replace(locus, candidates=tuple(rest)))
+    # A paralog's breaks are no part of a haplotype, and must not take the far junctions' room.
+    strays = {junction.canonical() for call in calls for junction in _paralog_breaks(call)}
+    rest = tuple(candidate for candidate in locus.candidates if candidate.junction not in strays)
+    if large and 0 < len(rest) < len(locus.candidates):
+        kept = [call for call in calls if len(_paralog_breaks(call)) == len(call.variant.junctions)]
+        return kept + call_locus(workspace, replace(locus, candidates=rest))
     for candidates in _leftovers(workspace, locus, caller, large):
         for call in call_locus(workspace, Locus(candidates, locus.long_depths)):
             # In a small locus the search has tried everything, so no haplotype has room for it.
@@ -56,9 +56,9 @@ def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
     return calls
 
 
-def _is_paralogs(call: Call) -> bool:
-    unplaced = all(junction.inserted.other_side for junction in call.variant.junctions)
-    return unplaced and Filter.UNRESOLVED in call.filters
+def _paralog_breaks(call: Call) -> list[Junction]:
+    doubted = Filter.UNRESOLVED in call.filters or Filter.HIGH_DEPTH in call.filters
+    return [j for j in call.variant.junctions if doubted and j.inserted.other_side]
 
 
 def solve_locus(workspace: Workspace, locus: Locus, windows: Windows | None = None) -> Caller:
