@@ -243,7 +243,7 @@ class Caller:
         carried = (
             [posterior.events[n] for n in events if posterior.carries[h, n]] for h in haplotypes
         )
-        return tuple(_spelled(list(map(self.presented, own)), shown) for own in carried)
+        return tuple(_spelled(list(map(self.presented, taken)), shown) for taken in carried)
 
     def _unused_breakpoints(self) -> int:
         called = self.posterior.best_junctions
@@ -270,7 +270,7 @@ class Caller:
 
     def _depth_of(self, span: Region) -> Estimate | None:
         """None for a stretch that a read spans."""
-        if span.length < max(own.read_length for own in self.model.libraries):
+        if span.length < max(library.read_length for library in self.model.libraries):
             return None
         # The locus's cuts may lie a few bases from the call's.
         inner = Region(span.contig, span.start + BREAKPOINT, span.end - BREAKPOINT)

@@ -44,8 +44,8 @@ def count_votes(
     uses = [(used.canonical(), (start, end)) for used, start, end in fit.sequence.junctions]
     support, anchored = [], []
     for junction in map(Junction.canonical, junctions):
-        own = [stretch for used, stretch in uses if used == junction]
-        counts = count_over_junction(fit.places, *shapes, favours, own, variant)
+        stretches = [stretch for used, stretch in uses if used == junction]
+        counts = count_over_junction(fit.places, *shapes, favours, stretches, variant)
         support.append(Support(*counts[:2]))
         anchored.append(counts[2:])
 

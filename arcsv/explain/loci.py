@@ -98,7 +98,7 @@ class Solved:
         return [replace(r, end=min(r.end, lengths[r.contig])) for r in regions]
 
     def event_of(self, call: Call) -> int | None:
-        return next((n for n, own in self.calls.items() if own.variant == call.variant), None)
+        return next((n for n, called in self.calls.items() if called.variant == call.variant), None)
 
     def site_of(self, junction: Junction) -> Region | None:
         """That whose whole alleles stand for the junction."""
@@ -124,7 +124,9 @@ class Solved:
 
     def alleles(self, event: int) -> Alleles:
         votes, keys = self.caller.votes(event), self.caller.likelihood.fragments.keys
-        return Alleles(*(frozenset(keys[own].tolist()) for own in (votes.variant, votes.reference)))
+        return Alleles(
+            *(frozenset(keys[side].tolist()) for side in (votes.variant, votes.reference))
+        )
 
     def listed(self, count: int) -> list[int]:
         """The best genotypes, and the reference wherever it stands."""

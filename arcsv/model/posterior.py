@@ -202,10 +202,10 @@ def _stacked(pairs: _Genotypes, clones: _Genotypes) -> _Genotypes:
 
 def _worth_pairing(best_first: Sequence[int], carries: Mask) -> list[int]:
     """The best may all be alike, so each event's best and simplest carriers join them."""
-    chosen, own = set(best_first[:MAX_PAIRED]), carries[best_first]
-    for carriers in own.T[own.any(axis=0)][:MAX_PAIRED]:
+    chosen, carried = set(best_first[:MAX_PAIRED]), carries[best_first]
+    for carriers in carried.T[carried.any(axis=0)][:MAX_PAIRED]:
         rows = np.flatnonzero(carriers)
-        chosen |= {best_first[rows[0]], best_first[rows[own[rows].sum(axis=1).argmin()]]}
+        chosen |= {best_first[rows[0]], best_first[rows[carried[rows].sum(axis=1).argmin()]]}
     return sorted(chosen)
 
 
@@ -221,8 +221,14 @@ def _rival_readings(
         and (rivals := {j for j in leading if j.kind != "INS" and share_an_end(insertion, j)})
     ]
     taken = [haplotype.junctions for haplotype in haplotypes if breaks]
-    inserts = [[insertion in own for insertion, _ in breaks] for own in taken]
-    joins = [[not rivals.isdisjoint(own) for _, rivals in breaks] for own in taken]
+    inserts = [
+        [insertion in haplotype_junctions for insertion, _ in breaks]
+        for haplotype_junctions in taken
+    ]
+    joins = [
+        [not rivals.isdisjoint(haplotype_junctions) for _, rivals in breaks]
+        for haplotype_junctions in taken
+    ]
     return np.array(inserts, bool), np.array(joins, bool)
 
 
@@ -231,5 +237,7 @@ def _incidence(haplotypes: Sequence[Haplotype]) -> tuple[list[Variant], Mask]:
     numbers: dict[Variant, int] = {}
     members = [[numbers.setdefault(event, len(numbers)) for event in h.events] for h in haplotypes]
     carries = np.zeros((len(haplotypes), len(numbers)), bool)
-    carries.put([len(numbers) * row + n for row, own in enumerate(members) for n in own], True)
+    carries.put(
+        [len(numbers) * row + n for row, columns in enumerate(members) for n in columns], True
+    )
     return list(numbers), carries

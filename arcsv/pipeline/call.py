@@ -81,12 +81,12 @@ def call_sample(prepared: Prepared, executor: Executor, resources: Resources) ->
     counts.update(calls=len(calls), calls_passing=sum(call.passed for call in calls))
     counts.update(bases_skipped=sum(region.length for region, _ in skipped))
     model = workspace.model if workspace else None
-    own = SampleSummary(
+    sample_summary = SampleSummary(
         prepared.name, request.inputs, model, prepared.ploidy, counts, count_classes(calls), cutoffs
     )
     tracks = list(_copy_number(found.depth, sample.lengths, prepared.regions)) if found else []
     depth = found.depth if found and prepared.regions is None else None
-    return CalledSample(calls, own, skipped, tracks, runner, depth)
+    return CalledSample(calls, sample_summary, skipped, tracks, runner, depth)
 
 
 def _copy_number(
@@ -94,7 +94,7 @@ def _copy_number(
 ) -> Iterator[Track]:
     """A profile that is coarse enough to draw."""
     wanted = by_contig(regions or (Region(name, 0, length) for name, length in lengths.items()))
-    total = sum(region.length for own in wanted.values() for region in own)
+    total = sum(region.length for on_contig in wanted.values() for region in on_contig)
     bins = max(total // (MAX_BIN * TRACK_WINDOWS), MIN_WINDOWS)
     for contig, length in lengths.items():
         if wanted[contig] and (profile := depth.profile(contig, bins)) is not None:

@@ -57,7 +57,7 @@ def prepare_genotyping(
             for name, paths in found.items()
             if not names or name in names
         ]
-    samples = [prepared for own in requests if (prepared := problems.attempt(prepare, own))]
+    samples = [prepared for single in requests if (prepared := problems.attempt(prepare, single))]
     loci = None
     if samples:
         loci = problems.attempt(loci_for, samples, loci_path)

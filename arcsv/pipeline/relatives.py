@@ -54,7 +54,7 @@ def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
         )
         for name, paths in found.items()
     )
-    samples = [prepared for own in requests if (prepared := problems.attempt(prepare, own))]
+    samples = [prepared for single in requests if (prepared := problems.attempt(prepare, single))]
     raise_if_any(problems)
     check_contig_names(samples)
     descents = tuple(

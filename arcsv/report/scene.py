@@ -61,9 +61,9 @@ class Scene:
         """In the call's own letters, with flanks long enough to show the depth beside it."""
         variant, workspace = call.variant, explanation.workspace
         ends, lengths = [*variant.ends, *variant.loose_ends], workspace.sample.lengths
-        flank = max(FLANK, *(own.length // 4 for own in flanked_regions(ends, lengths, 0)))
-        wide = {own.contig: own for own in flanked_regions(ends, lengths, flank)}
-        windows = [wide.get(own.contig, own) for own in variant.regions]
+        flank = max(FLANK, *(around.length // 4 for around in flanked_regions(ends, lengths, 0)))
+        wide = {around.contig: around for around in flanked_regions(ends, lengths, flank)}
+        windows = [wide.get(around.contig, around) for around in variant.regions]
         blocks = blocks_of(variant.within(windows))
         share, ploidy = call.genotype.allele_fraction or 0, call.genotype.ploidy
         numbers = [

@@ -169,8 +169,10 @@ def _variant_cells(variant: Variant) -> dict[str, object]:
     if not variant.linear:
         # Scripts take a list in `bp` for the bounds of one walk on `chrom`, so it gets none.
         span = variant.span
-        own = ((j, end) for j in variant.junctions for end in j.ends if end.contig == span.contig)
-        position, width = next(((e.position, _width(j, e)) for j, e in own), (span.start, 0))
+        on_contig = (
+            (j, end) for j in variant.junctions for end in j.ends if end.contig == span.contig
+        )
+        position, width = next(((e.position, _width(j, e)) for j, e in on_contig), (span.start, 0))
         cells |= {"minbp": span.start, "maxbp": span.end, "bp": position, "bp_uncertainty": width}
     return cells
 
