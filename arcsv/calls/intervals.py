@@ -1,4 +1,4 @@
-"""The range of an indel's size, where no read has measured it. Each holds about 95 cases in 100."""
+"""The range of an indel's size, where no read has measured it."""
 
 from typing import NamedTuple
 

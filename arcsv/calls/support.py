@@ -63,7 +63,7 @@ def count_site_votes(
     likelihood: Likelihood, comparison: Comparison, haplotype: int, plain: int, site: SiteReads
 ) -> Votes:
     """For a whole allele, against the `plain` haplotype: the best that has the site unchanged."""
-    in_site, outlier = site.holds(likelihood.fragments.keys), comparison.outlier
+    in_site, outlier = likelihood.in_sites[likelihood.sites.index(site)], comparison.outlier
     with_it, without = comparison.density[[haplotype, plain]]
     variant = in_site & (with_it > DECISIVE * (without + outlier))
     reference = in_site & (without > DECISIVE * (with_it + outlier))

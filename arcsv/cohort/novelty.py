@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcsv.calls.qualities import PHRED_PER_NAT
 from arcsv.genome.call import Call, Genotype, Novelty
 from arcsv.genome.fractions import FRACTIONS, likelihood_at
 
@@ -20,7 +21,6 @@ CONTAMINATIONS = (0.05, 0.075, 0.1, 0.15, 0.2, 0.25)
 SCATTER = (0.75, 1, 1.25)  # of that ratio among loci, since the tumour's copy number varies
 CONTAMINATION_COST = 5.0  # nats: most normal samples are pure, and one odd locus proves nothing
 MIN_QUALITY, MAX_QUALITY = 10, 99  # a flag is at least ten times as likely to be right as wrong
-PHRED_PER_NAT = 10 / math.log(10)
 
 
 class Descent(NamedTuple):

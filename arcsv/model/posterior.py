@@ -221,14 +221,8 @@ def _rival_readings(
         and (rivals := {j for j in leading if j.kind != "INS" and share_an_end(insertion, j)})
     ]
     taken = [haplotype.junctions for haplotype in haplotypes if breaks]
-    inserts = [
-        [insertion in haplotype_junctions for insertion, _ in breaks]
-        for haplotype_junctions in taken
-    ]
-    joins = [
-        [not rivals.isdisjoint(haplotype_junctions) for _, rivals in breaks]
-        for haplotype_junctions in taken
-    ]
+    inserts = [[insertion in junctions for insertion, _ in breaks] for junctions in taken]
+    joins = [[not rivals.isdisjoint(junctions) for _, rivals in breaks] for junctions in taken]
     return np.array(inserts, bool), np.array(joins, bool)
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from arcsv.depth.model import DepthModel
 from arcsv.errors import raise_if_any
-from arcsv.execution.job import Inputs
 from arcsv.execution.runner import Resources, Runner, open_executor
 from arcsv.formats.loci.reading import read_loci
 from arcsv.genome.call import Call, CallSet
@@ -51,7 +50,7 @@ def prepare_genotyping(
         requests = [
             replace(
                 request,
-                inputs=Inputs(paths, reference, name, request.inputs.panel),
+                inputs=replace(request.inputs, alignments=paths, sample=name),
                 sex=sexes.get(name, sexes.get("")),
             )
             for name, paths in found.items()

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from arcsv.cohort.novelty import Descent
 from arcsv.errors import ArcsvError, raise_if_any
-from arcsv.execution.job import Inputs
 from arcsv.formats.ped import Person, read_ped
 from arcsv.genome.region import match_contig
 from arcsv.pipeline.request import Prepared, Request, prepare
@@ -49,7 +48,7 @@ def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
     requests = (
         replace(
             request,
-            inputs=Inputs(paths, reference, name, request.inputs.panel),
+            inputs=replace(request.inputs, alignments=paths, sample=name),
             recorded_sex=people[name].sex,
         )
         for name, paths in found.items()
@@ -104,7 +103,9 @@ def prepare_tumour(request: Request, normal_files: Sequence[Path]) -> Relatives:
     germline = replace(request.settings, allele_fractions=())
     normal = prepare(
         replace(
-            request, inputs=Inputs(paths, reference, name, request.inputs.panel), settings=germline
+            request,
+            inputs=replace(request.inputs, alignments=paths, sample=name),
+            settings=germline,
         )
     )
     if name == tumour.name:  # read groups often name the patient

@@ -69,12 +69,12 @@ def spell_sites(
     What contigs, pairs and a panel have proposed within a site is where the search for its alleles
     starts. An insertion that no contig closes stays beside them, since the search may not either.
     """
-    sites, left = [], list(candidates)
+    sites, left, places = [], list(candidates), sites_of(candidates)
     bound = {j.canonical() for event in known if len(event.junctions) > 1 for j in event.junctions}
     for region, pairs in zip(windows.regions, windows.pairs, strict=True):
         tile = workspace.collector.tile(pairs.reads, region, workspace.model_of(region.contig))
         tile.window, tile.pairs = region, pairs
-        for site in filter(region.overlaps, sites_of(candidates)):
+        for site in filter(region.overlaps, places):
             ploidy = workspace.job.ploidy.at(site.contig, site.start)
             reads = SiteReads.of(site, tile, ploidy / workspace.commonest_ploidy)
             inside = [c for c in left if _lies_in(c, site) and c.junction not in bound]

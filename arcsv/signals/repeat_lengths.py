@@ -34,14 +34,14 @@ class RepeatLength(NamedTuple):
 
 
 @cache
-def _genotypes(losses: int) -> tuple[Ints, Ints, Ints, Floats]:
-    """The changes to try, with so many of the steps as losses, the reference's length first.
+def _genotypes(losses: int) -> tuple[Ints, Ints, Floats]:
+    """The genotypes to try, with so many of the steps as losses, the reference's first.
 
-    Then each one's genotypes, heterozygous and then homozygous: as two changes, and their mean.
+    They are heterozygous and then homozygous, and are given as two changes and their mean.
     """
     changes = np.array([0, *_STEPS, *(-step for step in _STEPS[:losses])])
     first, second = np.tile(changes, 2), np.append(0 * changes, changes)
-    return changes, first, second, (first + second) / 2
+    return first, second, (first + second) / 2
 
 
 def _observe(tile: Tile) -> list[RepeatLength]:
@@ -90,7 +90,7 @@ def _by_counts(tile: Tile) -> Iterator[RepeatLength]:
         if repeat.length < MIN_MEASURED or not tile.region.holds(repeat.contig, repeat.start):
             continue
         counted = RepeatReads.of(repeat, tile.pairs, tile.window, genome, tile.model)
-        _, first, second, mean = _genotypes(bisect_left(_STEPS, repeat.length))
+        first, second, mean = _genotypes(bisect_left(_STEPS, repeat.length))
         by_pairs = counted.pair_term(first, second)
         scores = by_pairs + counted.count_term(mean)
         if scores.max() - scores[0] < MIN_SCORE:

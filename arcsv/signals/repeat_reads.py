@@ -23,8 +23,8 @@ from arcsv.signals._repeat_counts import (
     count_middles,
     spanning_sizes,
 )
+from arcsv.signals.site_fragments import ANCHOR
 
-ANCHOR = 25  # bases beyond the repeat that hold a read in its place
 # The depth of a short stretch varies by this share beyond what its flanks and GC content predict.
 DEPTH_NOISE = 0.08
 MIN_LEVEL = 0.1  # of the sample's depth; flanks with less lie beyond the reads, or in a deletion

@@ -54,12 +54,6 @@ class Match(NamedTuple):
         start = position if side is Side.RIGHT else position - self.length
         return Region(contig, start, start + self.length)
 
-    def up_to(self, end: int) -> "Match":
-        return self._replace(end=end)
-
-    def on_from(self, start: int) -> "Match":
-        return self._replace(start=start, entry=self.entry.advanced(self.start - start))
-
     def diverged(self, limit: float) -> bool:
         return self.mismatches > CHANCE_MISMATCHES + limit * self.length
 
