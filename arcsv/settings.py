@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# The normal sample's share of tumour cells over the tumour's. With more, it is no control.
+MAX_CONTAMINATION = 0.5
+
 
 @dataclass(frozen=True)
 class Settings:

@@ -97,10 +97,13 @@ class Selection:
         )
 
     def _fits_size(self, call: Call) -> bool:
-        """A translocation has no size, and that of an insertion may be only a lower bound."""
-        unbounded = not call.variant.linear or any(
-            j.inserted.open_ended for j in call.variant.junctions
-        )
+        """A translocation has no size, and that of an insertion may be only a lower bound.
+
+        So may that of a repeat's expansion, even if the reads have spelled one allele of it.
+        """
+        topless = call.size_interval is not None and call.size_interval[1] is None
+        open_ended = any(junction.inserted.open_ended for junction in call.variant.junctions)
+        unbounded = not call.variant.linear or open_ended or topless
         long_enough = unbounded or call.size >= (self.min_size or 0)
         return long_enough and (self.max_size is None or call.size <= self.max_size)
 

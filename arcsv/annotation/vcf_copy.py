@@ -30,8 +30,7 @@ from arcsv.formats.vcf.samples import (
     family_fields,
     value_of,
 )
-from arcsv.formats.vcf.writing import best_carrier
-from arcsv.genome.call import Call
+from arcsv.genome.call import Call, best_carrier
 
 ALT, INFO = map(FIXED_COLUMNS.index, ("ALT", "INFO"))
 FORMAT = INFO + 1

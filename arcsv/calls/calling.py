@@ -10,7 +10,7 @@ import numpy as np
 
 from arcsv.calls.cutting import cut_out, left_open
 from arcsv.calls.depth_fit import depth_fit, like_paralog
-from arcsv.calls.filters import AbsoluteFit, Expectation, is_depth_only
+from arcsv.calls.filters import MIN_CROSSING, AbsoluteFit, Expectation, is_depth_only
 from arcsv.calls.identity import called_variants
 from arcsv.calls.intervals import Sizes, interval_by_pairs, sizes_in_site
 from arcsv.calls.presentation import changed_repeat, presented
@@ -19,7 +19,7 @@ from arcsv.calls.support import Votes, count_site_votes, count_votes
 from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Genotype, SizeRange, Support
 from arcsv.genome.classes import class_of
-from arcsv.genome.fractions import fraction_interval, likeliest_fraction
+from arcsv.genome.fractions import fraction_interval, likeliest_fraction, profile_of_counts
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAKPOINT
@@ -29,6 +29,7 @@ from arcsv.model.likelihood import Likelihood
 from arcsv.model.posterior import Posterior
 from arcsv.model.prior import artefact_cost, is_small_variant
 from arcsv.model.unlisted import unlisted_odds
+from arcsv.reads.arrays import Floats
 from arcsv.reads.columns import mean_mapq
 from arcsv.reads.library import SampleModel
 from arcsv.reads.sample import Sample
@@ -50,13 +51,52 @@ class Caller:
     known: Mapping[Variant, Variant]  # the event that each known locus has become
     frequencies: Mapping[Junction, float]  # of the alleles that a panel has
     _votes: dict[int, Votes] = field(default_factory=dict, init=False)
-    _cuts: dict[Junction, Junction] = field(default_factory=dict, init=False)
-    _shown: dict[Variant, Variant] = field(default_factory=dict, init=False)
+    _cuts: dict[Junction, Junction] = field(default_factory=dict)
+    _shown: dict[Variant, Variant] = field(default_factory=dict)
 
     @cached_property
     def called(self) -> dict[int, list[int]]:
         """The events to report, each with those that are the same variant."""
-        return called_variants(self.posterior, self.allele_sites, self._cut)
+        return self.called_with([])
+
+    def called_with(self, relatives: Sequence[Posterior]) -> dict[int, list[int]]:
+        """The same, if other samples' best genotypes count too."""
+        return called_variants([self.posterior, *relatives], self.allele_sites, self._cut)
+
+    @property
+    def reports(self) -> list[Variant]:
+        """The events of the best genotype that are large enough."""
+        events = (self.posterior.events[number] for number in self.posterior.best_events)
+        return [event for event in events if not is_small_variant(event, self.settings.min_size)]
+
+    @property
+    def reports_in_site(self) -> bool:
+        return any(self._site_of(event) is not None for event in self.reports)
+
+    @property
+    def why_unseen(self) -> str:
+        """Why neither reads nor depth say anything of the locus. Empty if they do."""
+        if len(self.likelihood.fragments) or self.likelihood.depths.interiors:
+            return ""
+        return "the reads are too deep" if self.high_depth else "no well-placed reads"
+
+    @property
+    def misspelled(self) -> Floats:
+        """For each event within a site, the chance of that before any read is seen."""
+        sites, chances = (
+            self.likelihood.reference.layout.sites,
+            np.zeros(len(self.posterior.events)),
+        )
+        for number, event in enumerate(self.posterior.events):
+            junction, *others = event.junctions
+            if not others and event.linear and any(site.contains(event.span) for site in sites):
+                chances[number] = 1 / (1 + math.exp(-unlisted_odds(junction, 0, 0, self.model)))
+        return chances
+
+    def marginal(self, alike: Sequence[int]) -> Marginal:
+        variant = self.posterior.events[alike[0]]
+        unlisted, in_site = self._unlisted(variant), self._site_of(variant) is not None
+        return Marginal(self.posterior, alike, self.settings.min_size, unlisted, in_site)
 
     def call(self, alike: Sequence[int], *, profiled: bool = False) -> Call:
         """One variant as the best genotype has it, which may be with no copies.
@@ -66,10 +106,7 @@ class Caller:
         """
         posterior, event = self.posterior, alike[0]
         variant, votes = posterior.events[event], self.votes(event)
-        site = self._site_of(variant)
-        marginal = Marginal(
-            posterior, alike, self.settings.min_size, self._unlisted(variant), site is not None
-        )
+        site, marginal = self._site_of(variant), self.marginal(alike)
         sizes = sizes_in_site(marginal, site) if site and marginal.copies else Sizes()
         if self._panel_frequency(alike):  # if misspelled, it is still a copy of the panel's allele
             sizes = sizes._replace(vanishing=0.0)
@@ -77,11 +114,7 @@ class Caller:
         mapq = mean_mapq(self.likelihood.fragments.mapq[votes.variant])
         shown, interval = self._sized(shown, marginal, votes, sizes if site else None)
         lead = posterior.likelihood[0] - posterior.likelihood[marginal.runner_up]
-        genotype = _genotype(marginal, votes)
-        if profiled or self.settings.allele_fractions:
-            genotype = replace(genotype, profile=marginal.profile(self._carrier(event)))
-        if self.settings.allele_fractions and not (genotype.copies and self._amplified(event)):
-            genotype = _measured(genotype)
+        genotype, clonal = self._genotype(marginal, votes, profiled), self.settings.allele_fractions
         return Call(
             id="",
             variant=shown,
@@ -98,11 +131,36 @@ class Caller:
             depth_ratio=self._depth_ratio(shown),
             mapping_quality=None if mapq is None else _rounded(mapq),
             copy_numbers=self._copy_numbers(shown),
+            copy_errors=self._copy_errors(shown) if clonal else (),
+            dosage=self._dosage(genotype, event) if clonal else None,
             depth_only=is_depth_only(variant, self.model),
             repeat=changed_repeat(shown, self.sample.reference),
             size_interval=interval,
             panel_frequency=self._panel_frequency(alike),
         )
+
+    def lacking(self, alike: Sequence[int], shown: Call, *, profiled: bool = False) -> Call:
+        """The evidence against a variant that only a relative has, whose call is `shown`."""
+        marginal, votes = self.marginal(alike), self.votes(alike[0])
+        scored = self.posterior.events[alike[0]]
+        return Call(
+            id="",
+            variant=shown.variant,
+            genotype=self._genotype(marginal, votes, profiled),
+            filters=shown.filters,  # or the record would pass by a sample that lacks it
+            quality=0,
+            support=_support(shown.variant, scored, votes),
+            depth_ratio=self._depth_ratio(shown.variant),
+            copy_numbers=self._copy_numbers(shown.variant),
+            depth_only=shown.depth_only,
+            repeat=shown.repeat,
+            size_interval=shown.size_interval,
+            panel_frequency=shown.panel_frequency,
+        )
+
+    def beside(self, relative: "Caller", posterior: Posterior) -> "Caller":
+        """With another prior. It writes the events as the relative does, who has the same."""
+        return replace(self, posterior=posterior, _cuts=relative._cuts, _shown=relative._shown)
 
     def votes(self, event: int) -> Votes:
         if event not in self._votes:
@@ -115,7 +173,11 @@ class Caller:
                 )
             else:
                 self._votes[event] = count_votes(
-                    self.likelihood, posterior.comparison, carrier, variant.junctions
+                    self.likelihood,
+                    posterior.comparison,
+                    carrier,
+                    variant.junctions,
+                    clonal=bool(self.settings.allele_fractions),
                 )
         return self._votes[event]
 
@@ -127,6 +189,29 @@ class Caller:
             if len(junctions := self.posterior.events[event].junctions) > 1
             for junction in self._expected([event]).spurious(junctions, self.votes(event))
         }
+
+    def _genotype(self, marginal: Marginal, votes: Votes, profiled: bool) -> Genotype:
+        genotype, event = _genotype(marginal, votes), marginal.event
+        if profiled or self.settings.allele_fractions:
+            genotype = replace(genotype, profile=marginal.profile(self._carrier(event)))
+        if not self.settings.allele_fractions:
+            return genotype
+        if not self.posterior.events[event].resolved:
+            # Its two ends may differ in depth, and it is a share of no known haplotype.
+            counts = genotype.variant_fragments or 0, genotype.reference_fragments or 0
+            return _measured(genotype, profile_of_counts(*counts))
+        # Fewer cells with more copies of an amplicon would fit alike.
+        amplified = genotype.copies and self._traversals(event) > 1
+        return genotype if amplified else _measured(genotype, genotype.profile)
+
+    def _dosage(self, genotype: Genotype, event: int) -> float:
+        """Its junctions' copies in an average cell, if the sample's depth is the ploidy."""
+        if not self.posterior.events[event].resolved:
+            crossing = self.model.fragments_per_base * (self.model.mean_fragment - 2 * MIN_CROSSING)
+            return genotype.ploidy * (genotype.variant_fragments or 0) / crossing
+        depths = self.likelihood.depths
+        copies = genotype.ploidy * float((depths.rates / depths.usual_rates).mean())
+        return copies * (genotype.allele_fraction or 0) * self._traversals(event)
 
     def _unchanged(self, site: Region) -> int:
         """The best haplotype that has no variant there of a size to report."""
@@ -147,11 +232,11 @@ class Caller:
             h for h in posterior.best_haplotypes if variant in posterior.haplotypes[h].events
         )
 
-    def _amplified(self, event: int) -> bool:
-        """Whether a junction is repeated, so that fewer cells with more copies would fit alike."""
+    def _traversals(self, event: int) -> int:
+        """How often its best haplotype takes the junction that it takes most."""
         walks = self.posterior.haplotypes[self._carrier(event)].walks
         uses = Counter(junction.canonical() for walk in walks for junction in walk.junctions)
-        return any(uses[j.canonical()] > 1 for j in self.posterior.events[event].junctions)
+        return max(1, *(uses[j.canonical()] for j in self.posterior.events[event].junctions))
 
     def _expected(self, alike: Sequence[int]) -> Expectation:
         depths, fraction = self.likelihood.depths, float(self.posterior.fractions(alike)[0])
@@ -268,6 +353,15 @@ class Caller:
             for estimate in [self._depth_of(span)]
         )
 
+    def _copy_errors(self, variant: Variant) -> tuple[float, ...]:
+        """A depth's standard error is given at the normal depth, and grows with the depth."""
+        numbers, ploidy = self._copy_numbers(variant), self.posterior.ploidy
+        estimates = map(self._depth_of, blocks_of(variant).spans if numbers else ())
+        return tuple(
+            estimate.error * max(copies, (copies * ploidy) ** 0.5) if estimate and copies else 0
+            for copies, estimate in zip(numbers, estimates, strict=True)
+        )
+
     def _depth_of(self, span: Region) -> Estimate | None:
         """None for a stretch that a read spans."""
         if span.length < max(library.read_length for library in self.model.libraries):
@@ -307,34 +401,34 @@ def _genotype(marginal: Marginal, votes: Votes) -> Genotype:
     )
 
 
-def _measured(genotype: Genotype) -> Genotype:
+def _measured(genotype: Genotype, profile: Sequence[float]) -> Genotype:
     """In a mixture no fraction is likelier than its neighbours, so the reads alone give it."""
-    fraction = likeliest_fraction(genotype.profile) if genotype.copies else None
-    low, high = fraction_interval(genotype.profile)
+    fraction = likeliest_fraction(profile) if genotype.copies else None
+    low, high = fraction_interval(profile)
     return replace(genotype, fraction=fraction, fraction_interval=(low if fraction else 0, high))
 
 
 def _spelled(events: Sequence[Variant], shown: Variant) -> str:
     """A haplotype in the letters of a call, or by position if it has other breakpoints."""
     events = sorted(events, key=lambda event: event.span)
-    own, haplotype = shown.resolved and blocks_of(shown), None
-    if own and shown.linear and events in ([], [shown]):
-        return own.rearrangement if events else own.reference
+    lettered, haplotype = shown.resolved and blocks_of(shown), None
+    if lettered and shown.linear and events in ([], [shown]):
+        return lettered.rearrangement if events else lettered.reference
     if shown.linear and all(
         event.linear and event.region.contig == shown.region.contig for event in events
     ):
         haplotype = Variant.through(shown.region, tuple(j for e in events for j in e.junctions))
-    elif own and not events:
-        return own.reference
+    elif lettered and not events:
+        return lettered.reference
     elif (
-        own
+        lettered
         and len(events) == 1
         and {r.contig for r in events[0].regions} == {r.contig for r in shown.regions}
     ):
         haplotype = events[0].within(shown.regions)
-    if own and haplotype:
+    if lettered and haplotype:
         blocks = blocks_of(haplotype, cuts=tuple(shown.ends))
-        if blocks.count == own.count:
+        if blocks.count == lettered.count:
             return blocks.rearrangement
     return "+".join(f"{class_of(e)}@{e.span.start}-{e.span.end}" for e in events) or "reference"
 

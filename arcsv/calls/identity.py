@@ -1,6 +1,8 @@
 """Which of a posterior's events are one and the same variant, for the sums behind its qualities."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
+
+import numpy as np
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import SAME_CALL, SAME_INDEL
@@ -9,9 +11,11 @@ from arcsv.model.posterior import Posterior
 
 
 def called_variants(
-    posterior: Posterior, sites: Mapping[Junction, Hashable], cut: Callable[[Junction], Junction]
+    posteriors: Sequence[Posterior],
+    sites: Mapping[Junction, Hashable],
+    cut: Callable[[Junction], Junction],
 ) -> dict[int, list[int]]:
-    """The events of the best genotype, each with all that a comparison of calls would take for it.
+    """The events of the samples' best genotypes, each with all that count as the same variant.
 
     `cut` gives a junction as it would be reported. Two called alleles that were spelled from flank
     to flank are one record only if their lengths agree nearly to the base. Any other allele counts
@@ -19,10 +23,11 @@ def called_variants(
     """
     indels = {
         number: event.junctions[0]
-        for number, event in enumerate(posterior.events)
+        for number, event in enumerate(posteriors[0].events)
         if event.linear and len(event.junctions) == 1 and event.junctions[0] in sites
     }
-    called, carried = posterior.best_events, posterior.carries[posterior.best_members]
+    carried = np.vstack([posterior.carries[posterior.best_members] for posterior in posteriors])
+    called = np.flatnonzero(carried.any(axis=0)).tolist()
 
     def distance(leader: int, number: int) -> int | None:
         if (
@@ -45,7 +50,7 @@ def called_variants(
 
     variants: dict[int, list[int]] = {}
     # Of two that are one record, that is reported which does better by itself.
-    ranked = sorted(called, key=lambda number: (posterior.fractions([number]) == 1).argmax())
+    ranked = sorted(called, key=lambda n: min((p.fractions([n]) == 1).argmax() for p in posteriors))
     for number in (*ranked, *(n for n in indels if n not in called)):
         near = [(apart, n) for n in variants if (apart := distance(n, number)) is not None]
         if near:

@@ -180,6 +180,8 @@ def _phred(right: float, wrong: float, most: int) -> int:
 
 def _compete(a: Variant, b: Variant) -> bool:
     """Whether two events may be accounts of the same reads."""
+    if a.span == b.span and len(a.junctions) == len(b.junctions) == 1 and a.linear and b.linear:
+        return True  # as the alleles of a site are
     if (
         a.linear
         and b.linear

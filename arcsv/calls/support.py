@@ -31,8 +31,14 @@ class Votes:
 
 
 def count_votes(
-    likelihood: Likelihood, comparison: Comparison, haplotype: int, junctions: Sequence[Junction]
+    likelihood: Likelihood,
+    comparison: Comparison,
+    haplotype: int,
+    junctions: Sequence[Junction],
+    *,
+    clonal: bool = False,
 ) -> Votes:
+    """In a `clonal` sample, the haplotype may well amplify the unbroken place too."""
     fragments, libraries = likelihood.fragments, likelihood.tables.libraries
     distances = np.array([library.median - library.read_length for library in libraries])
     shapes = fragments.read_lengths, distances[fragments.library]
@@ -52,6 +58,8 @@ def count_votes(
     # Pairs around a small indel fit either allele and are no vote. But a duplication keeps the
     # reference's adjacencies, so there they need only fit as well.
     margin = DECISIVE if all(junction.kind in ("DEL", "INS") for junction in junctions) else 0.5
+    if clonal and margin < 1:
+        margin /= max(comparison.copies[haplotype].max(), 1)
     favours = plain > np.maximum(margin * density, DECISIVE * comparison.outlier)
     places = {(end.contig, end.position) for junction in junctions for end in junction.ends}
     breaks = [likelihood.reference.offset(*place) for place in places]

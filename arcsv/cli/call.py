@@ -8,7 +8,7 @@ import click
 
 from arcsv.cli import options, original
 from arcsv.execution.stopwatch import Stopwatch
-from arcsv.settings import Settings
+from arcsv.settings import MAX_CONTAMINATION, Settings
 
 
 @click.command(params=original.OPTIONS.copy())
@@ -40,6 +40,33 @@ from arcsv.settings import Settings
     metavar="FILE",
     help="The normal sample of the tumour in -i. Somatic variants are flagged.",
 )
+@click.option(
+    "--tumour",
+    "--tumor",
+    is_flag=True,
+    help="The sample is a tumour or a mosaic, without --normal. Allele fractions are measured.",
+)
+@click.option(
+    "--purity",
+    type=float,
+    callback=options.check_share,
+    metavar="F",
+    help="The share of the tumour's cells in its sample. [default: estimated, with --normal]",
+)
+@click.option(
+    "--tumour-in-normal",
+    "--tumor-in-normal",
+    type=float,
+    callback=options.check_share,
+    metavar="F",
+    help="The share of the tumour's cells in the normal sample. [default: estimated]",
+)
+@click.option(
+    "--panel-of-normals",
+    type=options.PATH,
+    metavar="FILE",
+    help="A cohort from `arcsv merge`. The tumour's variants that it has are filtered.",
+)
 @options.sample
 @options.sex
 @options.ploidy
@@ -63,6 +90,10 @@ def command(
     exclude: Path | None,
     ped: Path | None,
     normal: tuple[str, ...],
+    tumour: bool,
+    purity: float | None,
+    tumour_in_normal: float | None,
+    panel_of_normals: Path | None,
     sample: str | None,
     sex: str | None,
     ploidy: tuple[str, ...],
@@ -88,6 +119,10 @@ def command(
         raise click.UsageError("A run with --nondeterministic_seed cannot be resumed.")
     if ped and normal:
         raise click.UsageError("Give --ped for a family or --normal for a tumour, but not both.")
+    tumour = bool(tumour or normal or purity is not None or panel_of_normals)
+    if ped and tumour:
+        raise click.UsageError("Give --ped for a family or a tumour's options, but not both.")
+    _check_shares(purity, tumour_in_normal, paired=bool(normal))
     if ped and sex:
         raise click.UsageError("With --ped, each sample's sex comes from that file. Drop --sex.")
     if normal and not options.all_paths(normal):
@@ -96,11 +131,12 @@ def command(
     from arcsv.cli.terminal import run_in_terminal
     from arcsv.execution.job import Inputs
     from arcsv.execution.runner import Resources
+    from arcsv.pipeline.call import run_together
     from arcsv.pipeline.fingerprint import fingerprint_of
-    from arcsv.pipeline.joint import run_joint_call
     from arcsv.pipeline.relatives import Relatives, prepare_family, prepare_tumour
     from arcsv.pipeline.request import Request, prepare
     from arcsv.pipeline.resume import Destination
+    from arcsv.pipeline.tumour import Tumour
     from arcsv.pipeline.warning_log import recorded_warnings
 
     warnings = click.get_current_context().with_resource(recorded_warnings())
@@ -120,15 +156,28 @@ def command(
     )
     if ped:
         relatives = prepare_family(request, list(map(options.split_paths, alignments)), ped)
-    elif normal:
-        relatives = prepare_tumour(request, options.all_paths(normal))
+    elif tumour:
+        stated = Tumour(purity, tumour_in_normal)
+        relatives = prepare_tumour(request, options.all_paths(normal), stated, panel_of_normals)
     else:
         relatives = Relatives([prepare(request)])
     resources = Resources(
         jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
     )
     files = [path for prepared in relatives.samples for path in prepared.request.files]
-    destination = Destination(output, overwrite, resume, [*files, ped], prefix)
-    fingerprint = fingerprint_of(relatives.samples, descents=relatives.descents)
-    run = partial(run_joint_call, relatives)
+    destination = Destination(output, overwrite, resume, [*files, ped, panel_of_normals], prefix)
+    fingerprint = fingerprint_of(relatives.samples, kinship=relatives.stated)
+    run = partial(run_together, relatives)
     run_in_terminal(destination, fingerprint, run, resources, verbosity, warnings)
+
+
+def _check_shares(purity: float | None, in_normal: float | None, *, paired: bool) -> None:
+    if purity == 0:
+        raise click.UsageError("--purity must be above 0. Give the tumour's share, such as 0.6.")
+    if in_normal is not None and not paired:
+        raise click.UsageError("--tumour-in-normal needs the normal sample. Give it to --normal.")
+    if in_normal and in_normal > MAX_CONTAMINATION * (purity or 1):
+        raise click.UsageError(
+            "--tumour-in-normal is over half the tumour's purity, so the normal sample cannot tell "
+            "what is somatic. Check the two shares, or use --tumour without --normal."
+        )

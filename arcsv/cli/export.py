@@ -37,7 +37,8 @@ def command(calls: Path, form: str, reference: Path | None, output: Path, everyt
     from arcsv.formats import fasta, tracks
     from arcsv.formats.loci.reading import read_loci
     from arcsv.formats.output_names import check_output
-    from arcsv.formats.vcf.writing import best_carrier, write_vcf
+    from arcsv.formats.vcf.writing import write_vcf
+    from arcsv.genome.call import best_carrier
     from arcsv.reads.reference import Reference
 
     if form in SEQUENCES and reference is None:

@@ -47,6 +47,12 @@ def _sexes(
     metavar="[SAMPLE=]SEX",
     help="male or female: sets the ploidy of human X and Y.",
 )
+@click.option(
+    "--ped",
+    type=options.PATH,
+    metavar="FILE",
+    help="A pedigree. Relatives are genotyped together, and de novo variants flagged.",
+)
 @options.ploidy
 @options.orientation
 @options.panel
@@ -64,6 +70,7 @@ def command(
     output: Path,
     names: tuple[str, ...],
     sexes: dict[str, str],
+    ped: Path | None,
     ploidy: tuple[str, ...],
     orientation: str | None,
     panel: Path | None,
@@ -77,6 +84,8 @@ def command(
 ) -> None:
     """Genotype known loci, complex ones included, in one or more samples."""
     stopwatch = Stopwatch(cpu=0)  # from the start of the process
+    if ped and sexes:
+        raise click.UsageError("With --ped, each sample's sex comes from that file. Drop --sex.")
 
     from arcsv.cli.terminal import run_in_terminal
     from arcsv.execution.job import Inputs
@@ -94,12 +103,11 @@ def command(
     groups = [options.split_paths(text) for text in alignments]
     inputs = Inputs(tuple(path for group in groups for path in group), reference, panel=panel)
     request = Request(inputs, Settings(orientation=orientation), ploidy=ploidy)
-    samples, known = prepare_genotyping(request, groups, names, sexes, loci)
+    relatives, known = prepare_genotyping(request, groups, names, sexes, loci, ped)
     resources = Resources(
         jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
     )
-    destination = Destination(output, overwrite, resume, [*request.files, loci], prefix)
-    run = partial(run_genotype, samples, known)
-    run_in_terminal(
-        destination, fingerprint_of(samples, known), run, resources, verbosity, warnings
-    )
+    destination = Destination(output, overwrite, resume, [*request.files, loci, ped], prefix)
+    fingerprint = fingerprint_of(relatives.samples, known, relatives.stated)
+    run = partial(run_genotype, relatives, known)
+    run_in_terminal(destination, fingerprint, run, resources, verbosity, warnings)

@@ -38,6 +38,14 @@ def parse_fractions(
     return fractions
 
 
+def check_share(
+    context: click.Context, option: click.Parameter, share: float | None
+) -> float | None:
+    if share is not None and not 0 <= share <= 1:
+        raise click.BadParameter("give a share from 0 to 1, such as 0.6 for 60%")
+    return share
+
+
 def _prefix(context: click.Context, option: click.Parameter, text: str | None) -> str:
     if text is not None and not re.fullmatch(r"\w[\w.+-]{0,99}", text):
         raise click.BadParameter("give a name of letters, digits and . _ + -, without a folder")

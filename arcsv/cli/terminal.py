@@ -15,7 +15,7 @@ from arcsv.execution.tuning import tune_process
 from arcsv.pipeline.fingerprint import Fingerprint
 from arcsv.pipeline.results import Results
 from arcsv.pipeline.resume import Destination, run_into
-from arcsv.pipeline.summary import Summary, read_summary
+from arcsv.pipeline.summary import Summary, describe_purity, read_summary
 from arcsv.wording import counted
 
 
@@ -75,4 +75,6 @@ def print_summary(summary: Summary, folder: Path) -> None:
         click.echo(f"{sample.name}: {variants}; {rest}.", err=True)
         for name, count in sample.classes.items():
             click.echo(f"  {name:<16}{count:>7,}", err=True)
+    if summary.tumour:
+        click.echo(describe_purity(summary.tumour), err=True)
     click.echo(f"The results are in {folder}.", err=True)

@@ -1,12 +1,15 @@
 """From which parent a child has each of its variants."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from enum import StrEnum
 
 from arcsv.formats.ped import Person
 from arcsv.genome.call import Call, CallSet, Genotype
+from arcsv.genome.matching.junctions import same_junction
+from arcsv.genome.matching.tolerances import SAME_CALL
 from arcsv.genome.ploidy import pseudoautosomal
+from arcsv.signals.proposals import is_far
 
 SURE_QUALITY = 20  # of a parent's genotype, to say that the parent lacks a variant
 MIN_MOSAIC_FRAGMENTS = 2  # one may be a chimera, or another sample's read
@@ -21,9 +24,15 @@ class Inheritance(StrEnum):
     INHERITED = "inherited"  # from one parent, who may be either
     MATERNAL_MOSAIC = "possible_maternal_mosaic"  # she has it in some cells, so it may recur
     PATERNAL_MOSAIC = "possible_paternal_mosaic"
+    UNBALANCED = "unbalanced"  # a part of that parent's rearrangement
     HEMIZYGOUS = "hemizygous"
     COMPOUND = "compound_heterozygous"
     POSSIBLE_COMPOUND = "possible_compound_heterozygous"  # the two may be on one chromosome
+
+
+def only_if_passing(call: Call) -> Call:
+    """A filtered call is not flagged as new."""
+    return call if call.passed or not call.novelty else replace(call, novelty=None)
 
 
 def with_origins(samples: Sequence[CallSet], pedigree: Mapping[str, Person]) -> list[CallSet]:
@@ -31,13 +40,19 @@ def with_origins(samples: Sequence[CallSet], pedigree: Mapping[str, Person]) -> 
     genotypes = {sample.sample: {c.id: c.genotype for c in sample.calls} for sample in samples}
     lengths = samples[0].contigs
 
+    rearranged = {each.sample: list(filter(_has_parts, each.calls)) for each in samples}
+
     def described(call: Call, person: Person) -> Call:
         mother, father = (
             genotypes[name].get(call.id, Genotype(None)) if name in genotypes else None
             for name in (person.mother or "", person.father or "")
         )
         terms: list[Inheritance | None] = []
-        if call.genotype.copies and (single := _only_copy(call, person, lengths)):
+        sides = (Inheritance.MATERNAL, person.mother), (Inheritance.PATERNAL, person.father)
+        carriers = [s for s, name in sides if _is_part(call, rearranged.get(name or "", ()))]
+        if carriers and not any(parent and parent.copies for parent in (mother, father)):
+            terms = [Inheritance.INHERITED if carriers[1:] else carriers[0], Inheritance.UNBALANCED]
+        elif call.genotype.copies and (single := _only_copy(call, person, lengths)):
             parents = (mother, Genotype(0)) if single == "X" else (Genotype(0), father)
             terms = [
                 _origin(call, *parents),
@@ -52,6 +67,23 @@ def with_origins(samples: Sequence[CallSet], pedigree: Mapping[str, Person]) -> 
         replace(s, calls=tuple(described(c, pedigree.get(s.sample, Person())) for c in s.calls))
         for s in samples
     ]
+
+
+def _has_parts(call: Call) -> bool:
+    """Whether it is carried, and meiosis could separate its junctions."""
+    junctions = call.variant.junctions
+    return bool(call.genotype.copies and junctions[1:] and any(map(is_far, junctions)))
+
+
+def _is_part(call: Call, wholes: Iterable[Call]) -> bool:
+    """Whether it is carried, and one of those has all its junctions."""
+    return bool(call.genotype.copies) and any(
+        all(
+            any(same_junction(junction, other, SAME_CALL) for other in whole.variant.junctions)
+            for junction in call.variant.junctions
+        )
+        for whole in wholes
+    )
 
 
 def _only_copy(call: Call, person: Person, lengths: Mapping[str, int]) -> str:

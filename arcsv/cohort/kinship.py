@@ -1,10 +1,11 @@
 """Whether the genotypes bear out what the samples are said to be to each other."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 
-from arcsv.cohort.inheritance import SURE_QUALITY
+from arcsv.cohort.inheritance import SURE_QUALITY, with_origins
 from arcsv.formats.ped import Person
-from arcsv.genome.call import Call, Genotype
+from arcsv.genome.call import Call, CallSet, Genotype
 
 # Of the loci at which one of two samples is homozygous, the other lacks the variant at about a
 # fifth if they are unrelated. Between parent and child only errors do that, at a few in a hundred.
@@ -12,6 +13,13 @@ MAX_OPPOSITE_SHARE = 0.1
 MIN_CONFLICTS = 5  # fewer may all lie in one deletion
 SWAPPED_RATIO = 3  # times as many variants in the normal alone as the tumour's own changes explain
 ABSENT_BELOW = 0.1  # the top of an allele fraction's interval, for a tumour to lack a variant
+
+
+def with_inheritance(samples: Sequence[CallSet], pedigree: Mapping[str, Person]) -> list[CallSet]:
+    """With the origin of each variant, and a warning if a parent does not look like one."""
+    for warning in parentage_warnings({each.sample: each.calls for each in samples}, pedigree):
+        logging.getLogger(__name__).warning("%s", warning)
+    return with_origins(samples, pedigree)
 
 
 def parentage_warnings(
@@ -35,10 +43,12 @@ def pairing_warnings(
         yield f"{tumour} and {normal} do not look like one person's: {conflicts}. Check the files"
         return
     lost = gained = 0
-    for own, inherited in zip(calls[tumour], calls[normal], strict=True):
-        _, most = own.genotype.fraction_interval or (0, 1)
+    for tumours, inherited in zip(calls[tumour], calls[normal], strict=True):
+        _, most = tumours.genotype.fraction_interval or (0, 1)
         lost += bool(inherited.passed and inherited.genotype.copies and most < ABSENT_BELOW)
-        gained += own.passed and (own.genotype.copies or 0) > (inherited.genotype.copies or 0)
+        gained += tumours.passed and (tumours.genotype.copies or 0) > (
+            inherited.genotype.copies or 0
+        )
     if lost >= max(MIN_CONFLICTS, SWAPPED_RATIO * gained):
         yield (
             f"the tumour and its normal sample look swapped: {normal} has {lost} variants that "

@@ -48,7 +48,7 @@ def gather_loci(call_sets: Iterable[CallSet]) -> list[Locus]:
     loci: list[_Group] = []
     founders_in: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
     for group in sorted(_identical_calls(call_sets), key=_precedence):
-        bins = _bins(group.best.variant)
+        bins = bins_of(group.best.variant)
         nearby = {index for bin_ in bins for index in founders_in.get(bin_, ())}
         distances = ((distance(loci[index].best, group.best), index) for index in nearby)
         if matches := [(bases, index) for bases, index in distances if bases is not None]:
@@ -102,7 +102,7 @@ def _precedence(group: _Group) -> tuple[tuple[int, ...], int, int, str]:
     return shortcomings(best), -len(group.members), -(best.quality or 0), repr(best.variant)
 
 
-def _bins(variant: Variant) -> set[tuple[str, int]]:
+def bins_of(variant: Variant) -> set[tuple[str, int]]:
     return {
         (region.contig, index)
         for region in neighbourhood(variant)
@@ -118,6 +118,8 @@ def _locus(group: _Group) -> Locus:
         novelty=None,
         inheritance=(),
         second_hits=(),
+        tumour_copies=None,
+        tumour_copy_numbers=(),
     )
     return Locus(call, tuple(sorted(group.members)))
 

@@ -88,7 +88,9 @@ def explain(question: Question) -> Explanation:
     calls = apply_forest(prepared.forest, found.calls) if prepared.forest else found.calls
     if run:
         warn_of_differences(run, region, calls)
-    loci = [Solved(workspace, locus, solve_locus(workspace, locus)) for locus in found.loci]
+    loci = [
+        Solved(workspace, *each) for whole in found.loci for each in solve_locus(workspace, whole)
+    ]
     trials = [try_hypothesis(workspace, hypothesis, loci) for hypothesis in question.hypotheses]
     places = places_to_read(workspace, region, foremost(calls), question.hypotheses)
     windows = [Window.read(workspace, place) for place in places]

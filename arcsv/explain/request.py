@@ -128,7 +128,7 @@ def ask_of_run(
 
 def warn_of_differences(run: Run, region: Region, calls: Sequence[Call]) -> None:
     """A replay is exact only while the files and the program are those of the run."""
-    # The rows of several samples come from genotyping their merged calls, which is not replayed.
+    # Several samples were solved together, and a replay has the reads of only one.
     if run.rows is None or len(run.summary.samples) > 1 or not run.covers(region):
         return
     replayed = {call.id: call_cells(call) for call in calls}

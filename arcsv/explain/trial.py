@@ -17,6 +17,7 @@ from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
 from arcsv.model.depth import LongDepths
 from arcsv.panel.refinement import refine
+from arcsv.pipeline.known_haplotypes import KnownHaplotypes
 from arcsv.pipeline.locus import Locus, LocusReads
 from arcsv.pipeline.scan import depth_model
 from arcsv.signals.proposals import Candidate, Source
@@ -39,20 +40,22 @@ class Trial:
 def try_hypothesis(workspace: Workspace, hypothesis: Hypothesis, loci: Sequence[Solved]) -> Trial:
     given = hypothesis.variant
     places = [end.interval for end in given.ends]
-    nearby = [s for s in loci if any(own.overlaps(place) for own in s.claimed for place in places)]
+    nearby = [
+        s for s in loci if any(claim.overlaps(place) for claim in s.claimed for place in places)
+    ]
     proposed = [candidate for solved in nearby for candidate in solved.locus.candidates]
     refined = refine(given, proposed)
     forms = {AS_GIVEN: _events(given), REFINED: _events(refined)}
     if list(map(_spelling, given.junctions)) == list(map(_spelling, refined.junctions)):
         forms = {AS_GIVEN: _events(refined)}
     ours = [carried for solved in nearby for carried in _best_haplotypes(solved)]
-    mixed = [_among(form, own) for form in forms.values() for own in ours if given.linear]
+    mixed = [_among(form, held) for form in forms.values() for held in ours if given.linear]
     solved, numbers = _ranked(workspace, [*ours, *forms.values(), *mixed])
 
     events = {name: [numbers[event] for event in form] for name, form in forms.items()}
-    genotypes = {name: _best_genotype(solved, own) for name, own in events.items()}
+    genotypes = {name: _best_genotype(solved, held) for name, held in events.items()}
     better = min(genotypes, key=genotypes.__getitem__)
-    posterior, known = solved.caller.posterior, {numbers[event] for own in ours for event in own}
+    posterior, known = solved.caller.posterior, {numbers[event] for held in ours for event in held}
     foreign = [number for number in range(len(posterior.events)) if number not in known]
     genotypes[OURS] = int(np.argmax(posterior.fractions(foreign) == 0))
     unproposed = [
@@ -110,7 +113,8 @@ def _ranked(
     reads = LocusReads(workspace, locus)
     fitted = dict(zip(junctions, reads.junctions, strict=True))
     sized = {e: e.with_junctions([fitted[j] for j in e.junctions]) for e in events}
-    haplotypes = (h for held in [(), *contenders] for h in reads.carrying([sized[e] for e in held]))
+    known = KnownHaplotypes(reads.layout, reads.likelihood.depths, reads.ploidy)
+    haplotypes = (h for held in [(), *contenders] for h in known.carrying([sized[e] for e in held]))
     caller = reads.decide(list(dict.fromkeys(haplotypes)))
     numbers = {event: caller.posterior.events.index(held) for event, held in sized.items()}
     return Solved(workspace, locus, caller), numbers

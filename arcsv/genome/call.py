@@ -1,6 +1,7 @@
 """A variant with a sample's genotype and the evidence for it. Every output is a view of these."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ class Filter(StrEnum):
     DEPTH_MISMATCH = "DepthMismatch"
     UNRESOLVED = "Unresolved"
     MODEL = "Model"
+    PANEL_OF_NORMALS = "PanelOfNormals"
 
 
 FILTER_DESCRIPTIONS = {
@@ -32,6 +34,7 @@ FILTER_DESCRIPTIONS = {
     Filter.DEPTH_MISMATCH: "The depth does not show the loss or gain that the genotype predicts",
     Filter.UNRESOLVED: "A supported junction that fits no haplotype of its locus",
     Filter.MODEL: "The learned filter gives it too low a probability",
+    Filter.PANEL_OF_NORMALS: "The panel of normals has it, so it is inherited or an artefact",
 }
 
 
@@ -147,6 +150,13 @@ class Call:
     second_hits: tuple[str, ...] = ()  # GENE:variant, for variants that hit the gene's other copy
     listed: tuple[tuple[str, tuple[str, ...]], ...] = ()  # the columns that users' lists add
     unfiltered: bool = False  # its VCF says that no filter was applied, which is not a PASS
+    # In an average cell of a tumour whose purity is known: of the variant, and of each block.
+    tumour_copies: float | None = None
+    tumour_copy_numbers: tuple[float | None, ...] = ()
+    # Only a tumour's run needs these, and no file has them: the variant's copies in an average
+    # cell of the whole sample, and the standard errors of `copy_numbers`.
+    dosage: float | None = field(default=None, compare=False, repr=False)
+    copy_errors: tuple[float, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def span(self) -> Region:
@@ -182,6 +192,27 @@ class Call:
     def ambiguous(self) -> bool:
         """Whether the reads fit the runner-up's structure about as well."""
         return self.structure_quality is not None and self.structure_quality < AMBIGUOUS_BELOW
+
+
+Row = tuple[Call, ...]  # one variant, as each sample of a run has it
+
+
+def best_carrier(calls: Iterable[Call]) -> Call:
+    """The sample that speaks for a record: its most convincing carrier."""
+    return max(calls, key=lambda c: (bool(c.genotype.copies), c.passed, c.quality or 0))
+
+
+def written_as(call: Call, variant: Variant) -> Call:
+    """The same genotype and evidence, for another way of writing its allele."""
+    if not variant.resolved or len(call.copy_numbers) != blocks_of(variant).count:
+        call = replace(call, copy_numbers=(), tumour_copy_numbers=(), copy_errors=())
+    if len(call.support) != len(variant.junctions):
+        call = replace(call, support=call.support[:1] * len(variant.junctions))
+    return replace(call, variant=variant)
+
+
+def without_genotype(locus: Call, reason: str, ploidy: int = 2) -> Call:
+    return Call(locus.id, locus.variant, Genotype(None, ploidy, reason=reason))
 
 
 @dataclass(frozen=True, slots=True)

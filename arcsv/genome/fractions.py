@@ -17,6 +17,12 @@ def likelihood_at(profile: Sequence[float], fractions: ArrayLike) -> NDArray[np.
     return np.asarray(np.interp(np.asarray(fractions, float), FRACTIONS, profile))
 
 
+def profile_of_counts(variant: int, reference: int) -> list[float]:
+    """The binomial one. No fraction is quite 0 or 1, which a single fragment would rule out."""
+    shares = FRACTIONS.clip(_FINE[1], _FINE[-2])
+    return list(variant * np.log(shares) + reference * np.log1p(-shares))
+
+
 def likeliest_fraction(profile: Sequence[float]) -> float:
     """The peak, which a parabola places between the grid's points."""
     best = int(np.argmax(profile))

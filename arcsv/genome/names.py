@@ -9,11 +9,13 @@ from itertools import pairwise
 from arcsv.genome.blocks import INSERTED, Blocks, Step, blocks_of, spell_path
 from arcsv.genome.call import Call
 from arcsv.genome.classes import is_complex
+from arcsv.genome.events import AMPLIFIED
 from arcsv.genome.region import merge_regions
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION
 from arcsv.genome.variant import Variant
 
-AMPLIFICATION = "amplification"
+AMPLIFICATION, CIRCULAR_AMPLICON = "amplification", "circular_amplicon"
+HOMOZYGOUS_LOSS = "homozygous_loss"  # of which a tumour's cells have no copy left
 TERMINAL = ("terminal_deletion", "terminal_duplication")
 MIN_SHATTERED = 6  # junctions on one contig: the usual least for chromothripsis
 MIN_WOVEN = 3  # contigs that exchange arms in chromoplexy; two are a translocation
@@ -44,14 +46,24 @@ _Path = tuple[Step, ...]
 
 
 def name_of(call: Call) -> str:
-    """The variant's name, or `amplification` if it gains more than a homozygous duplication can."""
+    """The variant's name, or else one for what its copies say.
+
+    An `amplification` gains more than a homozygous duplication can. A tumour's may be a circle
+    outside the chromosomes, which gives the same reads as a row of tandem copies.
+    """
     name = structure_name(call.variant)
     if name or not (call.copy_numbers and call.variant.resolved):
         return name
     blocks = blocks_of(call.variant)
+    in_tumour = enumerate(call.tumour_copy_numbers[: blocks.count])
+    if any(not blocks.copies(n) and left is not None and 2 * left < 1 for n, left in in_tumour):
+        return HOMOZYGOUS_LOSS
     measured = enumerate(call.copy_numbers[: blocks.count])
     gained = [copies for block, copies in measured if copies and blocks.copies(block) > 1]
-    return AMPLIFICATION if round(max(gained, default=0)) > 2 * call.genotype.ploidy else ""
+    if round(max(gained, default=0)) <= 2 * call.genotype.ploidy:
+        return ""
+    somatic = call.tumour_copies or (call.novelty and call.novelty.kind == "SOMATIC")
+    return CIRCULAR_AMPLICON if somatic and call.sv_class == "DUP" else AMPLIFICATION
 
 
 def structure_name(variant: Variant) -> str:
@@ -62,6 +74,8 @@ def structure_name(variant: Variant) -> str:
     """
     if not is_complex(variant):
         return "translocation" if variant.junctions[0].kind == "TRA" else _terminal(variant)
+    if _is_circle(variant) and len({j.canonical() for j in variant.junctions}) > 1:
+        return CIRCULAR_AMPLICON
     blocks = blocks_of(variant)
     blocks = replace(blocks, walks=tuple(_without(walk, {INSERTED.block}) for walk in blocks.walks))
     if variant.linear:
@@ -75,6 +89,12 @@ def structure_name(variant: Variant) -> str:
             if name := _SHAPES.get(spell_path(path)) or _by_joins().get(_joins(path)):
                 return name
     return _mechanism(variant, blocks)
+
+
+def _is_circle(variant: Variant) -> bool:
+    """Whether it goes round one series of junctions many times, and takes no other."""
+    uses = Counter(junction.canonical() for junction in variant.junctions)
+    return variant.resolved and min(uses.values()) >= AMPLIFIED
 
 
 def _terminal(variant: Variant) -> str:

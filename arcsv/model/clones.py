@@ -51,7 +51,7 @@ def clonal_mixtures(
 
 def as_arrays(mixtures: Sequence[Mixture]) -> tuple[Ints, Floats]:
     """Members and shares. A short row repeats its first member, with no share."""
-    rows = np.array([[*own, *[(own[0][0], 0)] * (MAX_MEMBERS - len(own))] for own in mixtures])
+    rows = np.array([[*row, *[(row[0][0], 0)] * (MAX_MEMBERS - len(row))] for row in mixtures])
     return rows[..., 0], rows[..., 1] / PARTS
 
 

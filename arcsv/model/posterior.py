@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, combinations
 
 import numpy as np
 
 from arcsv.genome.junction import Junction
-from arcsv.genome.matching.junctions import share_an_end
-from arcsv.genome.scales import NEARBY
 from arcsv.genome.variant import Variant
 from arcsv.model import prior
 from arcsv.model.clones import as_arrays, clonal_mixtures
 from arcsv.model.comparison import Comparison, Terms
+from arcsv.model.genotype_prior import Cost, GenotypePrior
 from arcsv.model.haplotypes import Haplotype
 from arcsv.model.likelihood import Likelihood
 from arcsv.reads.arrays import Floats, Ints, Mask
@@ -22,7 +21,6 @@ from arcsv.reads.arrays import Floats, Ints, Mask
 MAX_PAIRED = 20  # the best haplotypes, of which every pair is scored
 HOPELESS = 30.0  # nats behind the best, which is beyond the highest quality of a structure
 
-Cost = Callable[[Variant], tuple[float, float]]  # of an event, and of having it twice
 _Genotypes = tuple[Ints, Floats, Floats]  # members, shares and priors
 
 
@@ -34,6 +32,7 @@ class Posterior:
     comparison: Comparison
     events: Sequence[Variant]
     carries: Mask  # haplotypes by events
+    alone: GenotypePrior  # which `prior` is from, unless relatives have had their say
     ploidy: int
     members: Ints  # genotypes by haplotypes' numbers
     shares: Floats  # of the sample, for each of those
@@ -47,6 +46,19 @@ class Posterior:
     @cached_property
     def score(self) -> Floats:
         return self.likelihood + self.prior
+
+    @cached_property
+    def carried(self) -> Mask:
+        """Genotypes by the events that they have."""
+        return np.asarray(self.carries[self.members].any(axis=1))
+
+    def with_prior(self, priors: Floats) -> "Posterior":
+        """The same genotypes in their new order. The reference keeps a score of 0."""
+        priors = (priors - priors[(~self.members.any(axis=1)).argmax()]).round(2)
+        order = _best_first(self.likelihood + priors)
+        terms = Terms(*(term[order] for term in self.terms))
+        rows = self.members[order], self.shares[order]
+        return replace(self, members=rows[0], shares=rows[1], terms=terms, prior=priors[order])
 
     def fractions(self, events: Sequence[int]) -> Floats:
         """The share of the sample that has any of the events, under each genotype."""
@@ -120,44 +132,31 @@ def posterior_of(
     A `clonal` sample may have more haplotypes than two, in any shares.
     """
     comparison = Comparison(likelihood, haplotypes)
-    events, carries = _incidence(haplotypes)
-    costs, homozygous = np.array([cost(event) for event in events], float).reshape(-1, 2).T
-    homozygous = homozygous * (ploidy > 1)
-    if comparison.strays:
-        costs = costs + prior.STRAY * comparison.strays * np.array(list(map(doubted, events)), bool)
-    inserts, joins = _rival_readings(haplotypes, likelihood.reference.layout.junctions)
-    usual = [copies / ploidy for copies in range(1, ploidy)]
 
-    def read_twice(members: Ints) -> Floats:
-        both = inserts[members].any(axis=1) & joins[members].any(axis=1)
-        return np.asarray(prior.READ_TWICE * both.sum(axis=1))
+    def doubt(event: Variant) -> float:
+        return prior.STRAY * comparison.strays * doubted(event)
+
+    offered = likelihood.reference.layout.junctions
+    alone = GenotypePrior(
+        haplotypes, offered, ploidy, cost, pair_priors, doubt if comparison.strays else None
+    )
+    events, carries = alone.events, alone.carries
+    usual = [copies / ploidy for copies in range(1, ploidy)]
 
     def paired(genotypes: Sequence[tuple[int, int, float]]) -> _Genotypes:
         first, second, share = map(np.array, zip(*genotypes, strict=True))
         members = np.array([first, second]).T
-        one, other = carries.take(first, 0), carries.take(second, 0)
-        priors = -((one | other) @ costs + (one & other) @ homozygous)
-        priors += pair_priors[first, second]
-        if inserts.size:
-            priors -= read_twice(members)
+        priors = alone.of_pairs(members)
         if fractions:
             priors -= prior.UNUSUAL_FRACTION * ~np.isin(share, [*usual, 1])
         return members, np.array([1 - share, share]).T, priors
 
-    def clonal_priors(members: Ints, shares: Floats) -> Floats:
-        present, carried = shares > 0, carries[members]
-        priors: Floats = -(carried.any(axis=1) @ costs + carried.all(axis=1) @ homozygous)
-        priors += (pair_priors[0, members] * present).sum(axis=1) - prior.UNUSUAL_FRACTION
-        priors -= prior.CLONE * (present.sum(axis=1) - 2)
-        return priors - read_twice(members) if inserts.size else priors
-
     def ranked(members: Ints, shares: Floats, priors: Floats) -> Posterior:
         terms = np.array(comparison.terms(members, shares))
         terms -= terms[:, :1].copy()
-        # Rounded, so that the last bits of a logarithm cannot decide a tie.
-        order = np.rint(-100 * (terms.sum(axis=0) + priors)).argsort(kind="stable")
+        order = _best_first(terms.sum(axis=0) + priors)
         ordered = members[order], shares[order], Terms(*terms.take(order, 1)), priors[order]
-        return Posterior(haplotypes, comparison, events, carries, ploidy, *ordered)
+        return Posterior(haplotypes, comparison, events, carries, alone, ploidy, *ordered)
 
     altered = list(range(1, len(haplotypes)))
     shares = [share for share in dict.fromkeys([*usual, *fractions]) if share < 1]
@@ -175,7 +174,7 @@ def posterior_of(
     plain = comparison.terms(pairs[0][:1], pairs[1][:1]).total[0]
 
     def score(members: Ints, shares: Floats) -> Floats:
-        return comparison.terms(members, shares).total + clonal_priors(members, shares)
+        return comparison.terms(members, shares).total + alone.of_clones(members, shares)
 
     # Loose ends can mimic the depth of two clones, and no single move leads from them to those.
     loose = posterior.fractions([n for n, event in enumerate(events) if not event.resolved])
@@ -183,8 +182,13 @@ def posterior_of(
     found = (clonal_mixtures(each, posterior.score[0] + plain, altered, score) for each in starts)
     if mixtures := list(dict.fromkeys(chain.from_iterable(found))):
         clones = as_arrays(mixtures)
-        return ranked(*_stacked(pairs, (*clones, clonal_priors(*clones))))
+        return ranked(*_stacked(pairs, (*clones, alone.of_clones(*clones))))
     return posterior
+
+
+def _best_first(scores: Floats) -> Ints:
+    """Rounded, so that the last bits of a logarithm cannot decide a tie."""
+    return np.rint(-100 * scores).argsort(kind="stable")
 
 
 def _stacked(pairs: _Genotypes, clones: _Genotypes) -> _Genotypes:
@@ -207,31 +211,3 @@ def _worth_pairing(best_first: Sequence[int], carries: Mask) -> list[int]:
         rows = np.flatnonzero(carriers)
         chosen |= {best_first[rows[0]], best_first[rows[carried[rows].sum(axis=1).argmin()]]}
     return sorted(chosen)
-
-
-def _rival_readings(
-    haplotypes: Sequence[Haplotype], offered: Sequence[Junction]
-) -> tuple[Mask, Mask]:
-    """For each break that may be an insertion or may lead elsewhere, the haplotypes that say so."""
-    leading = [j for j in offered if j.kind == "TRA" or j.span.length > NEARBY]
-    breaks = [
-        (insertion, rivals)
-        for insertion in offered
-        if insertion.kind == "INS"
-        and (rivals := {j for j in leading if j.kind != "INS" and share_an_end(insertion, j)})
-    ]
-    taken = [haplotype.junctions for haplotype in haplotypes if breaks]
-    inserts = [[insertion in junctions for insertion, _ in breaks] for junctions in taken]
-    joins = [[not rivals.isdisjoint(junctions) for _, rivals in breaks] for junctions in taken]
-    return np.array(inserts, bool), np.array(joins, bool)
-
-
-def _incidence(haplotypes: Sequence[Haplotype]) -> tuple[list[Variant], Mask]:
-    """The distinct events, and which haplotypes carry which."""
-    numbers: dict[Variant, int] = {}
-    members = [[numbers.setdefault(event, len(numbers)) for event in h.events] for h in haplotypes]
-    carries = np.zeros((len(haplotypes), len(numbers)), bool)
-    carries.put(
-        [len(numbers) * row + n for row, columns in enumerate(members) for n in columns], True
-    )
-    return list(numbers), carries

@@ -35,6 +35,8 @@ FEW_FOLDBACKS, FOLDBACK_WEIGHT = 1e-3, 3.0
 # left over. So it must pay for those first, at under half of what each outlier costs.
 STRAY = 4.0
 KNOWN_EVENT = 1.0  # someone has seen it, so it is only a little less likely than the reference
+# The odds that a rare variant is new and not inherited, in a child and in a tumour.
+DE_NOVO_ODDS, SOMATIC_ODDS = 1e-3, 1e-2
 
 # These only break ties, in the order of the validated calls in Table 3 of the ARC-SV paper.
 _COMMON_CLASSES = ("invddup.del", "ddup.del", "inv.2del", "ddup", "inv.del", "invddup")
@@ -42,14 +44,17 @@ RARE_CLASS = 0.7
 UNNAMED_CLASS = 1.4
 INVERTED_SHARE = 0.3  # for a haplotype that is inverted throughout: the lesser change is likelier
 
+CACHED_EVENTS = 4096  # more than a locus has
 
+
+@lru_cache(CACHED_EVENTS)
 def is_small_variant(event: Variant, min_size: int) -> bool:
     junction, *others = event.junctions
     simple = not others and event.linear and not junction.inserted.open_ended
     return simple and size_of(event) < min_size
 
 
-@lru_cache(4096)
+@lru_cache(CACHED_EVENTS)
 def event_cost(event: Variant, min_size: int) -> float:
     """Each junction and each thing left unexplained has a price, so the simplest account wins."""
     if is_small_variant(event, min(min_size, COMMON_INDEL)):

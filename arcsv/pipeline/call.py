@@ -3,23 +3,27 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from arcsv.calls.forest import apply_forest
+from arcsv.cohort.families import pedigree_of
+from arcsv.cohort.inheritance import only_if_passing
+from arcsv.cohort.kinship import with_inheritance
 from arcsv.depth.bins import MAX_BIN
 from arcsv.depth.model import DepthModel
 from arcsv.depth.segments import MIN_WINDOWS
-from arcsv.execution.executors import Executor
 from arcsv.execution.runner import Resources, Runner, open_executor
 from arcsv.formats.depth import Track
-from arcsv.genome.call import Call, CallSet
+from arcsv.genome.call import Call, CallSet, without_genotype
 from arcsv.genome.region import Region, by_contig, merge_regions
-from arcsv.pipeline.discovery import Discovery, discover
+from arcsv.pipeline.discovery import Discovery, discover_together
+from arcsv.pipeline.relatives import Relatives, all_lengths, open_runners
 from arcsv.pipeline.request import Prepared
 from arcsv.pipeline.results import Results
-from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
+from arcsv.pipeline.solver import NO_READS
+from arcsv.pipeline.summary import SampleSummary, Summary, count_classes, genotype_counts
 from arcsv.reads.quality import library_warnings
 
 TRACK_WINDOWS = 30_000  # in the copy numbers that a run writes: 100 kb each for a human genome
@@ -28,65 +32,91 @@ TANGLE_GAP = 1000  # junctions set aside this close together are listed as one r
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class CalledSample:
-    calls: list[Call]
-    summary: SampleSummary
-    skipped: list[tuple[Region, str]]
-    copy_number: list[Track]
-    runner: Runner | None  # None for a sample without reads
-    depth: DepthModel | None  # if the whole genome was scanned
-
-
 def run_call(prepared: Prepared, resources: Resources) -> Results:
+    return run_together(Relatives([prepared]), resources)
+
+
+def run_together(relatives: Relatives, resources: Resources) -> Results:
+    """Every sample gets a call of each variant that any of them has."""
+    samples, tumour = relatives.samples, relatives.tumour
+    first, names = samples[0], [prepared.name for prepared in samples]
     with open_executor(resources) as executor:
         resources.stopwatch.lap("Starting")
-        called = call_sample(prepared, executor, resources)
-    sample, summary = prepared.sample, summary_of(prepared, [called.summary])
-    call_sets = [CallSet(prepared.name, sample.lengths, tuple(called.calls))]
-    return Results(call_sets, summary, called.skipped, sample.reference, called.copy_number)
-
-
-def summary_of(first: Prepared, samples: Sequence[SampleSummary]) -> Summary:
-    request = first.request
-    return Summary(
-        "call", request.settings, samples, first.regions or (), first.excluded, request.forest
-    )
-
-
-def call_sample(prepared: Prepared, executor: Executor, resources: Resources) -> CalledSample:
-    request, sample, workspace = prepared.request, prepared.sample, prepared.workspace()
-    resources.stopwatch.lap("Learning libraries")
-    calls: list[Call] = []
-    counts: Counter[str] = Counter()
-    found, runner, skipped, cutoffs = None, None, [], None
-    if workspace is not None:
-        for warning in library_warnings(workspace.model):
-            _log.warning("%s", warning)
-        runner = Runner(workspace, executor, resources)
-        found = discover(workspace, runner, prepared.regions)
-        calls = apply_forest(prepared.forest, found.calls) if prepared.forest else found.calls
-        counts.update(
-            {
-                "records_" * (not name.startswith("panel_")) + name: count
-                for name, count in found.scan.counts.items()
-            }
-        )
-        counts.update(found.counts)
-        skipped, cutoffs = _skipped(found), found.cutoffs
+        runners = open_runners(samples, executor, resources)
+        for runner in runners.values():
+            for warning in library_warnings(runner.workspace.model):
+                _log.warning("%s", warning)
+        discoveries = _discovered(relatives, runners) if runners else []
+    found = dict(zip(runners, discoveries, strict=True))
+    rows = list(zip(*(_calls(prepared, found) for prepared in samples), strict=True))
+    rows, learned = tumour.finished(rows, names) if tumour else (rows, None)
+    lengths = all_lengths(samples)
+    call_sets = [
+        CallSet(name, lengths, tuple(only_if_passing(row[number]) for row in rows))
+        for number, name in enumerate(names)
+    ]
+    if relatives.pedigree and samples[1:]:
+        call_sets = with_inheritance(call_sets, relatives.pedigree)
+    skipped = sorted({place for discovery in discoveries for place in _skipped(discovery)})
     if skipped:
         _log.warning(
             "%d regions were too deep or too tangled to call in full; see skipped.bed", len(skipped)
         )
-    counts.update(calls=len(calls), calls_passing=sum(call.passed for call in calls))
-    counts.update(bases_skipped=sum(region.length for region, _ in skipped))
-    model = workspace.model if workspace else None
-    sample_summary = SampleSummary(
-        prepared.name, request.inputs, model, prepared.ploidy, counts, count_classes(calls), cutoffs
+    summaries = [
+        _summary(prepared, runners.get(name), found.get(name), each.calls, joint=len(samples) > 1)
+        for prepared, name, each in zip(samples, names, call_sets, strict=True)
+    ]
+    request = first.request
+    summary = Summary(
+        "call", request.settings, summaries, first.regions or (), first.excluded, request.forest
     )
-    tracks = list(_copy_number(found.depth, sample.lengths, prepared.regions)) if found else []
-    depth = found.depth if found and prepared.regions is None else None
-    return CalledSample(calls, sample_summary, skipped, tracks, runner, depth)
+    summary = replace(summary, pedigree=relatives.pedigree if samples[1:] else {}, tumour=learned)
+    drawn = found.get(first.name)
+    tracks = list(_copy_number(drawn.depth, first.sample.lengths, first.regions)) if drawn else []
+    return Results(call_sets, summary, skipped, first.sample.reference, tracks)
+
+
+def _discovered(relatives: Relatives, runners: Mapping[str, Runner]) -> list[Discovery]:
+    each, regions, tumour = [*runners.values()], relatives.samples[0].regions, relatives.tumour
+    if tumour and len(runners) > 1:
+        return discover_together(each, tumour.kinship, regions, revise=tumour.revised)
+    return discover_together(each, pedigree_of([*runners], relatives.pedigree), regions)
+
+
+def _calls(prepared: Prepared, found: Mapping[str, Discovery]) -> list[Call]:
+    if (discovery := found.get(prepared.name)) is None:
+        others = next((discovery.calls for discovery in found.values()), [])
+        return [without_genotype(call, NO_READS) for call in others]
+    if prepared.forest is None:
+        return discovery.calls
+    # The learned filter knows only what the reads of a carrier look like.
+    judged = apply_forest(prepared.forest, discovery.calls)
+    return [
+        new if old.genotype.copies != 0 else old
+        for old, new in zip(discovery.calls, judged, strict=True)
+    ]
+
+
+def _summary(
+    prepared: Prepared,
+    runner: Runner | None,
+    found: Discovery | None,
+    calls: Sequence[Call],
+    *,
+    joint: bool,
+) -> SampleSummary:
+    counts: Counter[str] = Counter()
+    if found:
+        records = found.scan.counts.items()
+        counts.update({"records_" * (not key.startswith("panel_")) + key: n for key, n in records})
+        counts.update(found.counts)
+    carried = [call for call in calls if call.genotype.copies != 0 and not call.genotype.reason]
+    counts.update(calls=len(carried), calls_passing=sum(call.passed for call in carried))
+    counts.update(bases_skipped=sum(region.length for region, _ in _skipped(found)) if found else 0)
+    totals = {**counts, **genotype_counts(calls)} if joint else counts
+    model, cutoffs = runner.workspace.model if runner else None, found.cutoffs if found else None
+    inputs, classes = prepared.request.inputs, count_classes(calls)
+    return SampleSummary(prepared.name, inputs, model, prepared.ploidy, totals, classes, cutoffs)
 
 
 def _copy_number(

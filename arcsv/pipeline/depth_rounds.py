@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 
-from arcsv.depth.model import DepthModel
 from arcsv.depth.steps import Change, depth_changes, short_changes
 from arcsv.execution.runner import Runner
 from arcsv.genome.blocks import blocks_of
-from arcsv.genome.call import Call, Filter
+from arcsv.genome.call import Call, Filter, Row
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_PAIRS
 from arcsv.genome.region import Region, RegionSet
 from arcsv.genome.scales import BREAK, NEARBY
 from arcsv.graph.loose_ends import joined_loci
-from arcsv.pipeline.locus import Locus
+from arcsv.model.kinship import Kinship
+from arcsv.pipeline.pooling import Pool, SharedLocus
 from arcsv.pipeline.solving import call_locus
+from arcsv.pipeline.workspaces import workspaces_of
 from arcsv.signals.joining.merging import Merged
 from arcsv.signals.joining.objections import MIN_FAR_FRAGMENTS
 from arcsv.signals.joining.recombination import between_direct_repeats
@@ -25,18 +27,44 @@ from arcsv.signals.proposals import Candidate, Source, by_ends, is_far
 
 @dataclass
 class DepthRounds:
-    runner: Runner
-    depth: DepthModel
-    wanted: Callable[[Sequence[Junction]], bool]  # whether the run asks for a locus of these
-    loci: list[Locus] = field(default_factory=list)  # those that have been solved
+    """The samples take turns to propose loci from their depth, and each locus is solved for all.
 
-    def with_closed(self, calls: Sequence[Call], merged: Merged) -> list[Call]:
+    So a change that one sample has proposed is explained by the time that a relative's turn comes.
+    """
+
+    runner: Runner
+    pool: Pool
+    kinship: Kinship
+    wanted: Callable[[Sequence[Junction]], bool]  # whether the run asks for a locus of these
+    loci: list[SharedLocus] = field(default_factory=list)  # those that have been solved
+
+    def with_closed(self, rows: Sequence[Row], merged: Sequence[Merged]) -> list[Row]:
         """The calls, with one event in place of those that make a haplotype with the depth."""
-        unfinished = [call for call in calls if _is_unfinished(call)]
-        ends = by_ends(merged.candidates)
+        closed = list(rows)
+        for sample, proposed in enumerate(merged):
+            events = self._closing(sample, _carried(closed, sample), proposed)
+            closed = [row for row in closed if not _is_replaced(row, events)] + events
+        return closed
+
+    def with_hidden(self, rows: Sequence[Row]) -> list[Row]:
+        """The calls, and the losses and gains that no read shows a junction of."""
+        found, tried = list(rows), list[Junction]()
+        for sample in range(len(self.pool.depths)):
+            hidden = [
+                junction
+                for junction in self._hidden(sample, _carried(found, sample))
+                if not any(same_junction(junction, other, SAME_PAIRS) for other in tried)
+            ]
+            tried += hidden
+            loci = (([Candidate(j, Source.DEPTH)], frozenset[Breakend]()) for j in hidden)
+            found += self._solve("Solving depth", loci)
+        return found
+
+    def _closing(self, sample: int, calls: Sequence[Call], merged: Merged) -> list[Row]:
+        ends = by_ends(self.pool.candidates)
         called = dict.fromkeys(
             candidate
-            for call in unfinished
+            for call in filter(_is_unfinished, calls)
             for junction in call.variant.junctions
             for _, candidate in ends.around(junction.exit, SAME_PAIRS.ends)
             if _has(call, candidate.junction)
@@ -47,51 +75,64 @@ class DepthRounds:
             if is_far(candidate.junction) and candidate.fragments >= MIN_FAR_FRAGMENTS
         ]
         if not called and not doubtful:
-            return list(calls)
+            return []
         genome = self.runner.workspace.sample.reference
-        loci = joined_loci(self._changes(calls), list(called), doubtful, genome)
-        solved = self._solve("Joining depth to junctions", loci)
-        events = [c for c in solved if c.passed and c.variant.resolved and not c.depth_only]
-        replaced = [
-            call
-            for call in unfinished
-            if all(any(_has(event, j) for event in events) for j in call.variant.junctions)
+        loci = joined_loci(self._changes(sample, calls), list(called), doubtful, genome)
+        return [
+            row
+            for row in self._solve("Joining depth to junctions", loci)
+            for call in _carried([row], sample)
+            if call.passed and call.variant.resolved and not call.depth_only
         ]
-        return [call for call in calls if call not in replaced] + events
 
-    def with_hidden(self, calls: Sequence[Call]) -> list[Call]:
-        """The calls, and the losses and gains that no read shows a junction of."""
-        hidden = [change.junction for change in self._changes(calls)]
+    def _hidden(self, sample: int, calls: Sequence[Call]) -> list[Junction]:
+        hidden = [change.junction for change in self._changes(sample, calls)]
         called = (call.span for call in calls if call.variant.linear and call.size >= BREAK // 2)
         explained = RegionSet([*_changed(calls), *called, *(junction.span for junction in hidden)])
         genome = self.runner.workspace.sample.reference
-        for span, gained in short_changes(self.depth, explained):
+        for span, gained in short_changes(self.pool.depths[sample], explained):
             hidden += filter(None, [between_direct_repeats(span, gained, genome, self._unseen)])
-        loci = (
-            ([Candidate(j, Source.DEPTH)], frozenset[Breakend]()) for j in dict.fromkeys(hidden)
-        )
-        return [*calls, *self._solve("Solving depth", loci)]
+        return list(dict.fromkeys(hidden))
 
     @property
     def _unseen(self) -> int:
         """The least uncertainty of an end that no fragment can speak for or against."""
-        return self.runner.workspace.model.longest_fragment + 1
+        return self.pool.longest_fragment + 1
 
-    def _changes(self, calls: Sequence[Call]) -> list[Change]:
-        lengths = self.runner.workspace.sample.lengths
-        return list(depth_changes(self.depth, lengths, _changed(calls), self._unseen))
+    def _changes(self, sample: int, calls: Sequence[Call]) -> list[Change]:
+        depth, workspace = self.pool.depths[sample], workspaces_of(self.runner.workspace)[sample]
+        return list(depth_changes(depth, workspace.sample.lengths, _changed(calls), self._unseen))
 
     def _solve(
         self, stage: str, groups: Iterable[tuple[Sequence[Candidate], frozenset[Breakend]]]
-    ) -> Iterator[Call]:
-        longest_fragment = self.runner.workspace.model.longest_fragment
+    ) -> Iterator[Row]:
         loci = [
-            Locus.measured(candidates, self.depth, longest_fragment, contig_ends)
+            self.pool.locus(candidates, contig_ends)
             for candidates, contig_ends in groups
             if self.wanted([candidate.junction for candidate in candidates])
         ]
         self.loci += loci
-        return chain.from_iterable(self.runner.run(stage, call_locus, loci) if loci else ())
+        solve = partial(call_locus, kinship=self.kinship)
+        return chain.from_iterable(self.runner.run(stage, solve, loci) if loci else ())
+
+
+def _carried(rows: Iterable[Row], sample: int) -> list[Call]:
+    """Its calls, but for those that it is known to lack or can have no genotype of."""
+    calls = (row[sample] for row in rows)
+    return [call for call in calls if call.genotype.copies != 0 and not call.genotype.reason]
+
+
+def _is_replaced(row: Row, events: Sequence[Row]) -> bool:
+    """Whether each of its carriers has all its junctions in the finished events."""
+    return bool(events) and all(
+        _is_unfinished(call)
+        and all(
+            any(_has(event, junction) for event in _carried(events, sample))
+            for junction in call.variant.junctions
+        )
+        for sample in range(len(row))
+        for call in _carried([row], sample)
+    )
 
 
 def _is_unfinished(call: Call) -> bool:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from arcsv.cohort.novelty import Descent
 from arcsv.genome.call import CallSet
 from arcsv.pipeline.request import Prepared
 from arcsv.version import __version__
@@ -24,8 +23,9 @@ class Fingerprint:
 
 
 def fingerprint_of(
-    samples: Sequence[Prepared], loci: CallSet | None = None, descents: Sequence[Descent] = ()
+    samples: Sequence[Prepared], loci: CallSet | None = None, kinship: Sequence[object] = ()
 ) -> Fingerprint:
+    """`kinship` is whatever has been said of how the samples belong together."""
     inputs = [prepared.request.inputs for prepared in samples]
     alignments = dict.fromkeys(path for sample in inputs for path in sample.alignments)
     reference = inputs[0].reference
@@ -33,7 +33,7 @@ def fingerprint_of(
         "version": __version__,
         "alignments": [file_digest(path) for path in alignments],
         "reference": file_digest(reference),
-        "samples": [*(prepared.name for prepared in samples), *descents],
+        "samples": [*(prepared.name for prepared in samples), *kinship],
         "settings": [(p.request.settings, p.ploidy, p.forest) for p in samples],
         "regions": [(prepared.regions, prepared.excluded) for prepared in samples],
         "loci": loci and (loci.calls, loci.unusable),

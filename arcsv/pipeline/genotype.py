@@ -1,16 +1,21 @@
 """`arcsv genotype`, from checked requests to their results."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from arcsv.depth.model import DepthModel
+from arcsv.cohort.families import check_listed, families_of, pedigree_among, pedigree_of
+from arcsv.cohort.inheritance import only_if_passing
+from arcsv.cohort.kinship import with_inheritance
 from arcsv.errors import raise_if_any
 from arcsv.execution.runner import Resources, Runner, open_executor
 from arcsv.formats.loci.reading import read_loci
-from arcsv.genome.call import Call, CallSet
+from arcsv.formats.ped import Person, read_ped
+from arcsv.genome.call import Call, CallSet, Row, without_genotype
 from arcsv.model.depth import LongDepths
+from arcsv.model.kinship import Kinship
+from arcsv.model.layout import Layout
 from arcsv.pipeline.discovery import LOCI_PER_TILE
 from arcsv.pipeline.known_groups import (
     as_claimed,
@@ -18,13 +23,23 @@ from arcsv.pipeline.known_groups import (
     why_not_genotyped,
     within_its_claim,
 )
-from arcsv.pipeline.known_loci import KnownLoci, genotype_group, layout_of, without_genotype
-from arcsv.pipeline.relatives import Groups, check_contig_names, samples_in
+from arcsv.pipeline.known_loci import KnownLoci, genotype_group, layout_of
+from arcsv.pipeline.relatives import (
+    Groups,
+    Relatives,
+    all_lengths,
+    check_contig_names,
+    open_runners,
+    samples_in,
+)
 from arcsv.pipeline.request import Prepared, Request, prepare
 from arcsv.pipeline.results import Results
 from arcsv.pipeline.scan import depth_model
-from arcsv.pipeline.summary import SampleSummary, Summary, count_classes
+from arcsv.pipeline.solver import NO_READS
+from arcsv.pipeline.summary import SampleSummary, Summary, count_classes, genotype_counts
+from arcsv.pipeline.workspaces import joint_runner
 from arcsv.reads.files import Problems
+from arcsv.reads.library import SampleModel
 
 
 def prepare_genotyping(
@@ -33,13 +48,15 @@ def prepare_genotyping(
     names: Sequence[str],
     sexes: Mapping[str, str],
     loci_path: Path,
-) -> tuple[list[Prepared], CallSet]:
+    ped: Path | None = None,
+) -> tuple[Relatives, CallSet]:
     """Raises one error for everything that is wrong.
 
     `request` has all the files, and what the samples share. `groups` are the files as they were
     given together, and `names` the wanted samples. The empty name in `sexes` stands for all others.
     """
     problems, reference = Problems(), request.inputs.reference
+    people = (problems.attempt(read_ped, ped) if ped else None) or {}
     requests = [request]  # if the files do not open, the options are checked all the same
     if found := problems.attempt(samples_in, groups, reference):
         problems += [
@@ -52,11 +69,14 @@ def prepare_genotyping(
                 request,
                 inputs=replace(request.inputs, alignments=paths, sample=name),
                 sex=sexes.get(name, sexes.get("")),
+                recorded_sex=people.get(name, Person()).sex,
             )
             for name, paths in found.items()
             if not names or name in names
         ]
     samples = [prepared for single in requests if (prepared := problems.attempt(prepare, single))]
+    if ped and people:
+        problems.attempt(check_listed, [prepared.name for prepared in samples], people, ped)
     loci = None
     if samples:
         loci = problems.attempt(loci_for, samples, loci_path)
@@ -64,7 +84,8 @@ def prepare_genotyping(
         problems.attempt(read_loci, loci_path, None, {})
     raise_if_any(problems)
     assert loci is not None
-    return samples, loci
+    pedigree = pedigree_among([prepared.name for prepared in samples], people) if ped else {}
+    return Relatives(samples, pedigree), loci
 
 
 def loci_for(samples: Sequence[Prepared], loci_path: Path) -> CallSet:
@@ -74,70 +95,71 @@ def loci_for(samples: Sequence[Prepared], loci_path: Path) -> CallSet:
     return read_loci(loci_path, samples[0].sample.reference, shared)[0]
 
 
-def all_lengths(samples: Sequence[Prepared]) -> dict[str, int]:
-    return {contig: n for prepared in samples for contig, n in prepared.sample.lengths.items()}
-
-
-def run_genotype(samples: Sequence[Prepared], loci: CallSet, resources: Resources) -> Results:
-    first, lengths = samples[0], all_lengths(samples)
-    call_sets, summaries = [], []
+def run_genotype(relatives: Relatives, loci: CallSet, resources: Resources) -> Results:
+    """The members of a family share each locus. Any other sample is genotyped by itself."""
+    samples = {prepared.name: prepared for prepared in relatives.samples}
+    first, lengths = relatives.samples[0], all_lengths(relatives.samples)
+    calls, models = dict[str, tuple[Call, ...]](), dict[str, SampleModel]()
     with open_executor(resources) as executor:
         resources.stopwatch.lap("Starting")
-        for prepared in samples:
-            workspace = prepared.workspace()
-            resources.stopwatch.lap("Learning libraries")
-            runner = Runner(workspace, executor, resources) if workspace else None
-            calls = genotype_loci(loci.calls, runner)
-            call_sets.append(CallSet(prepared.name, lengths, tuple(calls), loci.unusable))
-            learned = (
-                prepared.request.inputs,
-                workspace.model if workspace else None,
-                prepared.ploidy,
-            )
-            counts = genotype_counts(calls, len(loci.unusable))
-            summaries.append(SampleSummary(prepared.name, *learned, counts, count_classes(calls)))
-    summary = Summary("genotype", first.request.settings, summaries)
+        for family in families_of(list(samples), relatives.pedigree):
+            runners = open_runners([samples[name] for name in family], executor, resources)
+            kinship = pedigree_of(list(runners), relatives.pedigree)
+            found = genotype_loci(loci.calls, list(runners.values()), kinship) if runners else []
+            calls |= dict(zip(runners, found, strict=True))
+            models |= {name: runner.workspace.model for name, runner in runners.items()}
+    unread = tuple(without_genotype(locus, NO_READS) for locus in loci.calls)
+    call_sets = [CallSet(name, lengths, calls.get(name, unread), loci.unusable) for name in samples]
+    if relatives.pedigree:
+        call_sets = with_inheritance(call_sets, relatives.pedigree)
+    summaries = [
+        SampleSummary(
+            name,
+            prepared.request.inputs,
+            models.get(name),
+            prepared.ploidy,
+            genotype_counts(each.calls, len(loci.unusable)),
+            count_classes(each.calls),
+        )
+        for (name, prepared), each in zip(samples.items(), call_sets, strict=True)
+    ]
+    summary = Summary("genotype", first.request.settings, summaries, pedigree=relatives.pedigree)
     return Results(call_sets, summary, (), first.sample.reference)
 
 
 def genotype_loci(
-    loci: Sequence[Call],
-    runner: Runner | None,
-    depth: DepthModel | None = None,
-    *,
-    profiled: bool = False,
-) -> list[Call]:
-    """One sample's call at each locus. Without a `depth` model, what is needed is counted."""
-    found: dict[str, Call] = {}
-    if runner is not None:
-        sample, longest_fragment = runner.workspace.sample, runner.workspace.model.longest_fragment
-        usable = []
-        for locus in (as_claimed(given, longest_fragment) for given in loci):
-            if reason := why_not_genotyped(locus.variant, longest_fragment):
-                found[locus.id] = without_genotype(locus, reason)
-            elif all(end.contig in sample.shared for end in locus.variant.ends):
-                usable.append(locus)
-        numbers = competing_groups([c.variant for c in usable], longest_fragment)
-        known = _measured([[usable[n] for n in group] for group in numbers], runner, depth)
-        known = [group._replace(profiled=profiled) for group in known]
-        for calls in runner.run(f"Genotyping {sample.name}", genotype_group, known, LOCI_PER_TILE):
-            found |= {call.id: call for call in calls}
-    absent = "no reads on its contig"
-    return [within_its_claim(c, found.get(c.id) or without_genotype(c, absent)) for c in loci]
+    loci: Sequence[Call], runners: Sequence[Runner], kinship: Kinship
+) -> list[tuple[Call, ...]]:
+    """For each sample, its call at each locus."""
+    samples = [runner.workspace.sample for runner in runners]
+    longest_fragment = max(runner.workspace.model.longest_fragment for runner in runners)
+    rows: dict[str, Row] = {}
+    usable = []
+    for locus in (as_claimed(given, longest_fragment) for given in loci):
+        contigs = {end.contig for end in locus.variant.ends}
+        reason = why_not_genotyped(locus.variant, longest_fragment)
+        if reason or not any(contigs <= sample.shared for sample in samples):
+            rows[locus.id] = (without_genotype(locus, reason or NO_READS),) * len(runners)
+        else:
+            usable.append(locus)
+    numbers = competing_groups([c.variant for c in usable], longest_fragment)
+    groups = [[usable[n] for n in group] for group in numbers]
+    layouts = [layout_of(group, longest_fragment) for group in groups]
+    depths = zip(*(_long_depths(layouts, runner) for runner in runners), strict=True)
+    name = f"Genotyping {', '.join(sample.name for sample in samples)}"
+    stage, known = partial(genotype_group, kinship=kinship), list(map(KnownLoci, groups, depths))
+    for found in joint_runner(runners).run(name, stage, known, LOCI_PER_TILE):
+        rows |= {row[0].id: row for row in found}
+    return [
+        tuple(only_if_passing(within_its_claim(locus, rows[locus.id][sample])) for locus in loci)
+        for sample in range(len(runners))
+    ]
 
 
-def genotype_counts(calls: Sequence[Call], unusable: int = 0) -> Counter[str]:
-    missing = sum(call.genotype.copies is None for call in calls)
-    return Counter(loci=len(calls), loci_without_genotype=missing, loci_unusable=unusable)
-
-
-def _measured(
-    groups: Sequence[Sequence[Call]], runner: Runner, depth: DepthModel | None
-) -> list[KnownLoci]:
-    """With the depth of their long blocks. Of a very long one, a few probes are enough."""
-    layouts = [layout_of(group, runner.workspace.model.longest_fragment) for group in groups]
+def _long_depths(layouts: Sequence[Layout], runner: Runner) -> list[LongDepths]:
+    """Of a very long block, a few probes are enough."""
     wanted = [place for layout in layouts for place in LongDepths.places(layout)]
     if not wanted:
-        return [KnownLoci(group, LongDepths()) for group in groups]
-    model = depth or depth_model(runner, wanted)
-    return list(map(KnownLoci, groups, (LongDepths.of(layout, model) for layout in layouts)))
+        return [LongDepths()] * len(layouts)
+    model = depth_model(runner, wanted)
+    return [LongDepths.of(layout, model) for layout in layouts]

@@ -38,14 +38,23 @@ def assemble_at(workspace: Workspace, junctions: Sequence[Junction], windows: Wi
         held = [_overlap(repeat, region) for repeat in changed if repeat in tile.repeats]
         if hiding := [rows for _, rows in misfits(tile.reads, held, region, genome)]:
             tile.breaks = tile.breaks.with_misfits(np.concatenate(hiding))
-        for site in join_sites(_overlap(own, region) for own in places if own.overlaps(region)):
+        for site in join_sites(_overlap(near, region) for near in places if near.overlaps(region)):
             if len(tile.breaks.within(site).row) >= MIN_BROKEN_READS:
-                nearest_first = sorted(targets, key=lambda own: not _joined(junctions, site, own))
+                nearest_first = sorted(targets, key=lambda far: not _joined(junctions, site, far))
                 found.append(examine(tile, site, nearest_first))
     whole = unite([candidate for site in found for candidate in site.candidates])
     singles = [single for site in found for single in site.single_breakends]
     candidates = [*whole, *flanked_insertions(singles, whole, genome)]
     return Spelling(candidates, [site.region for site in found], repeats)
+
+
+def pooled(spellings: Sequence[Spelling]) -> Spelling:
+    """Of several samples, at the same loci."""
+    first, *others = spellings
+    if not others:
+        return first
+    candidates = unite([candidate for each in spellings for candidate in each.candidates])
+    return Spelling(candidates, [site for each in spellings for site in each.broken], first.repeats)
 
 
 def _places(

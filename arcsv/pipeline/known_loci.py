@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 from arcsv.calls.known import alleles_of_loci
 from arcsv.execution.job import Workspace
-from arcsv.genome.blocks import blocks_of
-from arcsv.genome.call import Call, Genotype
+from arcsv.genome.call import Call, Row, without_genotype, written_as
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import MOVED_ALLELE
 from arcsv.genome.region import Region, RegionSet
 from arcsv.genome.variant import Variant
 from arcsv.model.depth import LongDepths
+from arcsv.model.kinship import Kinship
 from arcsv.model.layout import Layout
 from arcsv.panel.refinement import (
     FEW_READS,
@@ -26,9 +26,11 @@ from arcsv.panel.refinement import (
     versions_of,
 )
 from arcsv.panel.tracing import traced
-from arcsv.pipeline.known_assembly import Spelling, assemble_at
+from arcsv.pipeline.known_assembly import Spelling, assemble_at, pooled
 from arcsv.pipeline.locus import Locus, fetch_windows
-from arcsv.pipeline.solving import solve_locus
+from arcsv.pipeline.pooling import SharedLocus
+from arcsv.pipeline.solver import Solver, why_absent
+from arcsv.pipeline.workspaces import workspaces_of
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeats import repeat_changed
 
@@ -37,38 +39,42 @@ MAX_RIVALS = 4  # two haplotypes have few alleles
 
 class KnownLoci(NamedTuple):
     calls: Sequence[Call]
-    long_depths: LongDepths
-    profiled: bool = False  # the calls keep the likelihood of each allele fraction
+    long_depths: Sequence[LongDepths]  # for each sample
 
 
 def layout_of(loci: Sequence[Call], longest_fragment: int) -> Layout:
     return _locus([known.variant for known in loci]).layout(longest_fragment)
 
 
-def genotype_group(workspace: Workspace, group: KnownLoci) -> list[Call]:
+def genotype_group(workspace: Workspace, group: KnownLoci, kinship: Kinship) -> list[Row]:
+    """For each locus, the call of each sample."""
     loci, given = group.calls, [traced(c.variant, workspace.sample.reference) for c in group.calls]
-    if not all(workspace.job.ploidy.at(*end[:2]) for variant in given for end in variant.ends):
-        return [without_genotype(known, "the ploidy here is 0") for known in loci]
-    windows = fetch_windows(workspace, _locus(given))
+    workspaces, ends = workspaces_of(workspace), [end for each in given for end in each.ends]
+    reasons = [why_absent(each, ends) for each in workspaces]
+    calls = [[without_genotype(known, reason) for known in loci] for reason in reasons]
+    if all(reasons):
+        return list(zip(*calls, strict=True))
+    reach = max(each.model.longest_fragment for each in workspaces)
+    present = {sample: each for sample, each in enumerate(workspaces) if not reasons[sample]}
+    plain = replace(_locus(given), reach=reach)
+    windows = {sample: fetch_windows(each, plain) for sample, each in present.items()}
     junctions = list(dict.fromkeys(j for variant in given for j in variant.junctions))
-    spelling = assemble_at(workspace, junctions, windows)
+    spelling = pooled([assemble_at(each, junctions, windows[n]) for n, each in present.items()])
     refined = [refine(variant, spelling.candidates, junctions) for variant in given]
     forms = [_forms(*each, spelling) for each in zip(given, refined, strict=True)]
     locus = _locus(list(dict.fromkeys(chain.from_iterable(forms))), spelling.repeats)
-    near = layout_of(loci, workspace.model.longest_fragment).near
-    rivals = _rivals(junctions, spelling, near) if given[0].linear else []
-    locus = Locus((*locus.candidates, *rivals), group.long_depths, known=locus.known)
-    caller = solve_locus(workspace, locus, windows)
-    if not len(caller.likelihood.fragments) and not group.long_depths.interiors:
-        reason = "the reads are too deep" if windows.high_depth else "no well-placed reads"
-        return [without_genotype(known, reason, caller.posterior.ploidy) for known in loci]
-    alleles = alleles_of_loci(caller, forms, spelling.repeats)
-    calls = (caller.call(alike, profiled=group.profiled) for alike in alleles)
-    return list(map(_as_known, loci, refined, calls))
-
-
-def without_genotype(locus: Call, reason: str, ploidy: int = 2) -> Call:
-    return Call(locus.id, locus.variant, Genotype(None, ploidy, reason=reason))
+    rivals = _rivals(junctions, spelling, layout_of(loci, reach).near) if given[0].linear else []
+    locus = replace(locus, candidates=(*locus.candidates, *rivals), reach=reach)
+    views = tuple(replace(locus, long_depths=depths) for depths in group.long_depths)
+    solution = Solver(workspaces, SharedLocus(views), windows).solve(kinship)
+    for sample, caller in solution.callers.items():
+        if reason := caller.why_unseen:
+            calls[sample] = [without_genotype(c, reason, caller.posterior.ploidy) for c in loci]
+        else:
+            alleles = alleles_of_loci(caller, forms, spelling.repeats)
+            found = (solution.call(sample, alike) for alike in alleles)
+            calls[sample] = list(map(_as_known, loci, refined, found))
+    return list(zip(*calls, strict=True))
 
 
 def _forms(given: Variant, refined: Variant, spelling: Spelling) -> list[Variant]:
@@ -100,7 +106,7 @@ def _forms(given: Variant, refined: Variant, spelling: Spelling) -> list[Variant
 def _rivals(
     given: Sequence[Junction], spelling: Spelling, near: Sequence[Region]
 ) -> list[Candidate]:
-    """Indels of the sample's own that are none of the loci, whose reads must not count for one."""
+    """The sample's indels that are none of the loci, whose reads must not count for one."""
     within = RegionSet(near)
     listed = [c for junction in given for c in versions_of(junction, spelling.candidates)]
     others = [
@@ -135,12 +141,8 @@ def _as_known(known: Call, refined: Variant, call: Call) -> Call:
     if spelled and genotype.quality is not None and call.structure_quality is not None:
         # If a rival allele is the true one, this locus's genotype is wrong.
         genotype = replace(genotype, quality=min(genotype.quality, call.structure_quality))
-    variant = known.variant if precise else refined
-    if not variant.resolved or len(call.copy_numbers) != blocks_of(variant).count:
-        call = replace(call, copy_numbers=())
-    if len(call.support) != len(variant.junctions):
-        call = replace(call, support=call.support[:1] * len(variant.junctions))
-    call = replace(call, id=known.id, variant=variant, genotype=genotype)
+    call = written_as(call, known.variant if precise else refined)
+    call = replace(call, id=known.id, genotype=genotype)
     call = replace(call, panel_frequency=call.panel_frequency or known.panel_frequency)
     return replace(
         call, repeat=known.repeat, size_interval=known.size_interval, element=known.element

@@ -1,10 +1,9 @@
 """A locus with its reads, ready to rank the haplotypes that its junctions make."""
 
 import math
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from itertools import pairwise, product
 
 import numpy as np
 
@@ -13,12 +12,12 @@ from arcsv.depth.model import DepthModel
 from arcsv.execution.job import Workspace
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, merge_regions
-from arcsv.genome.variant import Variant, Walk
+from arcsv.genome.variant import Variant
 from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.partition import MAX_JUNCTIONS
 from arcsv.graph.paths import AdjacencyGraph, Path
-from arcsv.graph.search import MAX_ROUNDS, search
-from arcsv.model.balancing import balanced_paths, loose_paths
+from arcsv.graph.search import search
+from arcsv.model.balancing import balanced_paths
 from arcsv.model.depth import BlockDepths, LongDepths, Windows
 from arcsv.model.divergence import local_divergence
 from arcsv.model.fragments import gather_fragments
@@ -29,6 +28,7 @@ from arcsv.model.local_reference import LocalReference
 from arcsv.model.posterior import posterior_of
 from arcsv.model.prior import HOMOZYGOUS, KNOWN_EVENT, event_cost
 from arcsv.model.sizing import size_insertion
+from arcsv.pipeline.known_haplotypes import KnownHaplotypes
 from arcsv.pipeline.sites import Site, sites_of
 from arcsv.reads.arrays import Floats
 from arcsv.reads.imputation import ImputedGenome
@@ -36,7 +36,6 @@ from arcsv.signals.proposals import Candidate, is_far
 
 MAX_WORK = 50_000_000  # bases of reads times paths, in one round: about a tenth of a second
 FAR_SAVING = 4  # a locus with far junctions gets its long walks from balance, and searches less
-MAX_REPEATS = 200  # of a duplication's junction. Reads any deeper are not used
 FAVOURED_WITHIN = 15.0  # nats below the reference, which another junction or two may make up
 # Tried on a contig with a depth of its own, whose many molecules may differ in any proportion.
 HETEROPLASMY = (0.02, 0.035, *(twentieths / 20 for twentieths in range(1, 20)), 0.98)
@@ -48,6 +47,7 @@ class Locus:
     long_depths: LongDepths = field(default_factory=LongDepths)
     contig_ends: frozenset[Breakend] = frozenset()  # up to which the depth is changed
     known: tuple[Variant, ...] = ()  # loci that are to be genotyped, in the junctions as listed
+    reach: int = 0  # the longest fragment of any sample that shares it
 
     @classmethod
     def measured(
@@ -58,7 +58,7 @@ class Locus:
         contig_ends: frozenset[Breakend] = frozenset(),
     ) -> "Locus":
         """With the depth of its long blocks, so that a worker needs no depth model."""
-        locus = cls(tuple(candidates), contig_ends=contig_ends)
+        locus = cls(tuple(candidates), contig_ends=contig_ends, reach=longest_fragment)
         places = (place for candidate in locus.candidates for place in candidate.places)
         first, *others = merge_regions(places, FREE_GAP)
         if not others and not contig_ends and first.length <= longest_fragment:
@@ -72,7 +72,8 @@ class Locus:
 
     def layout(self, longest_fragment: int) -> Layout:
         junctions = [candidate.junction for candidate in self.candidates]
-        return Layout.of(junctions, longest_fragment, sites_of(self.candidates), self.contig_ends)
+        reach = max(longest_fragment, self.reach)
+        return Layout.of(junctions, reach, sites_of(self.candidates), self.contig_ends)
 
 
 def _is_indel(event: Variant) -> bool:
@@ -91,23 +92,32 @@ def fetch_windows(workspace: Workspace, locus: Locus) -> Windows:
     return Windows(regions, pairs, high_depth)
 
 
+def sized_junctions(workspace: Workspace, locus: Locus, windows: Windows) -> list[Junction]:
+    """Those of its candidates, with a length for each insertion that only pairs span."""
+    model, min_mapq = workspace.model_of(locus.anchor[0]), workspace.settings.min_mapq
+    return [
+        size_insertion(c.junction, c.repeat, windows.pairs, model, min_mapq)
+        for c in locus.candidates
+    ]
+
+
 class LocusReads:
+    """One sample's. Those that share a locus are given the same `junctions`, as sized."""
+
     def __init__(
         self,
         workspace: Workspace,
         locus: Locus,
         windows: Windows | None = None,
         sites: Sequence[Site] = (),
+        junctions: Sequence[Junction] = (),
     ) -> None:
         model = workspace.model_of(locus.anchor[0])
         windows, min_mapq = windows or fetch_windows(workspace, locus), workspace.settings.min_mapq
         fetched = zip(windows.regions, (pairs.reads for pairs in windows.pairs), strict=True)
         genome = ImputedGenome(workspace.sample.reference, fetched)
         self.workspace, self.locus, self.windows, self.model = workspace, locus, windows, model
-        self.junctions = [
-            size_insertion(c.junction, c.repeat, windows.pairs, model, min_mapq)
-            for c in locus.candidates
-        ]
+        self.junctions = junctions or sized_junctions(workspace, locus, windows)
         self.offered = dict(zip(self.junctions, locus.candidates, strict=True))
         # Pairs may size an insertion wrongly by chance, so it also stays in the race as unbounded.
         for sized, candidate in list(self.offered.items()):
@@ -115,25 +125,22 @@ class LocusReads:
                 self.offered[candidate.junction] = candidate
         self.sites, site_reads = sites, [site.reads for site in sites]
         regions = [reads.site for reads in site_reads]
-        self.layout = layout = Layout.of(
-            list(self.offered), model.longest_fragment, regions, locus.contig_ends
-        )
+        reach = max(model.longest_fragment, locus.reach)
+        self.layout = layout = Layout.of(list(self.offered), reach, regions, locus.contig_ends)
         ends = sorted((end for junction in self.junctions for end in junction.ends), reverse=True)
         ploidies = {end.contig: workspace.job.ploidy.at(*end[:2]) for end in ends}
         self.ploidy = max(ploidies.values())
-        own_level = {contig: workspace.level(contig) != 1 for contig in ploidies}
-        self._fractions = HETEROPLASMY * all(own_level.values())
+        apart = {contig: workspace.level(contig) != 1 for contig in ploidies}
+        self._fractions = HETEROPLASMY * all(apart.values())
         self._clonal = bool(workspace.settings.allele_fractions)
-        # A contig's own level is its whole depth, whatever its ploidy.
-        normal = {
-            c: 1 if own_level[c] else n / workspace.commonest_ploidy for c, n in ploidies.items()
-        }
+        # The level of a contig that stands apart is its whole depth, whatever its ploidy.
+        normal = {c: 1 if apart[c] else n / workspace.commonest_ploidy for c, n in ploidies.items()}
         models = {contig: workspace.model_of(contig) for contig in ploidies}
         depths = BlockDepths.of(
             layout, windows, locus.long_depths, genome, models, normal, min_mapq
         )
 
-        reference = LocalReference(layout, genome, model.longest_fragment)
+        reference = LocalReference(layout, genome, reach)
         fragments = gather_fragments(windows.pairs, reference, model, min_mapq, site_reads)
         self.likelihood = Likelihood(reference, fragments, depths, workspace.tables, site_reads)
         self.likelihood.divergence = local_divergence(self.likelihood, windows, genome)
@@ -142,8 +149,8 @@ class LocusReads:
         self.known = {variant: self._as_fitted(variant) for variant in locus.known}
         self._decided: tuple[list[Haplotype], Caller] | None = None
 
-    def haplotypes(self, without: Container[Junction] = ()) -> list[Haplotype]:
-        """Those worth scoring, the reference first.
+    def haplotypes(self, without: Container[Junction], *, clonal: bool) -> list[Haplotype]:
+        """Those worth scoring, the reference first. They are `clonal` if any sample is.
 
         A search scores every path of a small graph, and a beam of a larger one. Copy-number balance
         adds the walks that no search would reach: long ones, loops with a count, and loose ends.
@@ -160,9 +167,7 @@ class LocusReads:
 
         @cache
         def haplotype(path: Path) -> Haplotype:
-            return haplotype_of(
-                self.layout, path, in_repeats, settings.min_size, clonal=self._clonal
-            )
+            return haplotype_of(self.layout, path, in_repeats, settings.min_size, clonal=clonal)
 
         def rank(paths: Sequence[Path]) -> list[Path]:
             posterior = self.decide(list(map(haplotype, paths))).posterior
@@ -175,38 +180,9 @@ class LocusReads:
             wanted = settings.max_paths // (FAR_SAVING if any(map(is_far, offered)) else 1)
             paths = search(graph, rank, min(max(wanted, 1), affordable), indels)
         paths += balanced_paths(self.layout, self.likelihood.depths, offered, self.ploidy)
-        return self._with_known(list(map(haplotype, dict.fromkeys(paths))))
-
-    def _with_known(self, found: Sequence[Haplotype]) -> list[Haplotype]:
-        """Each known event by itself, and beside the events of the best haplotypes."""
-        events = list(dict.fromkeys(self.known.values()))
-        haplotypes = dict.fromkeys(found)
-        for event in events:
-            haplotypes |= dict.fromkeys([*self.carrying([event]), *self._amplified(event)])
-        for _ in range(MAX_ROUNDS * bool(events)):
-            posterior, count = self.decide(list(haplotypes)).posterior, len(haplotypes)
-            for best, event in product(posterior.best_members, events):
-                chosen = sorted(
-                    {*posterior.haplotypes[best].events} ^ {event}, key=lambda e: e.span
-                )
-                apart = all(a.span.end < b.span.start for a, b in pairwise(chosen))
-                if apart and all(each.linear for each in chosen):
-                    haplotypes |= dict.fromkeys(self.carrying(chosen))
-            if len(haplotypes) == count:
-                break
-        return list(haplotypes)
-
-    def _amplified(self, event: Variant) -> Iterator[Haplotype]:
-        """A duplication with its junction repeated, if it is too deep for a homozygous one."""
-        junction, *others = event.junctions
-        if others or not event.linear or junction.kind != "DUP":
-            return
-        inner = [n for n, block in enumerate(self.layout.blocks) if block.overlaps(junction.span)]
-        depth = self.likelihood.depths.ratio(inner)
-        if depth and depth.ratio * (1 - depth.error) > 2:
-            for carriers in dict.fromkeys([1, self.ploidy]):
-                times = min(round((depth.ratio - 1) * self.ploidy / carriers), MAX_REPEATS)
-                yield Haplotype((Walk.through(event.region, (junction,) * times),), (event,))
+        found = list(map(haplotype, dict.fromkeys(paths)))
+        known = KnownHaplotypes(self.layout, self.likelihood.depths, self.ploidy)
+        return known.added(found, self.known.values(), lambda each: self.decide(each).posterior)
 
     def _as_fitted(self, known: Variant) -> Variant:
         """With its junctions as the reads have sized and placed them, and the locus's flanks."""
@@ -216,30 +192,6 @@ class LocusReads:
                 fitted |= {listed.flipped(): junction.flipped(), listed: junction}
         event = known.with_junctions([fitted[junction] for junction in known.junctions])
         return event.within(self.layout.regions) if event.linear else event
-
-    def carrying(self, events: Sequence[Variant]) -> list[Haplotype]:
-        """The haplotypes that have just these events: several linear ones, or one of any kind.
-
-        Nothing says which copies remain beside an unresolved junction, so each way is a haplotype.
-        """
-        regions = self.layout.regions
-        if all(event.linear for event in events):
-            on = {
-                r.contig: [j for e in events if e.region.contig == r.contig for j in e.junctions]
-                for r in regions
-            }
-            return [
-                Haplotype(
-                    tuple(Walk.through(r, tuple(on[r.contig])) for r in regions), tuple(events)
-                )
-            ]
-        (event,) = events
-        if event.resolved:
-            return [Haplotype(event.within(regions).walks, (event,))]
-        junctions = [junction.canonical() for junction in event.junctions]
-        paths = list(AdjacencyGraph(regions, junctions).paths(1, frozenset(range(len(junctions)))))
-        paths += loose_paths(self.layout, junctions)
-        return [Haplotype(path, (event,)) for path in dict.fromkeys(paths)]
 
     def decide(self, haplotypes: Sequence[Haplotype]) -> Caller:
         """A search ends by scoring all that it has found, so its last answer is kept."""

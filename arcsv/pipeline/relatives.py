@@ -1,18 +1,20 @@
 """Which samples a run has, and which of them descend from which."""
 
-import logging
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
-from arcsv.cohort.novelty import Descent
+from arcsv.cohort.families import check_listed, pedigree_among
+from arcsv.cohort.normals import PanelOfNormals
 from arcsv.errors import ArcsvError, raise_if_any
+from arcsv.execution.executors import Executor
+from arcsv.execution.runner import Resources, Runner
 from arcsv.formats.ped import Person, read_ped
 from arcsv.genome.region import match_contig
 from arcsv.pipeline.request import Prepared, Request, prepare
+from arcsv.pipeline.tumour import Tumour
 from arcsv.reads.files import Problems, stamp
 from arcsv.reads.sample import open_files, sample_names
 
@@ -22,13 +24,18 @@ TUMOUR_FRACTIONS = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9)
 
 Groups = Sequence[Sequence[Path]]  # the files, as they were given together
 
-_log = logging.getLogger(__name__)
-
 
 class Relatives(NamedTuple):
     samples: list[Prepared]
-    descents: tuple[Descent, ...] = ()
     pedigree: Mapping[str, Person] = MappingProxyType({})  # of the samples
+    tumour: Tumour | None = None  # if the first sample is one
+
+    @property
+    def stated(self) -> list[object]:
+        """All that the user has said of them, for a fingerprint."""
+        if tumour := self.tumour:
+            return [tumour.purity, tumour.in_normal, tumour.normals and tumour.normals.loci]
+        return list(self.pedigree.items()) if self.samples[1:] else []
 
 
 def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
@@ -38,11 +45,8 @@ def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
     found = problems.attempt(samples_in, groups, reference) or {}
     if request.inputs.sample is not None:
         found = {request.inputs.sample: request.inputs.alignments}
-    if people and (strangers := [name for name in found if name not in people]):
-        problems.append(
-            f"{ped} does not list {', '.join(strangers)}. Its second column must have each "
-            "sample's name as the read groups (SM) give it."
-        )
+    if people:
+        problems.attempt(check_listed, found, people, ped)
     raise_if_any(problems)
     assert people is not None
     requests = (
@@ -56,41 +60,29 @@ def prepare_family(request: Request, groups: Groups, ped: Path) -> Relatives:
     samples = [prepared for single in requests if (prepared := problems.attempt(prepare, single))]
     raise_if_any(problems)
     check_contig_names(samples)
-    descents = tuple(
-        Descent("DENOVO", name, people[name].parents)
-        for name in found
-        if people[name].father in found and people[name].mother in found
-    )
-    warnings = [text for name in found if (text := _absent_parents(name, people[name], found))]
-    for text in warnings:
-        _log.warning("%s%s", text, ". Leave out --sample" * (request.inputs.sample is not None))
-    if len(samples) > 1 and not descents and not warnings:
-        _log.warning("no sample has both its parents in this run, so nothing is flagged DENOVO")
-    return Relatives(samples, descents, {name: people[name] for name in found})
+    advice = ". Leave out --sample" * (request.inputs.sample is not None)
+    return Relatives(samples, pedigree_among(found, people, advice))
 
 
-def _absent_parents(child: str, person: Person, samples: Collection[str]) -> str | None:
-    """A child that cannot be flagged looks just like one with no new variant."""
-    absent = [parent for parent in person.parents if parent not in samples]
-    if not absent:
-        return None
-    others = {name.lower(): name for name in samples if name not in (child, *person.parents)}
-    alike = get_close_matches(absent[0].lower(), others, 1)
-    return (
-        f"this run lacks {' and '.join(absent)}, whom the PED gives as {child}'s "
-        f"{'parents' if absent[1:] else 'parent'}, so nothing in {child} is flagged DENOVO"
-    ) + (f". Is {absent[0]} a misspelling of {others[alike[0]]}?" if alike else "")
-
-
-def prepare_tumour(request: Request, normal_files: Sequence[Path]) -> Relatives:
+def prepare_tumour(
+    request: Request, normal_files: Sequence[Path], stated: Tumour, normals: Path | None = None
+) -> Relatives:
     """The request is the tumour's. Its sex is the normal sample's, since tumours lose X and Y."""
     problems, reference = Problems(), request.inputs.reference
-    fractions = tuple(sorted({*request.settings.allele_fractions, *TUMOUR_FRACTIONS}))
+    clonal = [stated.purity / 2] if stated.purity else []
+    fractions = tuple(sorted({*request.settings.allele_fractions, *TUMOUR_FRACTIONS, *clonal}))
     settings = replace(request.settings, allele_fractions=fractions)
-    tumour = problems.attempt(prepare, replace(request, settings=settings, check_sex=False))
-    found = problems.attempt(samples_in, [normal_files], reference)
+    tumour = problems.attempt(
+        prepare, replace(request, settings=settings, check_sex=not normal_files)
+    )
+    found = problems.attempt(samples_in, [normal_files], reference) if normal_files else {}
+    if tumour and normals:
+        panel = problems.attempt(PanelOfNormals, normals, reference, tumour.sample.lengths)
+        stated = replace(stated, normals=panel)
     raise_if_any(problems)
     assert tumour is not None
+    if not normal_files:
+        return Relatives([tumour], tumour=stated)
     assert found is not None
     if not {*map(stamp, normal_files)}.isdisjoint(map(stamp, request.inputs.alignments)):
         found.pop(tumour.name, None)  # one file may hold both samples
@@ -111,8 +103,23 @@ def prepare_tumour(request: Request, normal_files: Sequence[Path]) -> Relatives:
     if name == tumour.name:  # read groups often name the patient
         normal = replace(normal, alias=f"{name}_normal")
     check_contig_names([tumour, normal])
-    descent = Descent("SOMATIC", tumour.name, (normal.name,))
-    return Relatives([replace(tumour, ploidy=normal.ploidy), normal], (descent,))
+    return Relatives([replace(tumour, ploidy=normal.ploidy), normal], tumour=stated)
+
+
+def open_runners(
+    samples: Sequence[Prepared], executor: Executor, resources: Resources
+) -> dict[str, Runner]:
+    """By name, for the samples that have reads."""
+    runners = {}
+    for prepared in samples:
+        if workspace := prepared.workspace():
+            runners[prepared.name] = Runner(workspace, executor, resources)
+        resources.stopwatch.lap("Learning libraries")
+    return runners
+
+
+def all_lengths(samples: Sequence[Prepared]) -> dict[str, int]:
+    return {contig: n for prepared in samples for contig, n in prepared.sample.lengths.items()}
 
 
 def samples_in(groups: Groups, reference: Path) -> dict[str, tuple[Path, ...]]:

@@ -1,99 +1,102 @@
-"""Finds the best genotype of one locus, and the calls that follow from it."""
+"""Solves one locus for all samples, and cuts the answer into calls."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from arcsv.calls.calling import Caller
+from arcsv.calls.solution import Solution
 from arcsv.execution.job import Workspace
-from arcsv.genome.call import Call, Filter
+from arcsv.genome.call import Call, Filter, Row, best_carrier, without_genotype
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.junctions import same_junction, share_an_end
 from arcsv.genome.matching.tolerances import SAME_BREAK
 from arcsv.genome.region import Region
 from arcsv.graph.components import linked_groups
 from arcsv.graph.partition import claims
-from arcsv.model.depth import Windows
-from arcsv.model.placing import placed
+from arcsv.model.kinship import Kinship
+from arcsv.model.pedigree import UNRELATED
 from arcsv.model.prior import is_small_variant
-from arcsv.panel.refinement import keeps_its_size
-from arcsv.pipeline.locus import Locus, LocusReads, fetch_windows
-from arcsv.pipeline.sites import Site, spell_sites
+from arcsv.pipeline.locus import Locus
+from arcsv.pipeline.pooling import SharedLocus, is_proposed
+from arcsv.pipeline.solver import Solver
+from arcsv.pipeline.workspaces import workspaces_of
 from arcsv.signals.proposals import Candidate, is_far
 
-MAX_PRUNINGS = 2  # each is a new search, and a third hardly ever finds more
 MIN_UNRESOLVED_FRAGMENTS = 5  # a junction with fewer that fits no haplotype is just noise
 UNEXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes leave as outliers
 
 
-def call_locus(workspace: Workspace, locus: Locus) -> list[Call]:
-    """The events of the best genotype. What that leaves unexplained is solved again by itself."""
+def call_locus(workspace: Workspace, locus: SharedLocus, kinship: Kinship = UNRELATED) -> list[Row]:
+    """The events of the best genotypes. What those leave unexplained is solved again by itself."""
     min_size = workspace.settings.min_size
     if not _worth_solving(locus.candidates, min_size):
         return []
-    windows = fetch_windows(workspace, locus)
-    sites, candidates = spell_sites(workspace, locus.candidates, windows, locus.known)
-    if not _worth_solving(candidates, min_size):
+    solver = Solver(workspaces_of(workspace), locus)
+    if not _worth_solving(solver.candidates, min_size):
         return []
-    caller = _solved(workspace, replace(locus, candidates=candidates), windows, sites)
-    # An indel that is too small to report is only counted, and needs no qualities.
-    calls = [
-        Call("", event) if is_small_variant(event, min_size) else caller.call(alike)
-        for number, alike in caller.called.items()
-        for event in [caller.posterior.events[number]]
-    ]
-    large = any(is_far(candidate.junction) for candidate in locus.candidates)
-    # A paralog's breaks are no part of a haplotype, and must not take the far junctions' room.
-    strays = {junction.canonical() for call in calls for junction in _paralog_breaks(call)}
-    rest = tuple(candidate for candidate in locus.candidates if candidate.junction not in strays)
-    if large and 0 < len(rest) < len(locus.candidates):
-        kept = [call for call in calls if len(_paralog_breaks(call)) == len(call.variant.junctions)]
-        return kept + call_locus(workspace, replace(locus, candidates=rest))
-    for candidates in _leftovers(workspace, locus, caller, large):
-        for call in call_locus(workspace, Locus(candidates, locus.long_depths)):
-            # In a small locus the search has tried everything, so no haplotype has room for it.
-            unresolved = [Filter.UNRESOLVED.value] * (not large)
-            calls.append(replace(call, filters=tuple(dict.fromkeys([*unresolved, *call.filters]))))
-    return calls
+    solution = solver.solve(kinship)
+    rows = _rows(solution, solver)
+    if rest := _without_paralogs(locus, rows):
+        kept = [row for row in rows if len(_paralog_breaks(row)) == len(row[0].variant.junctions)]
+        return kept + call_locus(workspace, locus.part(rest), kinship)
+    large = _is_large(locus)
+    for numbers in _leftovers(locus, solution, solver, large):
+        views = (replace(view, contig_ends=frozenset()) for view in locus.part(numbers).views)
+        found = call_locus(workspace, SharedLocus(tuple(views)), kinship)
+        # In a small locus the search has tried everything, so no haplotype has room for it.
+        rows += found if large else (tuple(map(_unresolved, row)) for row in found)
+    return rows
 
 
-def _paralog_breaks(call: Call) -> list[Junction]:
+def solve_locus(workspace: Workspace, locus: Locus) -> list[tuple[Locus, Caller]]:
+    """The posteriors behind one sample's `call_locus`, each with the candidates that it decides."""
+    shared = SharedLocus((locus,))
+    solver = Solver([workspace], shared)
+    solution = solver.solve(UNRELATED)
+    if not (rest := _without_paralogs(shared, _rows(solution, solver))):
+        return [(locus, solution.callers[0])]
+    strays = [number for number in range(len(locus.candidates)) if number not in rest]
+    first = shared.part(strays).views[0], solution.callers[0]
+    return [*solve_locus(workspace, shared.part(rest).views[0]), first]
+
+
+def _rows(solution: Solution, solver: Solver) -> list[Row]:
+    """An indel that is too small to report is only counted, and needs no qualities."""
+    rows = []
+    for number, alike in solution.called.items():
+        event = Call("", solution.events[number])
+        if is_small_variant(event.variant, solution.min_size):
+            rows.append((event,) * len(solver.workspaces))
+            continue
+        calls = solution.calls(alike)
+        shown = best_carrier(calls.values())
+        calls |= {n: without_genotype(shown, reason) for n, reason in solver.absent.items()}
+        rows.append(tuple(calls[sample] for sample in range(len(solver.workspaces))))
+    return rows
+
+
+def _unresolved(call: Call) -> Call:
+    return replace(call, filters=tuple(dict.fromkeys([Filter.UNRESOLVED.value, *call.filters])))
+
+
+def _is_large(locus: SharedLocus) -> bool:
+    return any(is_far(candidate.junction) for candidate in locus.candidates)
+
+
+def _without_paralogs(locus: SharedLocus, rows: Iterable[Row]) -> list[int]:
+    """The candidates to solve again, if there is reason to.
+
+    A paralog's breaks are no part of a haplotype, and must not take the far junctions' room.
+    """
+    strays = {junction.canonical() for row in rows for junction in _paralog_breaks(row)}
+    rest = [n for n, candidate in enumerate(locus.candidates) if candidate.junction not in strays]
+    return rest if _is_large(locus) and len(rest) < len(locus.candidates) else []
+
+
+def _paralog_breaks(row: Row) -> list[Junction]:
+    call = best_carrier(row)
     doubted = Filter.UNRESOLVED in call.filters or Filter.HIGH_DEPTH in call.filters
     return [j for j in call.variant.junctions if doubted and j.inserted.other_side]
-
-
-def solve_locus(workspace: Workspace, locus: Locus, windows: Windows | None = None) -> Caller:
-    """The one solver, behind `call`, `genotype` and `explain`."""
-    windows = windows or fetch_windows(workspace, locus)
-    sites, candidates = spell_sites(workspace, locus.candidates, windows, locus.known)
-    return _solved(
-        workspace, replace(locus, candidates=candidates or locus.candidates), windows, sites
-    )
-
-
-def _solved(workspace: Workspace, locus: Locus, windows: Windows, sites: Sequence[Site]) -> Caller:
-    """The search is run again if its answer suggests better ends for a junction, or fewer."""
-    reads = LocusReads(workspace, locus, windows, sites)
-    caller = reads.decide(reads.haplotypes())
-    if (moved := _with_placed_ends(reads, caller)) != reads.locus.candidates:
-        reads = LocusReads(workspace, replace(locus, candidates=moved), windows, sites)
-        caller = reads.decide(reads.haplotypes())
-    return caller if locus.known else _without_spurious(reads, caller)
-
-
-def _with_placed_ends(reads: LocusReads, caller: Caller) -> tuple[Candidate, ...]:
-    """The locus's candidates, with imprecise contenders moved to where the reads fit best."""
-    candidates = []
-    for candidate in reads.locus.candidates:
-        junction = moved = candidate.junction
-        doubt = max(end.uncertainty for end in junction.ends)
-        if (
-            0 < doubt <= reads.model.longest_fragment
-            and junction in caller.posterior.contending_junctions
-        ):
-            moved = placed(junction, reads.likelihood, caller.posterior)
-        stays = candidate.listed and not keeps_its_size(junction, moved)
-        candidates.append(candidate if stays else replace(candidate, junction=moved))
-    return tuple(candidates)
 
 
 def _worth_solving(candidates: Sequence[Candidate], min_size: int) -> bool:
@@ -108,50 +111,51 @@ def _worth_solving(candidates: Sequence[Candidate], min_size: int) -> bool:
     return not lone_turn or first.fragments >= MIN_UNRESOLVED_FRAGMENTS
 
 
-def _without_spurious(reads: LocusReads, caller: Caller) -> Caller:
-    pruned: set[Junction] = set()
-    for _ in range(MAX_PRUNINGS):
-        if not (weak := caller.spurious()):
-            break
-        pruned |= weak
-        simpler = reads.decide(reads.haplotypes(without=pruned))
-        # It was not spurious if the event has no path without it.
-        if not simpler.posterior.best_events or _open_ends(simpler) > _open_ends(caller):
-            break
-        caller = simpler
-    return caller
-
-
-def _open_ends(caller: Caller) -> int:
-    return sum(caller.posterior.events[event].open_ends for event in caller.posterior.best_events)
-
-
 def _leftovers(
-    workspace: Workspace, locus: Locus, caller: Caller, large: bool
-) -> list[tuple[Candidate, ...]]:
+    locus: SharedLocus, solution: Solution, solver: Solver, large: bool
+) -> list[list[int]]:
     """Smaller loci, of the well supported junctions whose fragments remain outliers."""
+    if len(locus.candidates) == 1:
+        return []
+    callers, longest_fragment = solution.callers.values(), solver.longest_fragment
+    sites = next(iter(callers)).likelihood.reference.layout.sites
+    called = [
+        junction
+        for caller in callers
+        for junction in caller.posterior.best_junctions
+        if junction.span not in sites or abs(junction.net_length) >= solution.min_size
+    ]
+    unexplained: set[int] = set()
+    for sample, caller in solution.callers.items():
+        unexplained.update(_unexplained(locus.views[sample].candidates, caller, large))
+    for sample in solver.absent:  # such as a woman, where a man's reads join X to Y
+        unexplained.update(
+            n for n, c in enumerate(locus.views[sample].candidates) if is_proposed(c)
+        )
+    left = {
+        number: junction
+        for number, candidate in enumerate(locus.candidates)
+        for junction in [candidate.junction]
+        if number in unexplained
+        and (large or not (junction.colinear and junction.span.length < longest_fragment))
+        and not _settled(candidate, called, sites)
+    }
+    if large and len(left) > 1:
+        groups = linked_groups({n: claims(j, longest_fragment) for n, j in left.items()})
+        if len(groups[0]) < len(locus.candidates):
+            return groups
+    return [[number] for number in left]
+
+
+def _unexplained(candidates: Sequence[Candidate], caller: Caller, large: bool) -> Iterator[int]:
     posterior, comparison = caller.posterior, caller.posterior.comparison
     density = comparison.density[posterior.best_members].max(axis=0)
     outliers = set(caller.likelihood.fragments.keys[density < comparison.outlier].tolist())
-    min_size, sites = workspace.settings.min_size, caller.likelihood.reference.layout.sites
-    called = [
-        j for j in posterior.best_junctions if j.span not in sites or abs(j.net_length) >= min_size
-    ]
-    left, longest_fragment = [], workspace.model.longest_fragment
-    for candidate in locus.candidates if len(locus.candidates) > 1 else ():
-        junction = candidate.junction
-        indel = junction.colinear and junction.span.length < longest_fragment
+    for number, candidate in enumerate(candidates):
         least = max(MIN_UNRESOLVED_FRAGMENTS, UNEXPLAINED_SHARE * candidate.fragments)
-        unexplained = len(outliers & (candidate.reads | candidate.pairs)) >= least
-        unexplained |= large and candidate.expected
-        if unexplained and (large or not indel) and not _settled(candidate, called, sites):
-            left.append(candidate)
-    if large and len(left) > 1:
-        claimed = {n: claims(c.junction, longest_fragment) for n, c in enumerate(left)}
-        groups = [tuple(left[n] for n in group) for group in linked_groups(claimed)]
-        if len(groups[0]) < len(locus.candidates):
-            return groups
-    return [(candidate,) for candidate in left]
+        shown = len(outliers & (candidate.reads | candidate.pairs)) >= least
+        if shown or (large and candidate.expected):
+            yield number
 
 
 def _rivals(one: Junction, other: Junction) -> bool:

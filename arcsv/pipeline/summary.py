@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from arcsv.errors import ArcsvError
 from arcsv.execution.job import Inputs
@@ -22,6 +22,7 @@ from arcsv.reads.sample import ReadLimits
 from arcsv.settings import Settings
 from arcsv.signals.significance import Cutoffs
 from arcsv.version import __version__
+from arcsv.wording import counted
 
 FORMAT_VERSION = 1
 
@@ -37,6 +38,15 @@ class SampleSummary:
     cutoffs: Cutoffs | None = None
 
 
+class TumourSummary(NamedTuple):
+    """Of the run's first sample. None is for what is neither given nor could be estimated."""
+
+    purity: float | None
+    purity_interval: tuple[float, float] | None  # 95%, of an estimate
+    purity_variants: int  # the somatic ones that the estimate rests on
+    tumour_in_normal: float | None  # the share of the normal sample's cells
+
+
 @dataclass(frozen=True)
 class Summary:
     command: str
@@ -50,11 +60,34 @@ class Summary:
     pedigree: Mapping[str, Person] = field(default_factory=dict)
     sources: Sequence[Source] = ()  # the files that its calls were annotated from
     selection: Sequence[str] = ()  # each `arcsv filter` that its calls have been through
+    tumour: TumourSummary | None = None
 
 
 def count_classes(calls: Sequence[Call]) -> dict[str, int]:
     counts = Counter(c.sv_class for c in calls if c.passed and c.genotype.copies)
     return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+
+
+def genotype_counts(calls: Sequence[Call], unusable: int = 0) -> dict[str, int]:
+    missing = sum(call.genotype.copies is None for call in calls)
+    new = Counter(f"calls_{call.novelty.kind.lower()}" for call in calls if call.novelty)
+    return {"loci": len(calls), "loci_without_genotype": missing, "loci_unusable": unusable, **new}
+
+
+def describe_purity(tumour: TumourSummary) -> str:
+    if tumour.purity is None:
+        text = "The purity is not known. Give --purity to get the copies per tumour cell."
+    elif tumour.purity_interval is None:
+        text = f"The purity is given as {tumour.purity:.0%}."
+    else:
+        low, high = tumour.purity_interval
+        variants = counted(tumour.purity_variants, "somatic variant")
+        text = (
+            f"The purity is about {tumour.purity:.0%} ({low:.0%} to {high:.0%}), from {variants}."
+        )
+    if tumour.tumour_in_normal is not None:
+        text += f" Of the normal sample's cells, {tumour.tumour_in_normal:.0%} are the tumour's."
+    return text
 
 
 def write_summary(path: Path, summary: Summary) -> None:
@@ -68,6 +101,7 @@ def write_summary(path: Path, summary: Summary) -> None:
         "filter_model": summary.forest and str(summary.forest.absolute()),
         "fingerprint": dict(summary.fingerprint),
         **_amendable(summary),
+        **({"tumour": summary.tumour._asdict()} if summary.tumour else {}),
         "samples": list(map(_stored_sample, summary.samples)),
     }
     with atomic_write(path) as file:
@@ -111,6 +145,7 @@ def read_summary(folder: Path) -> Summary:
             {name: Person(**person) for name, person in stored.get("pedigree", {}).items()},
             [Source(**source) for source in stored.get("annotation", ())],
             tuple(map(str, stored.get("selection", ()))),
+            _tumour(stored["tumour"]) if "tumour" in stored else None,
         )
     except (FileNotFoundError, NotADirectoryError) as error:
         raise ArcsvError(
@@ -120,6 +155,11 @@ def read_summary(folder: Path) -> Summary:
         raise ArcsvError(
             f"{path} is damaged ({error!r}). Run the command that made it again."
         ) from error
+
+
+def _tumour(stored: dict[str, Any]) -> TumourSummary:
+    interval = stored["purity_interval"]
+    return TumourSummary(**stored)._replace(purity_interval=interval and tuple(interval))
 
 
 def _stored_region(region: Region) -> list[str | int]:

@@ -71,13 +71,13 @@ def sequence(
         written += count
 
 
-def align(sample: Sample, name: str, fastq: Iterable[bytes]) -> None:
+def align(sample: Sample, name: str, fastq: Iterable[bytes], threads: int = 2) -> None:
     log = sample.folder / "bwa.log"
     run(["bwa", "index", sample.reference], log)
     group = rf"@RG\tID:1\tSM:{name}\tLB:1"
     command = pipeline(
         # -K fixes the batches, so that the alignments do not depend on the number of threads.
-        ["bwa", "mem", "-t", 2, "-K", 10_000_000, "-p", "-R", group, sample.reference, "-"],
+        ["bwa", "mem", "-t", threads, "-K", 10_000_000, "-p", "-R", group, sample.reference, "-"],
         ["samtools", "fixmate", "-m", "-u", "-", "-"],
         ["samtools", "sort", "-u", "-m", "2G", "-T", sample.folder / "sorting", "-"],
         ["samtools", "markdup", "-", sample.bam],

@@ -7,6 +7,9 @@ from clinic import FAMILY, GENES, TRIO, arcsv, calls_of, deletion, vcf, write
 from toy_calls import call_of, sample_with
 
 from arcsv.annotation.selection import Selection
+from arcsv.genome.call import Call, Genotype
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.variant import Variant
 
 RECORDS = (
     deletion("new", 6500, 7700, "0/1 0/0 0/0"),
@@ -131,3 +134,12 @@ def test_a_variant_that_is_common_in_the_panel_is_not_rare():
     calls = call_of("insertion", panel_frequency=0.3), call_of("open", panel_frequency=0.001)
     (kept,) = Selection(max_frequency=0.01).kept([sample_with(*calls)])
     assert [call.id for call in kept.calls] == ["open"]
+
+
+@pytest.mark.parametrize(("sizes", "kept"), [((60, None), True), ((60, 400), False), (None, False)])
+def test_an_expansion_whose_range_has_no_top_may_be_as_long_as_is_asked(sizes, kept):
+    place = Breakend("chr1", 5000, Side.LEFT)
+    expansion = Variant.flanked((Junction(place, place.opposite, Insertion("CAG" * 30)),))
+    call = Call("grown", expansion, Genotype(1), size_interval=sizes)
+    (chosen,) = Selection(min_size=1000).kept([sample_with(call)])
+    assert bool(chosen.calls) == kept

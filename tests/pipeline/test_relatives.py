@@ -1,9 +1,7 @@
 import shutil
 import subprocess
-from dataclasses import replace
 from types import SimpleNamespace
 
-import numpy as np
 import pysam
 import pytest
 from simulation import Library, random_bases, rearrange, sequence
@@ -12,17 +10,14 @@ import arcsv
 from arcsv.cli.main import main
 from arcsv.cohort.inheritance import with_origins
 from arcsv.cohort.kinship import parentage_warnings
-from arcsv.cohort.novelty import contamination_of, novelty_of
 from arcsv.formats.ped import Person
 from arcsv.formats.vcf.sites import sites_of
 from arcsv.genome.call import Call, CallSet, Genotype
 from arcsv.genome.events import amplicons_of
-from arcsv.genome.fractions import FRACTIONS
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
-from arcsv.pipeline import joint
-from arcsv.pipeline.call import call_sample
+from arcsv.pipeline.depth_rounds import DepthRounds
 from arcsv.pipeline.summary import read_summary
 
 PLAIN = random_bases(24_000, seed=41)
@@ -32,8 +27,8 @@ PED = "f child father mother 2 2\nf father 0 0 1 1\nf mother 0 0 2 1\nf aunt 0 0
 
 
 def sequenced(folder, name, haplotypes, depth=30):
-    own, libraries = [{"chr1": bases} for bases in haplotypes], [Library(depth=depth)]
-    return sequence(folder, {"chr1": PLAIN}, own, libraries, sample=name, seed=len(name))
+    contigs, libraries = [{"chr1": bases} for bases in haplotypes], [Library(depth=depth)]
+    return sequence(folder, {"chr1": PLAIN}, contigs, libraries, sample=name, seed=len(name))
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +88,7 @@ def test_a_family_that_is_stopped_and_resumed_by_workers_gets_the_same_files(
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(joint, "genotype_loci", interrupt)
+        patch.setattr(DepthRounds, "with_hidden", interrupt)
         assert main([*trio, "-o", str(tmp_path / "run")]) == 130
     (tmp_path / "other.ped").write_text(PED.replace("father mother", "0 0"))
     assert main([*trio[:-1], str(tmp_path / "other.ped"), "-o", f"{tmp_path}/run", "--resume"]) == 1
@@ -126,7 +121,7 @@ def test_a_tumours_variant_is_somatic_at_a_fifth_of_its_molecules(tmp_path):
         *[("invddup.del", 0, None), ("DEL", 1, None)],
     ]
     assert arcsv.read_table(tmp_path)[0].genotype.fraction == pytest.approx(0.2, abs=0.06)
-    names = [(own.name, own.inputs.sample) for own in read_summary(tmp_path).samples]
+    names = [(each.name, each.inputs.sample) for each in read_summary(tmp_path).samples]
     assert names == [("patient", "patient"), ("patient_normal", "patient")]
     shutil.copy(tumour.bam, tmp_path / "unindexed.bam")
     for unusable in tumour.bam, tmp_path / "unindexed.bam":
@@ -134,42 +129,13 @@ def test_a_tumours_variant_is_somatic_at_a_fifth_of_its_molecules(tmp_path):
 
 
 def counted(copies, variant, reference):
-    """The genotype that so many fragments give."""
-    shares = FRACTIONS.clip(1e-5, 1 - 1e-5)
-    profile = variant * np.log(shares) + reference * np.log1p(-shares)
     fragments = {"variant_fragments": variant, "reference_fragments": reference}
-    return Genotype(copies, quality=99, profile=tuple(profile - profile.max()), **fragments)
+    return Genotype(copies, quality=99, **fragments)
 
 
 def deletion_with(genotype):
     deletion = Junction(Breakend("chr1", 11_000, Side.LEFT), Breakend("chr1", 12_000, Side.RIGHT))
     return Call("new", Variant.flanked((deletion,)), genotype, quality=500)
-
-
-@pytest.mark.parametrize(
-    ("parent", "flagged"),
-    [
-        (counted(0, 0, 40), True),
-        (counted(0, 1, 40), True),
-        (counted(0, 0, 4), False),
-        (counted(0, 9, 60), False),
-        (counted(1, 3, 9), False),
-        (Genotype(None), False),
-    ],
-)
-def test_a_parent_with_too_few_reads_or_with_variant_reads_gives_no_flag(parent, flagged):
-    call = deletion_with(counted(1, 15, 25))
-    assert bool(novelty_of("DENOVO", call, [parent, counted(0, 0, 40)])) == flagged
-
-
-def test_tumour_cells_in_the_normal_are_measured_and_cost_no_flag():
-    tumour, inherited = deletion_with(counted(1, 30, 30)), counted(1, 19, 21)
-    normals = [counted(0, shown, 40 - shown) for shown in (3, 4, 5, 4, 6, 2, 4, 5)]
-    share = contamination_of((tumour, normal) for normal in [*normals, *[inherited] * 50])
-    assert 0.15 <= share <= 0.25
-    assert all(novelty_of("SOMATIC", tumour, [normal], share) for normal in normals)
-    assert not novelty_of("SOMATIC", tumour, [inherited], share)
-    assert contamination_of([(tumour, inherited)] * 50 + [(tumour, counted(0, 0, 40))]) == 0
 
 
 @pytest.mark.parametrize(
@@ -182,7 +148,7 @@ def test_tumour_cells_in_the_normal_are_measured_and_cost_no_flag():
 )
 def test_a_few_reads_in_just_one_parent_may_be_a_mosaics(mother, father, terms):
     genotypes = {"child": counted(1, 20, 20), "mother": mother, "father": father}
-    samples = [CallSet(name, {}, (deletion_with(own),)) for name, own in genotypes.items()]
+    samples = [CallSet(name, {}, (deletion_with(each),)) for name, each in genotypes.items()]
     child, *_ = with_origins(samples, {"child": Person(father="father", mother="mother")})
     assert child.calls[0].inheritance == terms
 
@@ -190,8 +156,8 @@ def test_a_few_reads_in_just_one_parent_may_be_a_mosaics(mother, father, terms):
 def test_a_stranger_among_the_parents_is_named():
     copies = {"child": [2, 2, 1, 0], "father": [0, 2, 1, 2], "mother": [1, 2, 0, 1]}
     calls = {
-        name: [deletion_with(Genotype(n, quality=99)) for n in own * 5]
-        for name, own in copies.items()
+        name: [deletion_with(Genotype(n, quality=99)) for n in each * 5]
+        for name, each in copies.items()
     }
     (warning,) = parentage_warnings(calls, {"child": Person(father="father", mother="mother")})
     assert warning.startswith("father does not look like a parent of child: at 10 of the 15 loci")
@@ -226,8 +192,8 @@ def test_an_amplicon_and_a_deletion_in_some_of_its_copies_are_both_somatic(tmp_p
     whole, short = plain[30_000:55_000], plain[30_000:42_000] + plain[43_000:55_000]
     amplified = plain[:55_000] + whole * 6 + short * 4 + plain[55_000:]
     tumour, normal = (
-        sequence(tmp_path, {"chr1": plain}, [{"chr1": own}, {"chr1": plain}], sample=name)
-        for name, own in (("t", amplified), ("n", plain))
+        sequence(tmp_path, {"chr1": plain}, [{"chr1": bases}, {"chr1": plain}], sample=name)
+        for name, bases in (("t", amplified), ("n", plain))
     )
     assert main(["call", *tumour.inputs, "--normal", str(normal.bam), "-o", str(tmp_path)]) == 0
     assert findings(tmp_path)[:2] == [("DUP", 1, "SOMATIC"), ("DEL", 1, "SOMATIC")]
@@ -244,30 +210,6 @@ def test_a_circle_is_apart_from_the_walk_that_it_is_spliced_into_and_is_written_
     genome = SimpleNamespace(fetch=lambda _, start, end: PLAIN[start:end])
     sites = sites_of("circle", circle, genome, "breakends")
     assert [site.info["TRAVERSALS"] for site in sites] == [5] * 4
-
-
-def test_a_call_that_is_filtered_in_everyone_is_written_with_its_filter(
-    tmp_path, monkeypatch, trio
-):
-    def doubting(*arguments):
-        called = call_sample(*arguments)
-        return replace(called, calls=[replace(c, filters=("HighDepth",)) for c in called.calls])
-
-    monkeypatch.setattr(joint, "call_sample", doubting)
-    assert main([*trio, "-o", str(tmp_path)]) == 0
-    assert findings(tmp_path)[:2] == [("invddup.del", 1, None), ("DEL", 1, None)]
-    assert {call.filters for call in arcsv.read_table(tmp_path)} == {("HighDepth",)}
-
-
-def test_a_locus_that_nobody_turns_out_to_have_does_not_pass(tmp_path, monkeypatch, trio):
-    def mistaken(*arguments):
-        called = call_sample(*arguments)
-        return replace(called, calls=[deletion_with(Genotype(1))])
-
-    monkeypatch.setattr(joint, "call_sample", mistaken)
-    assert main([*trio, "-o", str(tmp_path)]) == 0
-    absent = [call for call in arcsv.read_table(tmp_path) if not call.genotype.copies]
-    assert [call.filters for call in absent] == [("LowQual",)] * 3
 
 
 def test_a_parent_whom_the_run_lacks_is_named(trio, tmp_path, capsys):

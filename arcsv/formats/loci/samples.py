@@ -25,6 +25,7 @@ from arcsv.genome.call import (
 )
 from arcsv.genome.classes import copy_change
 from arcsv.genome.region import Region
+from arcsv.genome.variant import Variant
 
 
 def call_in(record: Record, allele: int, sample: int, locus: Call, header: Header) -> Call:
@@ -50,8 +51,6 @@ def _with_evidence(call: Call, record: Record, fields: dict[str, str]) -> Call:
     """Only for our own files: other callers mean other things by the same keys."""
     variant, info = call.variant, record.info
     support = tuple(map(Support, _counts(fields.get("SR")), _counts(fields.get("PE"))))
-    copies = tuple(map(number_or_none, fields["BCN"].split(","))) if "BCN" in fields else ()
-    measured = bool(copies) and variant.resolved and len(copies) == blocks_of(variant).count
     novelties = (
         Novelty(kind, _rounded(fields[key]) or 0)
         for kind, key in NOVELTY_KEYS.items()
@@ -69,7 +68,9 @@ def _with_evidence(call: Call, record: Record, fields: dict[str, str]) -> Call:
         depth_ratio=number_or_none(fields.get("DEPTH_RATIO")),
         mapping_quality=number_or_none(fields.get("MAPQ")),
         probability=number_or_none(fields.get("PROB")),
-        copy_numbers=copies if measured else (),
+        copy_numbers=_of_blocks(fields.get("BCN"), variant),
+        tumour_copies=number_or_none(fields.get("TVC")),
+        tumour_copy_numbers=_of_blocks(fields.get("TBCN"), variant),
         depth_only=fields["DO"] == "1" if "DO" in fields else "DEPTH_ONLY" in info,
         repeat=_repeat(info, call.span.contig),
         size_interval=_size_interval(info, call),
@@ -77,6 +78,12 @@ def _with_evidence(call: Call, record: Record, fields: dict[str, str]) -> Call:
         element=_element(info),
         novelty=next(novelties, None),
     )
+
+
+def _of_blocks(text: str | None, variant: Variant) -> tuple[float | None, ...]:
+    """Empty unless there is a value for each block."""
+    copies = tuple(map(number_or_none, text.split(","))) if text else ()
+    return copies if copies and variant.resolved and len(copies) == blocks_of(variant).count else ()
 
 
 def _with_annotations(

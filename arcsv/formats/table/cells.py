@@ -43,10 +43,12 @@ COLUMNS = (
     *("element", "element_start", "element_end", "element_strand", "tsd"),
     *("transcripts", "hgvs", "iscn", "inheritance", "second_hits"),
     *("known_max_frequency", "known_matches", "panel_frequency"),
-    *("other_side", "af_min", "af_max"),
+    *("other_side", "af_min", "af_max", "tumour_copies", "tumour_copy_numbers"),
     "format_version",
 )
 LIST_COLUMN = "listed_"  # starts the name of each column that a user's list adds
+
+Cells = dict[str, object]
 
 
 class _Entry(NamedTuple):
@@ -57,13 +59,19 @@ class _Entry(NamedTuple):
     widths: tuple[int, ...]
 
 
-def call_cells(call: Call) -> dict[str, object]:
-    """Cells by column. None and the empty string stand for a missing value."""
+def call_cells(call: Call, known: dict[Variant, Cells] | None = None) -> Cells:
+    """Cells by column. None and the empty string stand for a missing value.
+
+    `known` keeps those of each variant, for a table in which several samples have the same.
+    """
+    known = {} if known is None else known
+    if call.variant not in known:
+        known[call.variant] = _variant_cells(call.variant)
     support = call.support
     if support and call.sv_class in SIMPLE_CLASSES:
         support = (Support(*map(sum, zip(*support, strict=True))),)
     return {
-        **_variant_cells(call.variant),
+        **known[call.variant],
         **_genotype_cells(call.genotype),
         **_allele_cells(call),
         "id": call.id,
@@ -84,6 +92,8 @@ def call_cells(call: Call) -> dict[str, object]:
         "junction_support": _joined(f"{split}+{pairs}" for split, pairs in call.support),
         "name": name_of(call),
         "copy_numbers": _joined(decimal(copies, 2) or MISSING for copies in call.copy_numbers),
+        "tumour_copies": decimal(call.tumour_copies, 2),
+        "tumour_copy_numbers": _joined(decimal(n, 2) or MISSING for n in call.tumour_copy_numbers),
         "evidence": DEPTH_ONLY if call.depth_only else "reads" if call.support else None,
         "novelty": call.novelty and call.novelty.kind,
         "novelty_quality": call.novelty and call.novelty.quality,

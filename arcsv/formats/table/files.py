@@ -12,6 +12,7 @@ from arcsv.formats.table.cells import (
     FORMAT_VERSION,
     LIST_COLUMN,
     MISSING,
+    Cells,
     call_cells,
     is_list_column,
     table_columns,
@@ -20,6 +21,7 @@ from arcsv.formats.table.cells import (
 from arcsv.formats.table.rows import Row, parse_row, read_rows
 from arcsv.formats.text import as_cell
 from arcsv.genome.call import Call, CallSet, UnusableLocus
+from arcsv.genome.variant import Variant
 
 TABLE_NAME = "arcsv_out.tab"
 
@@ -34,7 +36,8 @@ def write_table(
 def write_samples(path: Path, samples: Sequence[CallSet]) -> None:
     """One sample's rows after another's."""
     columns = table_columns(_list_columns(call for sample in samples for call in sample.calls))
-    write_rows(path, columns, (row for sample in samples for row in _rows(sample, {})))
+    known: dict[Variant, Cells] | None = {} if samples[1:] else None
+    write_rows(path, columns, (row for sample in samples for row in _rows(sample, {}, known)))
 
 
 def rewrite_table(source: Path, calls: Iterable[Call], path: Path) -> None:
@@ -70,8 +73,10 @@ def _list_columns(calls: Iterable[Call]) -> Iterator[str]:
     return (LIST_COLUMN + column for call in calls for column, _ in call.listed)
 
 
-def _rows(calls: CallSet, extra: Mapping[str, Sequence[str]]) -> list[Mapping[str, object]]:
-    rows = [call_cells(call) for call in calls.calls]
+def _rows(
+    calls: CallSet, extra: Mapping[str, Sequence[str]], known: dict[Variant, Cells] | None = None
+) -> list[Mapping[str, object]]:
+    rows = [call_cells(call, known) for call in calls.calls]
     for column, values in extra.items():
         for row, value in zip(rows, values, strict=True):
             row[column] = value

@@ -210,7 +210,9 @@ def parse_row(row: Row) -> Call | UnusableLocus:
         depth_ratio=row.number("depth_ratio"),
         mapping_quality=row.number("mapping_quality"),
         probability=row.number("probability"),
-        copy_numbers=_copy_numbers(row, variant),
+        copy_numbers=_copy_numbers(row, "copy_numbers", variant),
+        tumour_copies=row.number("tumour_copies"),
+        tumour_copy_numbers=_copy_numbers(row, "tumour_copy_numbers", variant),
         depth_only=row.text("evidence").lower() == DEPTH_ONLY,
         repeat=_repeat(row, variant.span.contig),
         size_interval=_size_range(row),
@@ -270,9 +272,9 @@ def _variant(row: Row) -> Variant:
     return variant
 
 
-def _copy_numbers(row: Row, variant: Variant) -> tuple[float | None, ...]:
+def _copy_numbers(row: Row, column: str, variant: Variant) -> tuple[float | None, ...]:
     """None of them if the blocks have been edited, and are no longer those that were measured."""
-    numbers = row.numbers("copy_numbers")
+    numbers = row.numbers(column)
     return (
         numbers if numbers and variant.resolved and len(numbers) == blocks_of(variant).count else ()
     )

@@ -94,6 +94,8 @@ _FORMAT = (
     ("DO", "1", "Integer", "1 if read depth is the only evidence in this sample"),
     ("CN", "1", "Integer", "The sample's copies of the deleted or duplicated stretch"),
     ("BCN", ".", "Float", "The sample's copies of each block, going by read depth"),
+    ("TVC", "1", "Float", "Copies of the variant in an average tumour cell"),
+    ("TBCN", ".", "Float", "Copies of each block in an average tumour cell"),
     ("SR", ".", "Integer", "Fragments with a read across each of JUNCTIONS, or else this junction"),
     ("PE", ".", "Integer", "Fragments with each of JUNCTIONS, or else this one, between the reads"),
     ("SQ", "1", "Integer", "Phred-scaled probability that the structure is another one"),

@@ -21,7 +21,7 @@ _SHARED_KEYS = ("FT", "VQ", "DO")  # FILTER, QUAL and DEPTH_ONLY say these if al
 CARRIER_INFO = ("CILEN", "NAME", "AMBIGUOUS", "DEPTH_ONLY", "HGVS", "ISCN")  # the best one's alone
 # Only in a record of the whole event. Those of INFO are the starts of keys.
 EVENT_INFO = ("CONSEQUENCES", "RIVAL_CONSEQUENCES", "TRANSCRIPTS", "HGVS", "ISCN", LIST_KEY)
-EVENT_FIELDS = ("BCN", "NEXT")
+EVENT_FIELDS = ("BCN", "TBCN", "NEXT")
 JUNCTION_FIELDS = ("SR", "PE")  # with a value for each junction that the record stands for
 
 Fields = dict[str, str]  # a sample's column, by key
@@ -121,6 +121,8 @@ def _fields(call: Call, junction: int | None) -> Fields:
         "DO": int(call.depth_only),
         "CN": _copy_number(call),
         "BCN": tuple(decimal(copies, 2) for copies in call.copy_numbers) if whole else None,
+        "TVC": decimal(call.tumour_copies, 2),
+        "TBCN": tuple(decimal(copies, 2) for copies in call.tumour_copy_numbers) if whole else None,
         "SR": tuple(each.split for each in support),
         "PE": tuple(each.pairs for each in support),
         "SQ": call.structure_quality,

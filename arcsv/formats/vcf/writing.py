@@ -13,7 +13,7 @@ from arcsv.formats.vcf.header import header_lines
 from arcsv.formats.vcf.samples import call_info, sample_columns, status_of, value_of
 from arcsv.formats.vcf.sites import Form, Info, Site, base_at, can_spell, sites_of
 from arcsv.formats.vcf.text import contig_text, id_text, prose_text
-from arcsv.genome.call import Call, CallSet, UnusableLocus
+from arcsv.genome.call import Call, CallSet, UnusableLocus, best_carrier
 from arcsv.genome.sequence import Genome
 
 VCF_NAME = "arcsv_out.vcf"
@@ -99,11 +99,6 @@ def unusable_site(locus: UnusableLocus, lengths: Mapping[str, int], genome: Geno
 
 def unusable_line(site: Site, sample_count: int) -> str:
     return record_line(site, None, UNUSABLE, {}, ["GT", *["./."] * sample_count])
-
-
-def best_carrier(calls: Sequence[Call]) -> Call:
-    """The sample that speaks for a record: its most convincing carrier."""
-    return max(calls, key=lambda c: (bool(c.genotype.copies), c.passed, c.quality or 0))
 
 
 def record_line(
