@@ -4,8 +4,9 @@ import numpy as np
 
 from arcsv.genome.contigs import is_organelle
 from arcsv.genome.region import Region
+from arcsv.reads.deep_bins import BIN
 from arcsv.reads.library import SampleModel
-from arcsv.reads.sample import BIN, Sample
+from arcsv.reads.sample import Sample
 
 MAX_LENGTH = 250_000  # of a plasmid or plastid. A longer contig is a chromosome, unless it is named
 MIN_LEVEL = 2.25  # times the sample's depth, which no trisomy or tetrasomy reaches

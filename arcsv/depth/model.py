@@ -14,8 +14,8 @@ from arcsv.depth.profile import Coverage, GcCurve, Profile, fit_gc_curve, profil
 from arcsv.depth.segments import POISSON_NOISE, noise_of
 from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region, by_contig
+from arcsv.reads.deep_bins import BIN
 from arcsv.reads.library import SampleModel
-from arcsv.reads.sample import BIN
 
 # A bin with this many times the reads that `call` uses is a satellite, and no tumour's amplicon.
 UNCOUNTABLE = 20

@@ -9,8 +9,9 @@ from arcsv.genome.ploidy import SexChromosomes, pseudoautosomal
 from arcsv.genome.region import Region, grid_cells, match_contig, subtract_regions
 from arcsv.reads.arrays import Ints
 from arcsv.reads.columns import Flag
+from arcsv.reads.deep_bins import BIN
 from arcsv.reads.files import spread
-from arcsv.reads.sample import BIN, ReadLimits, Sample
+from arcsv.reads.sample import ReadLimits, Sample
 
 WINDOW = 16 * BIN  # the least that an index lets us read
 # Few windows serve for a whole genome. In a slice of one, most hold only stray mates.

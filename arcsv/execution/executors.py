@@ -5,11 +5,13 @@ import time
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from arcsv.errors import ArcsvError
 from arcsv.execution.job import Job, Workspace
 from arcsv.execution.packing import pack
+from arcsv.reads import excerpts
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -21,9 +23,11 @@ class Shard:
     number: int  # no other in the same executor has it
     stage: Stage[Any, Any]
     items: Sequence[Any]
+    scratch: Path | None = None  # a folder that lasts as long as the run
 
     def run(self, workspace: Workspace) -> bytes:
-        return pack([self.stage(workspace, item) for item in self.items])
+        with excerpts.kept_in(self.scratch):
+            return pack([self.stage(workspace, item) for item in self.items])
 
 
 class Outcome(NamedTuple):

@@ -52,7 +52,8 @@ class Runner:
             limit = first + MAX_AHEAD * size
             while waiting and waiting[0].start < limit and self.executor.has_room():
                 places = waiting.popleft()
-                shard = Shard(next(_shard_numbers), stage, items[places.start : places.stop])
+                taken = items[places.start : places.stop]
+                shard = Shard(next(_shard_numbers), stage, taken, store.folder if store else None)
                 running[shard.number] = places
                 self.executor.submit(self.workspace, shard)
 

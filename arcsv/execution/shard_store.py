@@ -11,7 +11,7 @@ from arcsv.formats.atomic import atomic_path
 
 # Raised whenever a shard's values change their meaning, as the keys of read names may. It is part
 # of the seal, so that no run mixes two kinds.
-SHARD_FORMAT = 3
+SHARD_FORMAT = 4
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\d+)\.shard")
 _SEAL_BYTES = hashlib.sha256().digest_size
@@ -30,7 +30,7 @@ class ShardStore:
     """
 
     def __init__(self, folder: Path, run: str) -> None:
-        self._folder, self._run = folder, run
+        self.folder, self._run = folder.absolute(), run
         self._round, self._items = 0, 0
         self._found: dict[int, list[tuple[range, Path]]] = {}
         for path in sorted(folder.iterdir()):
@@ -59,7 +59,7 @@ class ShardStore:
 
     def keep(self, places: range, packed: bytes) -> None:
         """There is no wait for the disk: what a power cut leaves of a shard breaks its seal."""
-        path = self._folder / f"{self._round}-{places.start}-{places.stop}.shard"
+        path = self.folder / f"{self._round}-{places.start}-{places.stop}.shard"
         with atomic_path(path) as partial:
             partial.write_bytes(self._seal(path, packed) + packed)
 

@@ -18,7 +18,10 @@ class Side(IntEnum):
 
     @property
     def opposite(self) -> "Side":
-        return Side.RIGHT if self is Side.LEFT else Side.LEFT
+        return _OPPOSITES[self]
+
+
+_OPPOSITES = {Side.LEFT: Side.RIGHT, Side.RIGHT: Side.LEFT}
 
 
 class Breakend(NamedTuple):
@@ -36,7 +39,7 @@ class Breakend(NamedTuple):
     @property
     def opposite(self) -> "Breakend":
         """The other side of the same break."""
-        return Breakend(self.contig, self.position, self.side.opposite, self.uncertainty)
+        return Breakend(self.contig, self.position, _OPPOSITES[self.side], self.uncertainty)
 
     def advanced(self, bases: int) -> "Breakend":
         """The breakend with that many more bases kept."""
@@ -44,7 +47,7 @@ class Breakend(NamedTuple):
 
     def kept(self, genome: Genome, bases: int) -> str:
         """The joined sequence, read away from the breakend."""
-        if self.side is Side.RIGHT:
+        if self.side > 0:
             return genome.fetch(self.contig, self.position, self.position + bases)
         return reverse_complement(genome.fetch(self.contig, self.position - bases, self.position))
 
@@ -176,7 +179,7 @@ class Junction(NamedTuple):
             return "TRA"
         if exit_.side is entry.side:
             return "BND" if self.single else "INV"
-        jump = self.jump
+        jump = (entry.position - exit_.position) * entry.side
         if not inserted.other_side and (inserted.open_ended or inserted.length >= abs(jump)):
             return "INS"
         return "DEL" if jump > 0 else "DUP"

@@ -12,26 +12,28 @@ import cython
 import numpy as np
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.float cimport DBL_MIN
 from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from arcsv.model._alignment cimport INDEL, UNIT, Hit, Strand, Text, align, past_indel
+from arcsv.model._alignment cimport INDEL, SURE_MISMATCH, UNIT, Hit, Odds, Strand, Text, align, past_indel
 from arcsv.reads._kmers cimport (
     UNKNOWN, Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, reverse_into,
 )
+from arcsv.reads._table cimport MAX_READ_LENGTH
+from arcsv.reads._vectors cimport BLOCK
 
 cdef enum:
-    K = 14
-    STRIDE = 14  # every match of 27 bases holds a seed
+    K = 14  # bases of a seed. They abut, so every match of 27 bases holds one
     MIN_HIT = 25 * UNIT  # about 18 matching bases
     MIN_CORE = 10  # bases of a hit's match that a piece must hold for the hit to lie on it
     NEGLIGIBLE = 14 * UNIT  # further below a read's best, a placement is less likely than an outlier
-    MAX_SEEDS = 72  # of the longest read
+    MAX_SEEDS = MAX_READ_LENGTH // K  # of a read
     MAX_DIAGONALS = 4096
     FEW_DIAGONALS = 6  # are all aligned
     SEED_SHARE = 2  # of more, one needs at least the seeds of the best over this
-    CELL_SHIFT = 6  # cells of the reference have 64 bases
+    LOST_SEEDS = NEGLIGIBLE // -SURE_MISMATCH  # against the best. With more, a read has too many mismatches
     MAX_PLACES = 48  # for one read; only short tandem repeats have more
 
 SCORE_UNIT = UNIT
@@ -53,16 +55,19 @@ cdef struct Haplotype:
     int inserted_count
     const int32_t *parts  # those that it has pieces of
     int part_count
-    const Span *touched  # the pieces that a read may lie on, by the cell in which its match starts
+    const Span *touched  # the pieces that a read may lie on, by the block in which its match starts
 
 
 @cython.final
 cdef class Matcher:
-    cdef const uint8_t[::1] reference
-    cdef const int32_t[:, ::1] scores  # by quality: for a match, a mismatch and an unknown base
+    cdef Text reference
+    cdef const Odds *scores  # by quality
+    cdef int width, best_match
     cdef const int32_t[::1] lengths
-    cdef uint8_t[:, ::1] bases, qualities  # each read facing right, then facing left
-    cdef int32_t[:, ::1] perfect
+    cdef uint8_t *bases  # each read facing right, then facing left
+    cdef uint8_t *qualities
+    cdef int32_t *perfect
+    cdef list memory
     cdef int32_t[:, ::1] hits  # rows of Hit, those of each read together
     cdef int32_t[:, ::1] first_hit  # of each part and read
     cdef int32_t[::1] unplaced, seeds
@@ -72,23 +77,35 @@ cdef class Matcher:
     cdef const double[::1] hanging, related
     cdef int first_size
 
+    def __cinit__(self):
+        self.memory = []
+
     def __init__(
         self, const uint8_t[::1] reference, const uint8_t[:, ::1] bases, const uint8_t[:, ::1] qualities,
         const int32_t[::1] lengths, const uint8_t[::1] faces_right, const int32_t[:, ::1] scores,
         double unplaced_share, const int64_t[::1] parts,
     ):
-        cdef int count = bases.shape[0], width = bases.shape[1], row, part, total = 0
-        self.reference, self.lengths, self.scores, self.parts = reference, lengths, scores, parts
-        self.bases, self.qualities = np.empty((2 * count, width), np.uint8), np.empty((2 * count, width), np.uint8)
-        self.perfect = np.empty((2 * count, width + 1), np.int32)
-        self.hits = np.empty((MAX_PLACES + FEW_DIAGONALS * count, sizeof(Hit) // 4), np.int32)
+        cdef int count = bases.shape[0], width = bases.shape[1] + 1, row, part, total = 0
+        cdef uint8_t *padded = self.room(reference.shape[0])
+        memcpy(padded, &reference[0], reference.shape[0])
+        self.reference, self.lengths, self.parts, self.width = Text(padded, reference.shape[0]), lengths, parts, width
+        self.scores, self.best_match = <const Odds *>&scores[0, 0], scores[scores.shape[0] - 1, 0]
+        self.memory.append(scores)
+        self.bases, self.qualities = self.room(2 * count * width), self.room(2 * count * width)
+        self.perfect = <int32_t *>self.room(2 * count * width * sizeof(int32_t))
+        self.hits = np.empty((MAX_PLACES + FEW_DIAGONALS * count, sizeof(Hit) // sizeof(int32_t)), np.int32)
         self.first_hit, self.unplaced = np.zeros((parts.shape[0] - 1, count + 1), np.int32), np.zeros(count, np.int32)
         self.seeds = np.zeros(2 * (reference.shape[0] + width), np.int32)  # of one read, on each diagonal
         for row in range(count):
             self.store(row, &bases[row, 0], &qualities[row, 0], faces_right[row])
-            self.unplaced[row] = <int32_t>(unplaced_share * self.perfect[2 * row, lengths[row]])
+            self.unplaced[row] = <int32_t>(unplaced_share * self.perfect[2 * row * width + lengths[row]])
         for part in range(parts.shape[0] - 1):
             total = self.seed_part(part, total)
+
+    cdef uint8_t *room(self, Py_ssize_t size) except NULL:
+        cdef bytes block = PyBytes_FromStringAndSize(NULL, size + BLOCK)
+        self.memory.append(block)
+        return block
 
     cdef int seed_part(self, int part, int total) except -1:
         """Adds each read's hits in it to the `total` so far."""
@@ -98,13 +115,13 @@ cdef class Matcher:
         create_index(&index, self.parts[part + 1] - self.parts[part])
         try:
             for i in range(self.parts[part], self.parts[part + 1] - K + 1):
-                if kmer_at(&self.reference[i], K, &kmer):
+                if kmer_at(self.reference.bases + i, K, &kmer):
                     add_kmer(&index, kmer, i)
             self.first_hit[part, 0] = total
             for row in range(self.lengths.shape[0]):
                 if total + MAX_PLACES > self.hits.shape[0]:
                     self.hits = np.concatenate([self.hits, self.hits])
-                total += self.seed(row, &index, <Hit *>&self.hits[total, 0])
+                total += self.seed(row, &index, part, <Hit *>&self.hits[total, 0])
                 self.first_hit[part, row + 1] = total
         finally:
             free_index(&index)
@@ -112,46 +129,49 @@ cdef class Matcher:
 
     cdef void store(self, int row, const uint8_t *bases, const uint8_t *qualities, bint faces_right) noexcept:
         cdef int i, total = 0, length = self.lengths[row]
-        cdef int given = 2 * row + (not faces_right), turned = given ^ 1
-        cdef const int32_t *scores = &self.scores[0, 0]
-        cdef int32_t *forward = &self.perfect[given, 0]
-        cdef int32_t *backward = &self.perfect[turned, 0]
-        cdef uint8_t *known = &self.qualities[given, 0]
-        memcpy(&self.bases[given, 0], bases, length)
+        cdef Py_ssize_t given = (2 * row + (not faces_right)) * self.width, turned = (2 * row + faces_right) * self.width
+        cdef const Odds *scores = self.scores
+        cdef int32_t *forward = self.perfect + given
+        cdef int32_t *backward = self.perfect + turned
+        cdef uint8_t *known = self.qualities + given
+        memcpy(self.bases + given, bases, length)
         for i in range(length):
             known[i] = qualities[i] * (bases[i] < UNKNOWN)
-        reverse_into(&self.bases[turned, 0], bases, length, True)
-        reverse_into(&self.qualities[turned, 0], known, length, False)
+        reverse_into(self.bases + turned, bases, length, True)
+        reverse_into(self.qualities + turned, known, length, False)
         for i in range(length):
             forward[i] = total
-            total += scores[3 * known[i]]
+            total += scores[known[i]].match
         forward[length] = total
         for i in range(length + 1):
             backward[i] = total - forward[length - i]
 
     cdef inline Strand strand(self, int row, int strand) noexcept:
-        cdef int at = 2 * row + strand
-        return Strand(&self.bases[at, 0], &self.qualities[at, 0], &self.perfect[at, 0], self.lengths[row])
+        cdef Py_ssize_t at = (2 * row + strand) * self.width
+        return Strand(self.bases + at, self.qualities + at, self.perfect + at, self.lengths[row])
 
-    cdef int seed(self, int row, KmerIndex *index, Hit *hits) noexcept:
+    cdef int seed(self, int row, KmerIndex *index, int part, Hit *hits) noexcept:
         """Align the read on the diagonals that hold most of its seeds. Returns the number of hits.
 
         Wherever it truly lies, one side of any junction has a good share of them. In a tandem
         repeat, that leaves out the many copies which only resemble it. Where too many are equal,
-        they are thinned evenly, so that no allele is deprived of its share.
+        they are thinned evenly, so that no allele is deprived of its share. No junction cuts a
+        site's allele, so a place that lies within one is dropped at once if another is far better.
         """
-        cdef int strand, offset, i, own, count = 0, found = 0, least = MAX_SEEDS, room = MAX_PLACES, credit = 0
+        cdef int strand, word, offset, i, start, votes, count = 0, found = 0, most = 0, best = 0
+        cdef int least = MAX_SEEDS, room = MAX_PLACES, credit = 0
+        cdef bint within
         cdef int[MAX_DIAGONALS] diagonals  # twice the read's start, plus its strand
         cdef int[MAX_SEEDS + 1] having  # how many diagonals have each number of seeds
-        cdef int32_t *seeds = &self.seeds[2 * self.bases.shape[1]]
+        cdef int32_t *seeds = &self.seeds[2 * self.width]
         cdef uint32_t kmer
         cdef Entry *entry
         cdef Strand read
         cdef Hit hit
-        cdef Text reference = Text(&self.reference[0], self.reference.shape[0])
         for strand in range(2):
             read = self.strand(row, strand)
-            for offset in range(0, read.length - K + 1, STRIDE):
+            for word in range(read.length // K):
+                offset = word * K
                 entry = find_kmer(index, kmer, NULL) if kmer_at(read.bases + offset, K, &kmer) else NULL
                 while entry != NULL and found < MAX_DIAGONALS:
                     diagonals[found] = i = 2 * (entry.value - offset) + strand
@@ -166,21 +186,26 @@ cdef class Matcher:
                 having[seeds[diagonals[i]]] += 1
             while not having[least]:
                 least -= 1
-            own = least
-            while having[least] < room and SEED_SHARE * (least - 1) >= own:
+            most = least
+            while having[least] < room and SEED_SHARE * (least - 1) >= most:
                 room, least = room - having[least], least - 1
         for i in range(found):
-            own, seeds[diagonals[i]] = seeds[diagonals[i]], 0
-            credit += room * (own == least)
-            if own > least or (own == least and credit >= having[least]):
-                credit -= having[least] if own == least else 0
-                strand = diagonals[i] & 1
-                hit = align(self.strand(row, strand), strand, diagonals[i] >> 1, reference, &self.scores[0, 0], MIN_HIT)
-                if hit.score >= MIN_HIT:
-                    if own == least and room < having[least]:  # it stands for those that are left out
+            votes, seeds[diagonals[i]] = seeds[diagonals[i]], 0
+            credit += room * (votes == least)
+            if votes > least or (votes == least and credit >= having[least]):
+                credit -= having[least] if votes == least else 0
+                strand, start = diagonals[i] & 1, diagonals[i] >> 1
+                within = part and self.parts[part] <= start <= self.parts[part + 1] - read.length
+                within = within and self.reference.bases[start + read.length - 1] != UNKNOWN
+                if within and votes < most - LOST_SEEDS:
+                    continue
+                hit = align(self.strand(row, strand), strand, start, self.reference, self.scores, max(MIN_HIT, within * (best - NEGLIGIBLE)))
+                if hit.score >= max(MIN_HIT, within * (best - NEGLIGIBLE)):
+                    best = max(best, hit.score)
+                    if votes == least and room < having[least]:  # it stands for those that are left out
                         hit.score += <int>(UNIT * log(<double>having[least] / room))
                     count = add_place(hits, count, hit)
-        pass_indels(self, row, hits, count, reference)
+        pass_indels(self, row, hits, count, self.reference)
         for i in range(1, count):  # the best first, so that `place` can soon pass over the rest
             if hits[i].score > hits[0].score:
                 hits[0], hits[i] = hits[i], hits[0]
@@ -201,12 +226,12 @@ cdef class Matcher:
                 part += 1
                 continue
             hit, h = <Hit *>&self.hits[h, 0], h + 1
-            touched = haplotype.touched[(hit.start + hit.first) >> CELL_SHIFT]
+            touched = haplotype.touched[<unsigned>(hit.start + hit.first) // BLOCK]
             for p in range(touched.first, touched.end):
                 start, end = haplotype.pieces[p].start, haplotype.pieces[p].end
                 overhang = max(start - hit.start, 0) + max(hit.start + length - end, 0)
                 if (min(hit.start + hit.last, end) - max(hit.start + hit.first, start) < MIN_CORE) | (
-                    hit.score + overhang * self.scores[255, 0] < best - NEGLIGIBLE
+                    hit.score + overhang * self.best_match < best - NEGLIGIBLE
                 ):
                     continue
                 place = hit[0]
@@ -218,7 +243,7 @@ cdef class Matcher:
                     if has_place(places, count, place.start, place.strand):
                         continue
                     read = self.strand(row, place.strand)
-                    place = align(read, place.strand, place.start, haplotype.text, &self.scores[0, 0], best - NEGLIGIBLE)
+                    place = align(read, place.strand, place.start, haplotype.text, self.scores, best - NEGLIGIBLE)
                 best = max(best, place.score)
                 count = add_place(places, count, place)
         best, p = pass_indels(self, row, places, count, haplotype.text), 0
@@ -299,35 +324,35 @@ cdef class Matcher:
                     total += term
                     if term > largest:
                         largest, starts[f, side], starts[f, 1 - side], starts[f, 2] = term, a.start, -1, a.strand ^ side
-            log_density[f] = log(total + 1e-300) + read_scores[f, 0] + read_scores[f, 1]
+            log_density[f] = log(total + DBL_MIN) + read_scores[f, 0] + read_scores[f, 1]
         return logs, best_scores, wrong, best_starts
 
     cdef bytes spell(self, pieces, inserted, Haplotype *haplotype):
         """Fills in the haplotype, and returns the memory that it points to."""
         cdef Py_ssize_t p, at = 0, total = sum([piece[1] - piece[0] for piece in pieces])
-        cdef Py_ssize_t cell, cells = (self.reference.shape[0] >> CELL_SHIFT) + 1, parts = len(pieces) + len(inserted)
-        cdef bytes memory = PyBytes_FromStringAndSize(NULL, parts * sizeof(Piece) + cells * sizeof(Span) + len(pieces) * sizeof(int32_t) + total + 1)
-        cdef Piece *own = <Piece *><char *>memory
-        cdef Span *touched = <Span *>(own + parts)
+        cdef Py_ssize_t cell, cells = self.reference.length // BLOCK + 1, parts = len(pieces) + len(inserted)
+        cdef bytes memory = PyBytes_FromStringAndSize(NULL, parts * sizeof(Piece) + cells * sizeof(Span) + len(pieces) * sizeof(int32_t) + total + BLOCK)
+        cdef Piece *listed = <Piece *><char *>memory
+        cdef Span *touched = <Span *>(listed + parts)
         cdef int32_t *used = <int32_t *>(touched + cells)
         cdef uint8_t *out = <uint8_t *>(used + len(pieces))
         numbers = sorted({bisect_right(self.parts, piece[0]) - 1 for piece in pieces})
         for p in range(len(numbers)):
             used[p] = numbers[p]
-        haplotype[0] = Haplotype(Text(out, total + 1), own, own + len(pieces), len(inserted), used, len(numbers), touched)
+        haplotype[0] = Haplotype(Text(out, total + 1), listed, listed + len(pieces), len(inserted), used, len(numbers), touched)
         memset(touched, 0, cells * sizeof(Span))
         for p in range(len(inserted)):
-            own[len(pieces) + p].start, own[len(pieces) + p].end = inserted[p]
+            listed[len(pieces) + p].start, listed[len(pieces) + p].end = inserted[p]
         for p in range(len(pieces)):
-            own[p].start, own[p].end, own[p].inverted = pieces[p]
-            own[p].shift = at - own[p].start
-            for cell in range(max(own[p].start - self.bases.shape[1], 0) >> CELL_SHIFT, (own[p].end >> CELL_SHIFT) + 1):
+            listed[p].start, listed[p].end, listed[p].inverted = pieces[p]
+            listed[p].shift = at - listed[p].start
+            for cell in range(max(listed[p].start - self.width, 0) // BLOCK, listed[p].end // BLOCK + 1):
                 touched[cell] = Span(touched[cell].first if touched[cell].end else p, p + 1)
-            if own[p].inverted:
-                reverse_into(out + at, &self.reference[own[p].start], own[p].end - own[p].start, True)
+            if listed[p].inverted:
+                reverse_into(out + at, self.reference.bases + listed[p].start, listed[p].end - listed[p].start, True)
             else:
-                memcpy(out + at, &self.reference[own[p].start], own[p].end - own[p].start)
-            at += own[p].end - own[p].start
+                memcpy(out + at, self.reference.bases + listed[p].start, listed[p].end - listed[p].start)
+            at += listed[p].end - listed[p].start
         out[at] = UNKNOWN
         return memory
 
@@ -341,12 +366,12 @@ cdef inline int pass_indels(Matcher matcher, int row, Hit *places, int count, Te
     cdef Strand read
     for i in range(count):
         best, worthy = max(best, places[i].score), max(worthy, places[i].score - places[i].gained - NEGLIGIBLE)
-    cdef int total = matcher.perfect[2 * row, matcher.lengths[row]]
+    cdef int total = matcher.strand(row, 0).perfect[matcher.lengths[row]]
     for i in range(count if best < total - INDEL else 0):
         if places[i].ungapped and places[i].score >= max(worthy, MIN_HIT):
             read = matcher.strand(row, places[i].strand)
-            places[i].gained = past_indel(read, places[i].start, target, places[i].last, 1, &matcher.scores[0, 0])
-            places[i].gained += past_indel(read, places[i].start, target, places[i].first - 1, -1, &matcher.scores[0, 0])
+            places[i].gained = past_indel(read, places[i].start, target, places[i].last, 1, matcher.scores)
+            places[i].gained += past_indel(read, places[i].start, target, places[i].first - 1, -1, matcher.scores)
             places[i].score += places[i].gained
             places[i].ungapped, best = False, max(best, places[i].score)
     return max(best, matcher.unplaced[row])

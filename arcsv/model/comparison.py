@@ -56,9 +56,8 @@ class Comparison:
         self._rooms = np.array([fit.rooms for fit in fits]).reshape(len(fits), -1)
         explained = self.density.max(axis=0) > self.outlier
         self.site_counts = [
-            SiteCounts(site, found, site.inner_among(found))
+            SiteCounts(site, int(np.count_nonzero(explained & in_site)))
             for site, in_site in zip(likelihood.sites, likelihood.in_sites, strict=True)
-            for found in [int(np.count_nonzero(explained & in_site))]
         ]
 
         # A fragment that only tells how many copies its block has is left to the depth term.

@@ -113,9 +113,8 @@ class BlockDepths:
         gaps = (gap for region in windows.regions for gap in _gaps(region, genome))
         stretches = subtract_regions(windows.regions, [*windows.high_depth, *gaps])
         lengths = [[_overlap(stretch, block) for stretch in stretches] for block in blocks]
-        covered, room = np.array(
-            [list(map(sum, lengths)), [_room(parts, model) for parts in lengths]]
-        )
+        rooms = [sum(map(model.fragments_within, parts)) for parts in lengths]
+        covered, room = np.array([list(map(sum, lengths)), rooms])
         seen, well_placed, reads = _tally(layout, windows, min_mapq)
         backgrounds = dict(long.backgrounds)
         rates, usual_rates = np.empty((2, len(blocks)))
@@ -165,16 +164,6 @@ class BlockDepths:
         if expected < PSEUDO_FRAGMENTS:
             return None
         return Estimate(observed / expected, (2 / expected + floor) ** 0.5)
-
-
-def _room(lengths: Sequence[int], model: SampleModel) -> float:
-    """ARC-SV's G of some stretches, for the libraries as they are mixed."""
-    return sum(
-        library.fragments_per_base
-        / model.fragments_per_base
-        * sum(map(library.fragments_within, lengths))
-        for library in model.libraries
-    )
 
 
 def _sides(region: Region) -> tuple[Region, Region]:

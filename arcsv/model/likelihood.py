@@ -12,7 +12,7 @@ from arcsv.model._matcher import SCORE_UNIT, Matcher
 from arcsv.model.depth import BlockDepths
 from arcsv.model.fragments import Fragments
 from arcsv.model.local_reference import HaplotypeSequence, LocalReference, Placed
-from arcsv.reads.arrays import Floats, Ints, encode
+from arcsv.reads.arrays import BASES, ERROR_OF_QUALITY, Floats, Ints, encode
 from arcsv.reads.library import SampleModel
 from arcsv.reads.mismatches import USUAL_DIVERGENCE
 from arcsv.signals._periods import longest_foreign
@@ -29,9 +29,9 @@ RELATIVE_FIT = 0.25
 
 
 def base_scores(divergence: float) -> NDArray[np.int32]:
-    """Log odds against a random base, by quality: for a match, a mismatch and an unknown base."""
-    error = np.minimum(10 ** (np.arange(256) / -10) + divergence, 0.75)
-    odds = np.stack([4 * (1 - error), 4 * error / 3, np.ones(256)], axis=1)
+    """Log odds against a random base, by quality: for a match and for a mismatch."""
+    error = np.minimum(ERROR_OF_QUALITY + divergence, 1 - 1 / BASES)
+    odds = BASES * np.stack([1 - error, error / (BASES - 1)], axis=1)
     return np.asarray((SCORE_UNIT * np.log(odds)).round(), np.int32)
 
 
@@ -94,6 +94,10 @@ class Likelihood:
         sizes = tables.density, tables.cumulative, tables.first_size
         self._matcher.pair(fragments.table, related, *sizes, tables.hanging)
         self.in_sites = [site.holds(fragments.keys) for site in sites]
+        self._outer_blocks = {}
+        for site in reference.layout.sites:
+            blocks = [n for n, block in enumerate(reference.layout.blocks) if block.overlaps(site)]
+            self._outer_blocks[site] = blocks[0], blocks[-1]
         self._fits: dict[tuple[Walk, ...], Fit] = {}
         self.divergence = tables.divergence  # of the locus's own reads
 
@@ -138,20 +142,17 @@ class Likelihood:
         self, reads: SiteReads, sequence: HaplotypeSequence, unseen: Sequence[int]
     ) -> tuple[float, float]:
         """G of the haplotype's fragments that touch a site, and of the inner ones."""
-        site, model, blocks = reads.site, reads.model, self.reference.layout.blocks
-        copies = [
-            n for n, block in zip(sequence.copies, blocks, strict=True) if block.overlaps(site)
-        ]
-        passes = min(copies[0], copies[-1])
+        site, model = reads.site, reads.model
+        passes = min(sequence.copies[block] for block in self._outer_blocks[site])
         room, inner = (
             passes * (site.length + model.mean_fragment),
             passes * reads.inner_room(site.length),
         )
         for (junction, start, end), stretch in zip(sequence.junctions, unseen, strict=True):
-            lost = float(model.fragments_within(stretch))
+            lost = model.fragments_within(stretch)
             if junction.span == site:
                 room += end - start + model.mean_fragment - lost
-                inner += max(float(reads.inner_room(end - start)) - lost, 0)
+                inner += max(reads.inner_room(end - start) - lost, 0)
             elif junction.colinear and site.contains(junction.span):
                 room += end - start - junction.jump - lost
-        return room, float(inner)
+        return room, inner

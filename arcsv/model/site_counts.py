@@ -4,35 +4,23 @@ Where each fragment lies is scored given their number. This adds the chance of t
 the two together are a Poisson process in which every fragment counts once.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from arcsv.model._site_counts import Counts
 from arcsv.reads.arrays import Floats
-from arcsv.signals.site_reads import INNER_SHARES, SiteReads
+from arcsv.signals.site_reads import INNER_SHARES, LOG_INNER_SHARES, SiteReads
 
 
-@dataclass(frozen=True)
 class SiteCounts:
-    reads: SiteReads
-    fragments: int  # that some haplotype explains
-    inner: int  # of those
+    def __init__(self, reads: SiteReads, fragments: int) -> None:
+        """`fragments` are those that some haplotype explains."""
+        scores = reads.share_priors + reads.inner_among(fragments) * LOG_INNER_SHARES
+        self._fragments = fragments
+        self._counts = Counts(fragments, reads.rate, reads.dispersion, INNER_SHARES, scores)
 
     def log_likelihood(self, room: Floats, inner_room: Floats) -> Floats:
         """For each genotype's G of the site's fragments, and of the inner ones among them."""
-        reads, room = self.reads, np.maximum(room, inner_room + 1)
-        rooms = room[:, None] + (INNER_SHARES - 1) * inner_room[:, None]
-        scores = reads.share_priors + self.inner * np.log(INNER_SHARES)
-        scores = scores + count_term(reads, self.fragments, rooms)
-        total: Floats = self.fragments * np.log(room) + logsumexp(scores)
-        return total
-
-
-def count_term(reads: SiteReads, fragments: int, rooms: Floats) -> Floats:
-    """Minus the expected number of fragments, where their rate has a gamma distribution."""
-    shape = reads.noise**-2
-    term: Floats = -(fragments + shape) * np.log1p(reads.rate * rooms / shape)
-    return term
+        return self._counts.of_genotypes(self._fragments, room, inner_room)
 
 
 def logsumexp(scores: Floats) -> Floats:

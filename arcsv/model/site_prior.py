@@ -16,10 +16,12 @@ BY_DESCENT = 0.3  # that the second haplotype is the first again: a third of var
 MUTATION = 3.0  # nats for each new base or joint, so that no allele is bent to fit a lone read
 MUTATED = 0.1  # that a copy of a panel's allele has gained a SNP or a small indel
 
+_NEW_LENGTHS: Floats = np.where(CELLS == 0, 2 * UNCHANGED, CHANGED / GRID_RATIO ** np.abs(CELLS))
+
 
 def cell_chances(site_length: int, population: Population | None) -> Floats:
     """Of each cell of the grid of lengths. A change is rarer by the square of its size."""
-    chances: Floats = np.where(CELLS == 0, 2 * UNCHANGED, CHANGED / GRID_RATIO ** np.abs(CELLS))
+    chances = _NEW_LENGTHS
     if population is not None:
         cells = _cells(population.alleles, site_length)
         known = np.bincount(cells, population.chances, len(CELLS))
@@ -34,7 +36,7 @@ def pair_priors(alleles: Sequence[str], population: Population | None) -> Floats
     share its chance, so that proposing a length ten times does not make it ten times as likely.
     """
     cells = _cells(alleles, len(alleles[0]))
-    new = cell_chances(len(alleles[0]), None)[cells] / np.bincount(cells)[cells]
+    new = _NEW_LENGTHS[cells] / np.bincount(cells)[cells]
     pairs = np.outer(new, new)
     novelty = 1.0
     if population is not None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from arcsv.genome.junction import Junction
-from arcsv.model.site_counts import count_term, logsumexp
+from arcsv.model._site_counts import Counts
 from arcsv.reads.arrays import Floats, Ints, encode
 from arcsv.reads.library import SampleModel
 from arcsv.signals._periods import longest_repeat
@@ -51,26 +51,21 @@ def length_chances(reads: SiteReads, listed: Ints) -> Floats:
     """
     model, possible = reads.model, reads.site.length + CELL_CHANGES >= 2 * ANCHOR
     changes, lengths = CELL_CHANGES[possible], reads.site.length + CELL_CHANGES[possible]
-    total, spanning = np.zeros((len(lengths), len(lengths))), np.zeros(len(lengths))
+    fragments, spanning, densities = reads.fragments, np.zeros(len(lengths)), []
     for number, library in enumerate(model.libraries):
         share = library.fragments_per_base / model.fragments_per_base
         spanning += share * library.fragments_covering(lengths - 2 * ANCHOR)
-        sizes = reads.fragments.spanning[
-            (reads.fragments.library == number) & (reads.fragments.spanning > 0)
-        ]
-        for density in library.density_at(sizes[:, None] + changes):
-            total += np.log((density[:, None] + density) / 2 + library.outlier_density)
-    room, inner = lengths + model.mean_fragment, reads.inner_room(lengths)
-    room, inner, spanning = ((each[:, None] + each) / 2 for each in (room, inner, spanning))
+        sizes = fragments.spanning[(fragments.library == number) & (fragments.spanning > 0)]
+        densities.append(library.density_at(changes[:, None] + sizes) + library.outlier_density)
     # Fragments of either kind count alike, so the share of inner ones that is found is summed out.
-    shares, priors = reads.likely_shares
-    rooms = room[..., None] + (shares - 1) * inner[..., None]
-    others = np.count_nonzero(reads.fragments.spanning == 0) * np.log(
-        np.maximum(rooms - spanning[..., None], 1)
-    )
-    total += logsumexp(priors + others + count_term(reads, len(reads), rooms))
+    counts = Counts(len(reads), reads.rate, reads.dispersion, *reads.likely_shares)
+    rooms = lengths + model.mean_fragment, reads.inner_rooms(lengths), spanning
+    others = int(np.count_nonzero(fragments.spanning == 0))
+    total = counts.of_lengths(*rooms, others, np.hstack(densities))
     away = (np.flatnonzero(possible) - cells_of(listed)[:, None]) / MISSPELLED_BY
     priors = (1 + away**2 / 2) ** -1.5
     priors[:, -1] /= 1 - 1 / GRID_RATIO
     chances = np.exp(total - total.max()) * np.outer(*priors)
-    return np.pad(chances / chances.sum(), (len(CELL_CHANGES) - len(changes), 0))
+    grid = np.zeros((len(possible), len(possible)))
+    grid[-len(changes) :, -len(changes) :] = chances / chances.sum()
+    return grid

@@ -20,7 +20,8 @@ from arcsv.execution.runner import Resources, open_runner
 from arcsv.formats.depth import DepthResults, Track
 from arcsv.genome.region import Region, by_contig, match_contig
 from arcsv.pipeline.request import Prepared
-from arcsv.pipeline.scan import TILE, depth_model
+from arcsv.pipeline.scan import depth_model
+from arcsv.reads.deep_bins import TILE
 
 BACKGROUND_CELLS = 512  # more than `call` takes, since a profile shows every flaw of the GC curve
 FEW_READS = 20  # in a window; with fewer, chance alone moves its copy number by a half

@@ -25,7 +25,7 @@ from arcsv.pipeline.depth_rounds import DepthRounds
 from arcsv.pipeline.locus import Locus
 from arcsv.pipeline.other_sides import with_other_sides
 from arcsv.pipeline.pooling import Pool, SharedLocus
-from arcsv.pipeline.scan import Scan, depth_model, scan_tile, tiles_of
+from arcsv.pipeline.scan import Scan, bridge_sites, depth_model, scan_tile, tiles_of
 from arcsv.pipeline.solving import MIN_UNRESOLVED_FRAGMENTS, call_locus
 from arcsv.pipeline.workspaces import joint_runner
 from arcsv.signals.collection import learn_cutoffs, proposals
@@ -229,6 +229,7 @@ def _scan(workspace: Workspace, runner: Runner, regions: Sequence[Region] | None
     total = Scan()
     for tile in tiles:
         total.add(scans[tile])
+    bridge_sites(runner, total.evidence)
     return total
 
 

@@ -10,6 +10,7 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import MOVED_ALLELE
 from arcsv.genome.region import Region, merge_regions
 from arcsv.model.depth import Windows
+from arcsv.signals.assembly.bridging import bridged_insertions
 from arcsv.signals.assembly.sites import PART_MARGIN, examine, join_sites
 from arcsv.signals.joining.flanks import flanked_insertions
 from arcsv.signals.proposals import Candidate, unite
@@ -41,7 +42,9 @@ def assemble_at(workspace: Workspace, junctions: Sequence[Junction], windows: Wi
         for site in join_sites(_overlap(near, region) for near in places if near.overlaps(region)):
             if len(tile.breaks.within(site).row) >= MIN_BROKEN_READS:
                 nearest_first = sorted(targets, key=lambda far: not _joined(junctions, site, far))
-                found.append(examine(tile, site, nearest_first))
+                found.append(examined := examine(tile, site, nearest_first))
+                for opened in examined.opened:
+                    examined.candidates += bridged_insertions(tile, opened)
     whole = unite([candidate for site in found for candidate in site.candidates])
     singles = [single for site in found for single in site.single_breakends]
     candidates = [*whole, *flanked_insertions(singles, whole, genome)]

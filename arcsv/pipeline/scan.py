@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -12,17 +13,24 @@ from arcsv.depth.counting import Counts, count_bins
 from arcsv.depth.model import DepthModel
 from arcsv.execution.job import Workspace
 from arcsv.execution.runner import Runner
-from arcsv.genome.region import Region, RegionSet, grid_cells, subtract_regions
+from arcsv.genome.region import Region, RegionSet, grid_cells, merge_regions, subtract_regions
+from arcsv.genome.scales import DEPTH_FLANK, EVENT_SEPARATION
+from arcsv.panel.copying import REACH
 from arcsv.reads.columns import Reads
-from arcsv.reads.sample import BIN, Fetched
+from arcsv.reads.deep_bins import BIN, TILE
+from arcsv.reads.sample import Fetched
+from arcsv.signals.assembly.bridging import OpenSite, bridged_insertions
+from arcsv.signals.assembly.contigs import POOL_MARGIN
+from arcsv.signals.pair_clusters import PairCluster
+from arcsv.signals.proposals import Candidate, SingleBreakend, is_far
+from arcsv.signals.repeat_lengths import RepeatLength
 from arcsv.signals.signal import Evidence
+from arcsv.signals.spanning import SpanningClique
 
-# Tiles lie on a fixed grid and each is scanned on its own, so that results cannot depend on how
-# they are shared out. This size keeps the margins cheap and a tile's reads in the CPU's cache.
-TILE = 256 * BIN
 # Where only the depth is wanted, it is counted in smaller cells. A region may be all gain or loss,
 # so the normal depth is learned from further cells all over the genome.
 CELL, BACKGROUND_CELLS = TILE // 8, 64
+SITES_PER_TILE = TILE // CELL  # are assembled in about the time of its scan
 
 
 @dataclass
@@ -69,8 +77,43 @@ def scan_tile(workspace: Workspace, tile: Region) -> Scan:
     starting, allowed = (r.starting_in(tile.start, tile.end) for r in (fetched.reads, reads))
     counts["excluded"] = starting.stop - starting.start - (allowed.stop - allowed.start)
     evidence = workspace.collect(reads, tile, counts)
+    if workspace.sample.keeps_excerpts:
+        workspace.sample.keep(tile, _likely_windows(workspace, evidence, tile))
     high_depth = [deep for deep in fetched.high_depth if deep.overlaps(tile)]
     return Scan(evidence, counts, high_depth, [_counted(workspace, tile, fetched, MAX_BIN)])
+
+
+def _likely_windows(workspace: Workspace, evidence: Evidence, tile: Region) -> list[Region]:
+    """What the loci of a tile will read, going by its notes."""
+    settings, reach = workspace.settings, workspace.model.longest_fragment + DEPTH_FLANK
+    cliques = (clique.candidate for clique in evidence.of(SpanningClique))
+    places = [length.repeat for length in evidence.of(RepeatLength)]
+    places += (c.here.interval for c in evidence.of(PairCluster))
+    for single in evidence.of(SingleBreakend):
+        if len(single.reads) >= settings.min_junction_fragments:
+            places.append(single.repeat or single.breakend.interval)
+    for candidate in (*evidence.of(Candidate), *cliques):
+        junction = candidate.junction
+        small = junction.colinear and abs(junction.net_length) < settings.min_size
+        if not small and (candidate.fragments > 1 or not candidate.reads):
+            places += [*candidate.places, *filter(None, [candidate.repeat])]
+            places += [junction.span] * (not is_far(junction))
+    margin = reach + EVENT_SEPARATION + (REACH if workspace.panel else 0)
+    return merge_regions((p.padded(margin) for p in places if p.overlaps(tile)), BIN)
+
+
+def bridge_sites(runner: Runner, evidence: Evidence) -> None:
+    """Adds the insertions that distant mates close. The scan has by now kept those mates."""
+    if sites := evidence.of(OpenSite):
+        bridged = runner.run("Assembling insertions", _bridge_site, sites, SITES_PER_TILE)
+        evidence.note(chain.from_iterable(bridged))
+
+
+def _bridge_site(workspace: Workspace, site: OpenSite) -> list[Candidate]:
+    window = site.place.padded(workspace.model.longest_fragment + POOL_MARGIN)
+    model = workspace.model_of(window.contig)
+    tile = workspace.collector.tile(workspace.fetch(window).reads, window, model)
+    return bridged_insertions(tile, site)
 
 
 def depth_model(

@@ -11,12 +11,12 @@ from arcsv.reads._record cimport (
     HEADER, LANE, Record, __builtin_prefetch, code_of, find_tag, hash_text, int32_at, locate, uint16_at,
     use_long_cigar,
 )
+from arcsv.reads._table cimport MAX_READ_LENGTH as LONGEST
 
 cdef enum:
     FLAG = 18  # where a record has it
     REVERSE = 0x10
     LONG_RUN = 36  # of one base, up to which sequencers keep count
-    LONGEST = 1000  # longer reads are not short reads; a stray one is cut to this
     KEY_BITS = 55  # of a name's hash. Python unpickles a longer integer into half as much memory again
     AHEAD = 8  # records, which are fetched from memory while this one is read
 

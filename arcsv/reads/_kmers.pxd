@@ -5,7 +5,9 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 cdef enum:
-    UNKNOWN = 4
+    UNKNOWN = 4  # the code of an unknown base, and so the number of the others
+    OCTET = 8  # bases that are read at once
+    MISMATCH_PENALTY = 4  # matching bases, as in BWA-MEM
 
 cdef struct Entry:
     uint32_t kmer

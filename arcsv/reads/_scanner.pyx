@@ -16,6 +16,7 @@ from arcsv.reads._table cimport *
 cdef enum:
     MAX_RECORD = 1 << 26  # far above any real record; a larger length field is corruption
     CONVINCING = 16  # records in a row, which chance does not give
+    AHEAD = 8  # records, which are fetched from memory while this one is read
     NAME_BITS = 24  # of a name's hash, by which a share of the fragments is kept
     SOLID_QUALITY = 15  # the ARC-SV paper's floor for clipped bases
     ASSUMED_QUALITY = 30  # where the file gives none
@@ -27,6 +28,11 @@ cdef uint8_t[5] NIBBLE_OF = [1, 2, 4, 8, 15]
 cdef inline uint64_t name_share(Record *record) noexcept nogil:
     """Evenly spread over NAME_BITS bits, even for names that differ only in their last digit."""
     return hash_text(record.name, record.cigar) * 0x9E3779B97F4A7C15ULL >> (64 - NAME_BITS)
+
+
+cdef inline bint has_distant_mate(const uint8_t *record, int beyond) noexcept nogil:
+    cdef int64_t distance = <int64_t>int32_at(record + 28) - int32_at(record + 8)
+    return int32_at(record + 24) != int32_at(record + 4) or not -beyond <= distance <= beyond
 
 
 cdef int solid_bases(Record *record, int64_t first, int64_t count, int step) noexcept nogil:
@@ -57,12 +63,13 @@ cdef class Scanner:
     cdef int bin_shift, bin_limit, skip_flags, contig, default_group
     cdef uint16_t lane
     cdef bint use_qualities
+    cdef int beyond  # if not 0, a read is taken only if its mate lies further away
     cdef const int32_t[::1] contig_ids, group_ids
     cdef uint64_t[::1] group_keys
     cdef bytearray pending
 
-    def __init__(self, start, end, expected, bin_shift, bin_limit, skip_flags, use_qualities, share=1.0):
-        self.kept_names = int(share * (1 << NAME_BITS))
+    def __init__(self, start, end, expected, bin_shift, bin_limit, skip_flags, use_qualities, share=1.0, beyond=0):
+        self.kept_names, self.beyond = int(share * (1 << NAME_BITS)), beyond
         self._unkept = self.unkept = np.empty((2, 256), np.int32)
         self.start, self.end, self.skip_flags = start, end, skip_flags
         self.bin_shift, self.bin_limit, self.use_qualities = bin_shift, bin_limit, use_qualities
@@ -130,6 +137,8 @@ cdef class Scanner:
         self.previous = start
         if start < self.start or start >= self.end:
             return start >= self.end
+        if self.beyond and not has_distant_mate(at, self.beyond):
+            return False
         if flag & SECONDARY and find_tag(&record, "SA", b"Z") != NULL:
             flag = flag & ~SECONDARY | SUPPLEMENTARY  # how `bwa mem -M` marks a split part
         if not record.operations:
@@ -292,6 +301,24 @@ cdef class Scanner:
                     record, record.length - soft[1] if side else soft[0] - 1, soft[side], 2 * side - 1
                 )
         return 0
+
+
+def select_records(records, int contig, int64_t start, int64_t end, int beyond):
+    """Views of the whole records that start in [start, end) of a contig. `beyond` is as for a Scanner."""
+    cdef const uint8_t[::1] data = records
+    cdef Py_ssize_t at = 0, first = 0, size
+    cdef const uint8_t *record
+    view, runs = memoryview(records), []
+    while at + HEADER <= data.shape[0] and (int32_at(&data[at + 8]) < end or int32_at(&data[at + 4]) != contig):
+        record, size = &data[at], <Py_ssize_t>max(int32_at(&data[at]), 0) + 4
+        __builtin_prefetch(record + AHEAD * size, 0)  # records are about equally long
+        __builtin_prefetch(record + AHEAD * size + 64, 0)
+        if int32_at(record + 4) != contig or int32_at(record + 8) < start or beyond and not has_distant_mate(record, beyond):
+            if first < at:
+                runs.append(view[first:at])
+            first = at + size
+        at += size
+    return [*runs, view[first:at]]
 
 
 def early_record(const uint8_t[::1] block, int contig, int before):

@@ -4,6 +4,9 @@ cdef enum:  # rows of the table; arcsv.reads.columns names them in the same orde
     OFFSET, START, END, FLAG, MAPQ, MATE_CONTIG, MATE_START, GROUP, LENGTH
     CLIP_LEFT, CLIP_RIGHT, SOLID_LEFT, SOLID_RIGHT, GAP, GAP_START, COLUMNS
 
+cdef enum:
+    MAX_READ_LENGTH = 1000  # longer reads are not short reads; a stray one is cut to this
+
 cdef enum:  # in the row of flags
     PAIRED = 0x1
     UNMAPPED = 0x4

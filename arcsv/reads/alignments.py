@@ -1,6 +1,6 @@
 """One BAM or CRAM file with its reference: feeds its records to the scanner."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -9,11 +9,13 @@ import pysam
 
 from arcsv.errors import ArcsvError
 from arcsv.genome.region import Region, match_contig
+from arcsv.genome.scales import NEARBY
 from arcsv.reads import bgzf
-from arcsv.reads._scanner import Scanner
+from arcsv.reads._scanner import Scanner, select_records
 from arcsv.reads.containers import CramIndex
 from arcsv.reads.contents import read_contents
 from arcsv.reads.cram import Cram
+from arcsv.reads.excerpts import Excerpts, Piece
 from arcsv.reads.fasta_index import fasta_for_cram
 from arcsv.reads.files import spread
 from arcsv.reads.reference import Reference
@@ -32,6 +34,7 @@ class Alignments:
         self.index, self._index_path = contents.index, contents.index_path
         self._checksums = contents.checksums
         self.is_cram = isinstance(self.index, CramIndex)
+        self._excerpts = Excerpts(path)
 
     @cached_property
     def file(self) -> pysam.AlignmentFile:
@@ -45,14 +48,34 @@ class Alignments:
             index_filename=str(self._index_path.absolute()),
         )
 
-    def scan(self, scanner: Scanner, contig_id: int, start: int, end: int) -> None:
-        """Feed the scanner every record that starts in the region."""
+    def scan(self, scanner: Scanner, contig_id: int, piece: Piece) -> None:
+        """Feed the scanner every record of the piece, and perhaps others."""
         if contig_id not in self.index.occupied:
             return
-        with self._reading(contig_id, start, end):
-            chunks = self._records(contig_id, start, end)
+        with self._reading(contig_id, piece.start, piece.end):
+            kept = self._excerpts.find(contig_id, piece) if self.is_cram else None
+            chunks = self._records(contig_id, piece.start, piece.end) if kept is None else [kept]
             if not any(map(scanner.feed, chunks)) and scanner.within_record:
                 raise ValueError("the file ends within a record")
+
+    @property
+    def keeps_excerpts(self) -> bool:
+        """A BAM needs none, since its blocks are small and quick to inflate."""
+        return self.is_cram and self._excerpts.wanted
+
+    def keep(self, contig_id: int, tile: Region, pieces: Iterable[Piece]) -> None:
+        """For later scans. The tile should be the last that was read."""
+
+        def records(start: int, end: int, distant: bool) -> bytes:
+            with self._reading(contig_id, start, end):
+                return b"".join(
+                    run
+                    for container in self._records(contig_id, start, end)
+                    for run in select_records(container, contig_id, start, end, NEARBY * distant)
+                )
+
+        if contig_id in self.index.occupied:
+            self._excerpts.keep(contig_id, tile.start, {piece: records(*piece) for piece in pieces})
 
     def check_decodable(self) -> None:
         """Find out now, and not hours later, if a CRAM was made with another reference."""

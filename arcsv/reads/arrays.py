@@ -14,7 +14,8 @@ Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.uint8]  # bases: 0 to 3 for ACGT, and UNKNOWN
 
-UNKNOWN = 4
+BASES = UNKNOWN = 4  # how many there are, and so the code of an unknown one
+ERROR_OF_QUALITY = 10 ** (np.arange(256) / -10)  # Phred's scale, for bases and for mappings
 _TO_TEXT = b"ACGT".ljust(256, b"N")
 
 

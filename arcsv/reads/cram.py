@@ -10,8 +10,8 @@ from arcsv.reads._decoder import Decoder
 from arcsv.reads.containers import CramIndex, records_in
 
 OPEN_FILES = 4  # a cohort may have more files than a process can open
-# For all files together. Neighbouring tiles and loci share containers, as do small contigs.
-CACHE_BYTES = 24 << 20
+# For all files together. It holds a tile at 60x, of which the excerpts are taken after its scan.
+CACHE_BYTES = 48 << 20
 
 _recent: dict[tuple["Cram", int], bytearray] = {}  # the last used comes last
 _sharing = threading.Lock()  # the threads of a Dask worker

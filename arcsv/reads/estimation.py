@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from arcsv.errors import ArcsvError
 from arcsv.reads.arrays import Ints, Mask
 from arcsv.reads.columns import Flag, Reads
+from arcsv.reads.deep_bins import BIN, BIN_SHIFT
 from arcsv.reads.library import FACES_AWAY, Library
 from arcsv.reads.pairs import LONG_CLIP
-from arcsv.reads.sample import BIN, BIN_SHIFT
 
 WINDOW = 48 * BIN  # long against a mate pair, yet short enough for dozens of places to be seen
 MIN_OWN_MODEL = 1000  # a library with fewer sampled pairs is pooled with its like

@@ -56,7 +56,7 @@ class Library:
     def density(self) -> Floats:
         return self._smoothed[1]
 
-    @property
+    @cached_property
     def longest_fragment(self) -> int:
         """No fragment is longer."""
         return max(self.first + len(self.density), 2 * self.read_length - self.first)
@@ -156,13 +156,17 @@ class SampleModel:
     def fragments_per_base(self) -> float:
         return sum(library.fragments_per_base for library in self.libraries)
 
-    def fragments_within(self, lengths: Ints | int) -> Floats:
+    def fragments_within(self, length: int) -> float:
         """ARC-SV's G, for the libraries as they are mixed."""
+        table = self._fragments_within
+        return table.item(length) if length < len(table) else length - self.mean_fragment
+
+    def fragments_within_each(self, lengths: Ints) -> Floats:
         table = self._fragments_within
         room: Floats = table.take(lengths, mode="clip") + np.maximum(lengths - len(table) + 1, 0)
         return room
 
-    @property
+    @cached_property
     def mean_fragment(self) -> float:
         return len(self._fragments_within) - 1 - float(self._fragments_within[-1])
 

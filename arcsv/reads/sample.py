@@ -1,7 +1,7 @@
 """One sample's alignments, in however many files and libraries."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,24 +10,20 @@ import numpy as np
 from arcsv.errors import ArcsvError, raise_if_any
 from arcsv.genome.contigs import is_primary
 from arcsv.genome.region import Region, match_contig, merge_regions, other_build
-from arcsv.genome.scales import NEIGHBOURHOOD
+from arcsv.genome.scales import NEARBY, NEIGHBOURHOOD
 from arcsv.reads._scanner import Scanner
 from arcsv.reads.alignments import Alignments
 from arcsv.reads.arrays import Ints, encode
 from arcsv.reads.columns import Flag, Reads
 from arcsv.reads.contents import read_contents
+from arcsv.reads.deep_bins import AMPLICON_FACTOR, BIN, BIN_SHIFT, too_deep
+from arcsv.reads.excerpts import Piece
 from arcsv.reads.files import Problems, Stamp, stamp
 from arcsv.reads.lanes import number_lanes
-from arcsv.reads.mismatches import divergence
 from arcsv.reads.reference import Reference
 
-BIN_SHIFT = 10  # high-depth regions are found, and skipped, in bins of 1,024 bases
-BIN = 1 << BIN_SHIFT
 OTHER_SAMPLE = -1  # stands for the library of another sample's read group
 
-# A bin over the limit is used all the same, up to this multiple of it, if its reads are the locus's
-# own, as an amplicon's are. Those of a collapsed repeat are ambiguous or diverged.
-AMPLICON_FACTOR, MIN_AMPLICON_MAPQ, MAX_AMPLICON_DIVERGENCE = 4, 20, 0.01
 SKIPPED_FLAGS = {
     "secondary": Flag.SECONDARY,
     "failed_qc": Flag.QC_FAIL,
@@ -110,13 +106,10 @@ class Sample:
 
         Only a `share` of the fragments is kept, chosen by name and so the same in every fetch.
         """
-        start, end = region.start // BIN * BIN, -(-region.end // BIN) * BIN
-        most = AMPLICON_FACTOR * limits.max_reads_per_bin
-        reads, scanner = self._scanned(Region(region.contig, start, end), limits, share)
-        deep, unkept = scanner.depth > most, scanner.unkept[:, : scanner.unkept_count]
-        for number in np.flatnonzero((scanner.depth > limits.max_reads_per_bin) & ~deep).tolist():
-            at = start + BIN * number
-            deep[number] = not self._is_amplicon(reads[reads.starting_in(at, at + BIN)])
+        start = (piece := _whole_bins(region)).start
+        reads, scanner = self._scanned(region.contig, piece, limits, share)
+        deep = too_deep(reads, scanner.depth, start, limits.max_reads_per_bin, self.reference)
+        unkept = scanner.unkept[:, : scanner.unkept_count]
         high_depth = []
         if deep.any():
             dropped = deep[(reads.start - start) >> BIN_SHIFT]
@@ -127,21 +120,35 @@ class Sample:
             high_depth = merge_regions(Region(region.contig, at, at + BIN) for at in deep_starts)
         return Fetched(reads, high_depth, scanner.skipped[:, : scanner.skipped_count], unkept)
 
-    def glimpse(self, region: Region, limits: ReadLimits) -> Reads:
-        """The reads that start in a short region, with no check of its depth."""
-        return self._scanned(region, limits, 1.0)[0]
+    def distant_reads(self, region: Region, limits: ReadLimits) -> Reads:
+        """Those that start in a short region and have their mates far away, however deep it is."""
+        return self._scanned(region.contig, Piece(region.start, region.end, True), limits, 1.0)[0]
 
-    def _scanned(self, region: Region, limits: ReadLimits, share: float) -> tuple[Reads, Scanner]:
-        contig, start, end = region.contig, region.start, region.end
-        expected = int(1.25 * limits.reads_per_base * region.length)
+    @property
+    def keeps_excerpts(self) -> bool:
+        return any(file.keeps_excerpts for file in self.files)
+
+    def keep(self, tile: Region, regions: Iterable[Region]) -> None:
+        """Has the regions and the tile's distant reads at hand for later stages."""
+        pieces = [Piece(tile.start, tile.end + NEARBY, True), *map(_whole_bins, regions)]
+        for file, numbers in zip(self.files, self._numbers, strict=True):
+            if file.keeps_excerpts and tile.contig in numbers:
+                file.keep(numbers[tile.contig], tile, pieces)
+
+    def _scanned(
+        self, contig: str, piece: Piece, limits: ReadLimits, share: float
+    ) -> tuple[Reads, Scanner]:
+        start, end, distant = piece
+        expected = int(1.25 * limits.reads_per_base * (end - start))
         most, skip = AMPLICON_FACTOR * limits.max_reads_per_bin, sum(SKIPPED_FLAGS.values())
-        scanner = Scanner(start, end, expected, BIN_SHIFT, most, skip, limits.use_qualities, share)
+        choice = skip, limits.use_qualities, share, NEARBY * distant
+        scanner = Scanner(start, end, expected, BIN_SHIFT, most, *choice)
         for file, numbers, numbering in zip(
             self.files, self._numbers, self._numbering, strict=True
         ):
             if (number := numbers.get(contig)) is not None:
                 scanner.begin_file(number, *numbering)
-                file.scan(scanner, number, start, end)
+                file.scan(scanner, number, piece)
         if scanner.has_equals and contig in self.shared:
             scanner.fill_equals(encode(self.reference.fetch(contig, start, end + NEIGHBOURHOOD)))
         table = scanner.table[:, : scanner.count]
@@ -149,12 +156,6 @@ class Sample:
         if len(self.files) > 1:
             reads = reads[np.argsort(reads.start, kind="stable")]
         return reads, scanner
-
-    def _is_amplicon(self, reads: Reads) -> bool:
-        return (
-            bool(np.percentile(reads.mapq, 25) >= MIN_AMPLICON_MAPQ)
-            and divergence(reads, self.reference) <= MAX_AMPLICON_DIVERGENCE
-        )
 
     def _add_contigs(self, file: Alignments) -> dict[str, int]:
         """The file's number for each of its contigs, spelled as in the first file that has it."""
@@ -183,6 +184,10 @@ class Sample:
         if len(libraries := set(groups.values())) == 1 and OTHER_SAMPLE not in libraries:
             return {}, libraries.pop()  # no need to look at any read's tags
         return groups, OTHER_SAMPLE if OTHER_SAMPLE in libraries else number(file.path.name)
+
+
+def _whole_bins(region: Region) -> Piece:
+    return Piece(region.start // BIN * BIN, -(-region.end // BIN) * BIN)
 
 
 def open_files(paths: Sequence[Path], reference_path: Path) -> tuple[list[Alignments], Reference]:

@@ -11,6 +11,7 @@ from arcsv.genome.region import Region, grid_cells
 from arcsv.reads._pairs import mate_rows
 from arcsv.reads.arrays import Floats, Mask
 from arcsv.reads.columns import MAX_READ_LENGTH, UNKNOWN_MAPQ, Flag, Reads
+from arcsv.reads.deep_bins import BIN
 from arcsv.reads.estimation import (
     MIN_PAIRS,
     WINDOW,
@@ -22,7 +23,7 @@ from arcsv.reads.estimation import (
 from arcsv.reads.gc_bias import Cells, count_cells, fit_bias
 from arcsv.reads.library import SampleModel
 from arcsv.reads.mismatches import mismatch_rates
-from arcsv.reads.sample import BIN, ReadLimits, Sample
+from arcsv.reads.sample import ReadLimits, Sample
 from arcsv.settings import Settings
 
 WANTED_PAIRS = 150_000  # pins the density's tails to the one part in 5,000 that is modelled

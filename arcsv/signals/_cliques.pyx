@@ -5,11 +5,13 @@ import numpy as np
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
+from arcsv.reads._vectors cimport BLOCK
+
 cdef enum:
-    WORDS = 4
+    WORDS = 4  # each with a bit for a BLOCK of nodes
     MAX_ACTIVE = 1024  # bounds the work; a clique that finds no room is not followed
 
-MAX_NODES = 64 * WORDS
+MAX_NODES = BLOCK * WORDS
 
 cdef struct Clique:
     uint64_t[WORDS] bits
@@ -28,8 +30,12 @@ cdef inline bint is_subset(Clique *a, Clique *b) noexcept:
     return not outside
 
 
-cdef inline bint holds(Clique *clique, int node) noexcept:
-    return clique.bits[node >> 6] >> (node & 63) & 1
+cdef inline bint holds(Clique *clique, unsigned node) noexcept:
+    return clique.bits[node // BLOCK] >> node % BLOCK & 1
+
+
+cdef inline void toggle(Clique *clique, unsigned node, bint wanted) noexcept:
+    clique.bits[node // BLOCK] ^= <uint64_t>wanted << node % BLOCK
 
 
 cdef int add_if_maximal(Clique *cliques, int count, Clique clique) noexcept:
@@ -53,7 +59,7 @@ cdef void following(const int64_t[:] values, int64_t width, Clique *out) noexcep
     for first in range(values.shape[0]):
         out[first] = Clique([0, 0, 0, 0], False)
         for node in range(values.shape[0]):
-            out[first].bits[node >> 6] |= <uint64_t>(0 <= values[node] - values[first] <= width) << (node & 63)
+            toggle(out + first, node, 0 <= values[node] - values[first] <= width)
 
 
 def largest_clique(const int64_t[:] positions, const int64_t[:] sums, int64_t longest_fragment, int64_t spread):
@@ -66,13 +72,13 @@ def largest_clique(const int64_t[:] positions, const int64_t[:] sums, int64_t lo
     cdef int count = positions.shape[0], left, bottom, word, node, held, most = 0, best_left = 0, best_bottom = 0
     if not count == sums.shape[0] <= MAX_NODES:
         raise ValueError(f"at most {MAX_NODES} pairs, each with a position and a sum")
-    cdef Clique[64 * WORDS] columns, rows
+    cdef Clique[BLOCK * WORDS] columns, rows
     following(positions, longest_fragment, columns)
     following(sums, spread, rows)
     for left in range(count):
         for bottom in range(count):
             held = 0
-            for word in range((count + 63) >> 6):
+            for word in range((count + BLOCK - 1) // BLOCK):
                 held += __builtin_popcountll(columns[left].bits[word] & rows[bottom].bits[word])
             if held > most:
                 most, best_left, best_bottom = held, left, bottom
@@ -95,7 +101,7 @@ def maximal_cliques(starts, ends, const uint8_t[:, ::1] edges):
             neighbours = Clique([0, 0, 0, 0], True)
             clique = neighbours
             for i in range(count):
-                neighbours.bits[i >> 6] |= <uint64_t>(edges[node, i] != 0) << (i & 63)
+                toggle(&neighbours, i, edges[node, i] != 0)
             joined[0], fresh, kept = clique, 1, 0
             for i in range(active):
                 for word in range(WORDS):
@@ -107,7 +113,7 @@ def maximal_cliques(starts, ends, const uint8_t[:, ::1] edges):
             active = kept
             for i in range(min(fresh, MAX_ACTIVE - active)):
                 cliques[active] = joined[i]
-                cliques[active].bits[node >> 6] |= <uint64_t>1 << (node & 63)
+                toggle(cliques + active, node, not holds(cliques + active, node))
                 active += 1
         else:
             fresh = kept = 0
@@ -115,8 +121,8 @@ def maximal_cliques(starts, ends, const uint8_t[:, ::1] edges):
                 clique = cliques[i]
                 if holds(&clique, node):
                     if clique.grown:
-                        listed.append((<char *>clique.bits)[: 8 * WORDS])
-                    clique.bits[node >> 6] ^= <uint64_t>1 << (node & 63)
+                        listed.append((<char *>clique.bits)[: sizeof(clique.bits)])
+                    toggle(&clique, node, True)
                     clique.grown = False
                     joined[fresh] = clique
                     fresh += 1

@@ -4,39 +4,79 @@
 import numpy as np
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcmp, memset
 
 from arcsv.reads._kmers cimport (
-    Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, next_difference, word_at
+    OCTET, UNKNOWN, Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at, next_difference, word_at
 )
+from arcsv.reads._words cimport WORD_BASES, scrambled
 
 cdef enum:
-    K = 16  # bases, which seldom stand twice by chance
-    BITS = 13  # the table need only remember one period's k-mers
+    K = 2 * OCTET  # bases, which seldom stand twice by chance
+    SHARED = K + OCTET  # identical bases, which two sequences do not share by chance
+    REMEMBERED = 8192  # k-mers. The table need only hold one period's
 
-cdef uint64_t RADIX = 0x9E3779B97F4A7C15ULL
+WORD = SHARED
 
 
-def recurring_kmers(const uint8_t[::1] codes, int k, int max_period):
+cdef void mark_recurring(const uint8_t *text, Py_ssize_t length, int k, int max_period, uint8_t *marks) noexcept:
     """The starts of the k-mers that stand again at most `max_period` bases before or after."""
-    marks = np.zeros(codes.shape[0], np.uint8)
-    cdef uint8_t[::1] marked = marks
     # A k-mer's hash plus its position, so that one subtraction tests for both a match and its distance.
-    cdef uint32_t[1 << BITS] last_seen
-    cdef const uint8_t *text = &codes[0]
-    cdef uint8_t *out = &marked[0]
+    cdef uint32_t[REMEMBERED] last_seen
     cdef Py_ssize_t i
-    cdef uint32_t kmer, earlier, stamp, period
-    cdef uint64_t hashed
+    cdef uint32_t kmer, earlier, stamp, period, slot
+    cdef uint64_t hashed, radix = scrambled(1)
     memset(last_seen, 0, sizeof(last_seen))
-    for i in range(codes.shape[0] - k + 1):
-        hashed = (word_at(text + i) + 4 * word_at(text + i + k - 8)) * 0x9E3779B97F4A7C15ULL
-        stamp = hashed + i
-        period, last_seen[hashed >> (64 - BITS)] = stamp - last_seen[hashed >> (64 - BITS)], stamp
+    memset(marks, 0, length)
+    for i in range(length - k + 1):
+        hashed = (word_at(text + i) + UNKNOWN * word_at(text + i + k - OCTET)) * radix
+        stamp, slot = hashed + i, (hashed >> WORD_BASES) * REMEMBERED >> WORD_BASES
+        period, last_seen[slot] = stamp - last_seen[slot], stamp
         if period <= <uint32_t>max_period and 0 < period <= i and kmer_at(text + i, k, &kmer):
             if kmer_at(text + i - period, k, &earlier) and earlier == kmer:
-                out[i] = out[i - period] = True
-    return marks.view(bool).nonzero()[0]
+                marks[i] = marks[i - period] = True
+
+
+def recurring_runs(const uint8_t[::1] codes, int k, int max_period, int gap, int least):
+    """The runs of at least so many recurring k-mers, none over `gap` from the next: start, end and number."""
+    cdef Py_ssize_t at = 0, length = codes.shape[0], first = 0, last = -gap - 1, count = 0
+    cdef bytearray memory = bytearray(length + OCTET)
+    cdef uint8_t *marks = memory
+    runs = []
+    mark_recurring(&codes[0], length, k, max_period, marks)
+    while at < length:
+        if marks[at]:
+            if at - last > gap:
+                if count >= least:
+                    runs.append((first, last + k, count))
+                first, count = at, 0
+            last, count = at, count + 1
+        at += 1 if word_at(marks + at) else OCTET
+    if count >= least:
+        runs.append((first, last + k, count))
+    return runs
+
+
+def shared_words(const uint8_t[::1] one, const uint8_t[::1] other, int step):
+    """Where a word of `one`, of those a `step` apart, stands in the `other`: its place, and how much further on."""
+    cdef KmerIndex index
+    cdef Entry *entry
+    cdef uint32_t kmer
+    cdef int at, count = 0
+    found = np.empty((2, other.shape[0]), np.int32)
+    cdef int32_t[:, ::1] out = found
+    create_index(&index, one.shape[0])
+    for at in range(one.shape[0] - SHARED):
+        if at % step == 0 and kmer_at(&one[at], K, &kmer):
+            add_kmer(&index, kmer, at)
+    for at in range(other.shape[0] - SHARED):
+        entry = find_kmer(&index, kmer, NULL) if kmer_at(&other[at], K, &kmer) else NULL
+        while entry != NULL and memcmp(&one[entry.value], &other[at], SHARED):
+            entry = find_kmer(&index, kmer, entry)
+        if entry != NULL:
+            out[0, count], out[1, count], count = entry.value, at - entry.value, count + 1
+    free_index(&index)
+    return found[:, :count]
 
 
 cdef int32_t[::1] earlier_kmers(const uint8_t[::1] codes, int k):
@@ -82,19 +122,19 @@ def commonest_copy(const uint8_t[::1] codes, int k):
             period = i - earlier[i]
     # Copies are told apart by a rolling hash, and each is filed under its first place.
     cdef int32_t[::1] copies = np.zeros(codes.shape[0] + 1, np.int32)
-    cdef uint64_t rolled = 0, leaving = 1
+    cdef uint64_t rolled = 0, leaving = 1, radix = scrambled(1)
     cdef int first
     cdef KmerIndex index
     cdef Entry *entry
     create_index(&index, codes.shape[0])
     for i in range(codes.shape[0]):
-        rolled = rolled * RADIX + codes[i] + 1 - (leaving * (codes[i - period] + 1) if i >= period else 0)
-        leaving *= RADIX if i < period else 1
+        rolled = rolled * radix + codes[i] + 1 - (leaving * (codes[i - period] + 1) if i >= period else 0)
+        leaving *= radix if i < period else 1
         if i + 1 >= period:
-            entry = find_kmer(&index, rolled * RADIX >> 32, NULL)
+            entry = find_kmer(&index, rolled * radix >> WORD_BASES, NULL)
             first = i + 1 - period if entry == NULL else entry.value
             if entry == NULL:
-                add_kmer(&index, rolled * RADIX >> 32, first)
+                add_kmer(&index, rolled * radix >> WORD_BASES, first)
             copies[first] += 1
     free_index(&index)
     return int(np.argmax(copies)), period

@@ -79,4 +79,4 @@ def find_breaks(source: Reads) -> Breaks:
     position = np.concatenate([reads.start, reads.end, reads.gap_start])
     kept = np.flatnonzero(length >= np.where(side == 0, MIN_RIVAL_SIZE, MIN_CLIP))
     kept = kept[np.argsort(position[kept], kind="stable")]
-    return Breaks(source, np.tile(rows, 3), position, side, length)[kept]
+    return Breaks(source, np.concatenate([rows, rows, rows]), position, side, length)[kept]

@@ -20,6 +20,7 @@ MIN_RIVAL_SIZE = 10
 MAX_HOMOLOGY = 2000  # how far apart two spellings of one junction are looked for
 MIN_SOURCE = 100  # breakends that overlap by less are those of a reciprocal exchange
 GAP_MARGIN = 100  # the last bases before a gap are often wrong too
+WELL_SUPPORTED = 3  # fragments. Two chimeras meet somewhere in every genome; three hardly ever do
 USUAL_FRAGMENTS = 30  # of a true junction
 
 

@@ -9,13 +9,12 @@ import numpy as np
 
 from arcsv.genome.junction import Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Codes, Floats, Ints
+from arcsv.reads.arrays import Floats, Ints, spell
 from arcsv.settings import Settings
-from arcsv.signals._periods import recurring_kmers
 from arcsv.signals.clips import BreakCluster
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeat_reads import RepeatReads
-from arcsv.signals.repeats import MAX_PERIOD, MIN_MISFITS, K
+from arcsv.signals.repeats import MIN_MISFITS, K, repeats_itself
 from arcsv.signals.signal import Evidence, Listing, Row, Signal, Tile
 from arcsv.signals.significance import Cutoffs
 
@@ -64,24 +63,22 @@ def _by_clips(tile: Tile) -> Iterator[RepeatLength]:
         breaks = tile.breaks.within(cluster.region)
         breaks = breaks[(breaks.length >= LONG_RUN) & (breaks.side != 0) & breaks.primary]
         reads = breaks.source.sequences(breaks.row)
-        clips = (
-            bases[:clip] if side == Side.RIGHT else bases[max(length - clip, 0) : length]
-            for bases, length, side, clip in zip(
-                reads.bases, reads.lengths, breaks.side, breaks.length, strict=True
+        columns = reads.lengths, breaks.side, breaks.length, breaks.position
+        places = [
+            position
+            for bases, length, side, clip, position in zip(
+                map(spell, reads.bases), *(column.tolist() for column in columns), strict=True
             )
-        )
-        places = breaks.position[[_is_one_repeat(clip) for clip in clips]].tolist()
+            if _is_one_repeat(bases[:clip] if side == Side.RIGHT else bases[:length][-clip:])
+        ]
         if len(places) >= MIN_MISFITS:
             repeat = Region(cluster.region.contig, places[0], places[-1] + 1)
             yield RepeatLength(repeat, cluster.longest, None)
 
 
-def _is_one_repeat(codes: Codes) -> bool:
+def _is_one_repeat(bases: str) -> bool:
     """The poly-A tail of a mobile element is none."""
-    most = PURE * (len(codes) - K)
-    return bool(
-        np.bincount(codes, minlength=1).max() < most <= len(recurring_kmers(codes, K, MAX_PERIOD))
-    )
+    return repeats_itself(bases, PURE) and max(map(bases.count, "ACGT")) < PURE * (len(bases) - K)
 
 
 def _by_counts(tile: Tile) -> Iterator[RepeatLength]:

@@ -1,5 +1,6 @@
 """Tandem repeats, found in the reference itself so that no annotation is needed."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -8,10 +9,10 @@ import numpy as np
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.sequence import Genome, reverse_complement
-from arcsv.reads.arrays import Ints, chains, encode
+from arcsv.reads.arrays import Ints, encode
 from arcsv.reads.columns import MAX_READ_LENGTH, Reads
 from arcsv.reads.mismatches import count_mismatches
-from arcsv.signals._periods import commonest_copy, recurring_kmers
+from arcsv.signals._periods import commonest_copy, recurring_runs
 from arcsv.signals.signal import Signal, Site, Tile
 
 K = 11  # short enough to recur in diverged copies, too long to recur by chance within a period
@@ -21,6 +22,7 @@ MIN_MISMATCHES = 3  # one or two are SNPs
 MIN_MISFITS = 3
 LONGEST_REPEAT = 3000  # is followed this far on each side of a place
 MIN_PALINDROMIC = 0.1  # of its k-mers, that a repeat has on both strands
+MIN_RECURRING = 0.3  # of a repeat's k-mers
 EDGE = 25  # a repeat's ends are this uncertain
 
 
@@ -30,23 +32,20 @@ class _Units(NamedTuple):
     k: int
     max_period: int
     least: int  # of those k-mers
-    share: float  # their least share of the repeat
 
 
-SHORT_UNITS = _Units(K, MAX_PERIOD, 30, 0.3)
-LONG_UNITS = _Units(16, 1000, 100, 0.33)  # copies that differ by under 7%, as few Alus do
+SHORT_UNITS = _Units(K, MAX_PERIOD, 30)
+LONG_UNITS = _Units(16, 1000, 100)  # copies that differ by under 7%, as few Alus do
 
 
 def tandem_repeats(genome: Genome, window: Region) -> list[Region]:
     codes = encode(genome.fetch(window.contig, window.start, window.end))
-    repeats = []
-    for kind in SHORT_UNITS, LONG_UNITS:
-        positions = window.start + recurring_kmers(codes, kind.k, kind.max_period)
-        for run in chains(positions, MAX_PERIOD, kind.least):
-            start, end = int(positions[run.start]), int(positions[run.stop - 1]) + kind.k
-            if run.stop - run.start >= kind.share * (end - start):
-                repeats.append(Region(window.contig, start, end))
-    return merge_regions(repeats)
+    return merge_regions(
+        Region(window.contig, window.start + start, window.start + end)
+        for k, max_period, least in (SHORT_UNITS, LONG_UNITS)
+        for start, end, recurring in recurring_runs(codes, k, max_period, MAX_PERIOD, least)
+        if recurring >= MIN_RECURRING * (end - start)
+    )
 
 
 def misfits(
@@ -95,12 +94,11 @@ def repeat_around(span: Region, genome: Genome) -> Region | None:
     return repeat_holding(tandem_repeats(genome, span.padded(LONGEST_REPEAT)), span)
 
 
-def repeats_itself(bases: str) -> bool:
-    """Whether they are mostly a tandem repeat."""
-    least = max(SHORT_UNITS.least, SHORT_UNITS.share * len(bases))
-    return (
-        len(bases) > least
-        and len(recurring_kmers(encode(bases), K, LONG_UNITS.max_period)) >= least
+def repeats_itself(bases: str, share: float = MIN_RECURRING) -> bool:
+    """Whether they are a tandem repeat, in which such a share of the k-mers recurs."""
+    least = max(SHORT_UNITS.least, math.ceil(share * (len(bases) - K)))
+    return len(bases) > least and bool(
+        recurring_runs(encode(bases), K, LONG_UNITS.max_period, len(bases), least)
     )
 
 

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from arcsv.genome.region import Region
 from arcsv.genome.scales import EVENT_SEPARATION
+from arcsv.reads._pairs import mate_rows
 from arcsv.reads.arrays import UNKNOWN, Ints, Mask
-from arcsv.reads.columns import Flag, Sequences
+from arcsv.reads.columns import Flag, Reads, Sequences
 from arcsv.reads.pairs import Pairs
 from arcsv.signals.assembly.bridging import MAX_MATES, MIN_MATES
 from arcsv.signals.assembly.mates import anchors_facing, mates_of
@@ -64,10 +65,14 @@ def _mated(pairs: Pairs) -> tuple[NDArray[np.uint64], Ints, Ints]:
     """Each fragment's name, its better placed read, and the other one or else the same again."""
     reads = pairs.reads
     rows = np.flatnonzero(~reads.has(Flag.SUPPLEMENTARY) & (reads.length > 0))
-    keys, mapq = reads.name_keys(rows), np.where(reads.has(Flag.UNMAPPED), -1, reads.mapq)[rows]
-    order = np.lexsort((reads.flag[rows] & int(Flag.SECOND), -mapq, keys))
-    names, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    return names, rows[order][firsts], rows[order][firsts + (counts > 1)]
+    keys = reads.name_keys(rows)
+    mapq = np.where(reads.has(Flag.UNMAPPED), -1, reads.mapq)[rows]
+    numbers, mates = np.arange(len(rows)), mate_rows(keys)
+    mates = np.where(mates < 0, numbers, mates)
+    rank = (2 * mapq + ~reads.has(Flag.SECOND)[rows]) * len(rows) - numbers
+    better = (rank >= rank[mates]).nonzero()[0]
+    better = better[keys[better].argsort()]
+    return keys[better], rows[better], rows[mates[better]]
 
 
 def _sequences(
@@ -77,9 +82,7 @@ def _sequences(
     count, right = len(read), pairs.faces_right
     parts, faces_right = [pairs.reads.sequences(np.append(read, mate))], [right[read], right[mate]]
     mates, present = count + np.arange(count), read != mate
-    anchors = anchors_facing(tile, site)
-    anchors = anchors[np.isin(anchors.name_keys(), keys[~present])]
-    for distant in mates_of(anchors[: 2 * MAX_MATES], tile) if len(anchors) >= MIN_MATES else ():
+    for distant in _distant_mates(site, tile, keys[~present]):
         fragments, numbers = ((keys[:, None] == distant.name_keys()) & ~present[:, None]).nonzero()
         mates[fragments], present[fragments] = sum(map(len, faces_right)) + numbers, True
         parts.append(distant.sequences())
@@ -88,13 +91,22 @@ def _sequences(
     rows = np.where(right[read], both, both[::-1]).T.ravel()
     sequences = Sequences.joined(parts).take(rows)
     sequences.lengths[(rows >= count) & ~present.repeat(2)] = 0
-    _turn(sequences, np.concatenate(faces_right)[rows] != np.tile([True, False], count))
+    _flip(sequences, np.concatenate(faces_right)[rows] != np.tile([True, False], count))
     return sequences, rows >= 2 * count
 
 
-def _turn(sequences: Sequences, turned: Mask) -> None:
+def _distant_mates(site: Region, tile: Tile, lone: NDArray[np.uint64]) -> list[Reads]:
+    """Those of the `lone` reads, if enough of them face the site."""
+    if len(lone) < MIN_MATES:
+        return []
+    anchors = anchors_facing(tile, site)
+    anchors = anchors[(anchors.name_keys()[:, None] == lone).any(axis=1)]
+    return mates_of(anchors[: 2 * MAX_MATES], tile) if len(anchors) >= MIN_MATES else []
+
+
+def _flip(sequences: Sequences, flipped: Mask) -> None:
     """Puts the reverse complement in place of some reads."""
-    for row in np.flatnonzero(turned & (sequences.lengths > 0)).tolist():
+    for row in np.flatnonzero(flipped & (sequences.lengths > 0)).tolist():
         length = sequences.lengths[row]
         bases = sequences.bases[row, :length][::-1]
         sequences.bases[row, :length] = np.where(bases < UNKNOWN, UNKNOWN - 1 - bases, bases)

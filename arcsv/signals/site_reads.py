@@ -6,6 +6,7 @@ read in a flank, and so is always found. An *inner* one lies wholly in the site,
 if the aligner sees no better place for it, while other places may send it theirs.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,6 +22,7 @@ from arcsv.signals.site_fragments import ANCHOR, SiteFragments, fragments_of
 
 # The numbers of inner fragments that are summed over, as multiples of what the depth predicts.
 INNER_SHARES = 2.0 ** (np.arange(-60, 31) / 6)
+LOG_INNER_SHARES = np.log(INNER_SHARES)
 TAIL_DEGREES = 4  # of a Student's t around the likeliest of those: GC content may cost many reads
 
 
@@ -57,9 +59,17 @@ class SiteReads:
         anchored = 2 * self.rate * self.model.mean_fragment * (1 + 2 * self.noise)
         return min(max(self.fragments.inner, round(fragments - anchored)), fragments)
 
-    def inner_room(self, lengths: Ints | int) -> Floats:
-        """ARC-SV's G for the inner fragments of alleles of these lengths."""
-        return self.model.fragments_within(np.maximum(lengths - 2 * ANCHOR, 0))
+    @property
+    def dispersion(self) -> float:
+        """The shape of the gamma distribution of that rate."""
+        return self.noise**-2
+
+    def inner_room(self, length: int) -> float:
+        """ARC-SV's G for the inner fragments of an allele of this length."""
+        return self.model.fragments_within(max(length - 2 * ANCHOR, 0))
+
+    def inner_rooms(self, lengths: Ints) -> Floats:
+        return self.model.fragments_within_each(np.maximum(lengths - 2 * ANCHOR, 0))
 
     @cached_property
     def share_priors(self) -> Floats:
@@ -70,11 +80,13 @@ class SiteReads:
         """
         drawn, strayed = self.fragments.drawn, self.fragments.strayed
         found = max((1 - drawn) ** 2, INNER_SHARES[0]) / (1 - strayed)
-        deviations = np.log(INNER_SHARES / found) / (self.noise + 2 * (drawn**2 + strayed**2))
+        deviations = (LOG_INNER_SHARES - math.log(found)) / (
+            self.noise + 2 * (drawn**2 + strayed**2)
+        )
         priors: Floats = -(TAIL_DEGREES + 1) / 2 * np.log1p(deviations**2 / TAIL_DEGREES)
         return priors
 
-    @property
+    @cached_property
     def likely_shares(self) -> tuple[Floats, Floats]:
         """A few of the INNER_SHARES, with their log priors."""
         likely = np.flatnonzero(self.share_priors >= self.share_priors.max() - TAIL_DEGREES)

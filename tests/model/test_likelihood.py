@@ -26,7 +26,7 @@ from arcsv.reads.columns import Sequences
 READ, QUALITY, FLANK = 80, 30, 600
 LIBRARY = normal_library(220, 25, READ)
 MODEL = model_of(LIBRARY)
-MATCH, MISMATCH, _ = LibraryTables(MODEL).base_scores[QUALITY] / SCORE_UNIT
+MATCH, MISMATCH = LibraryTables(MODEL).base_scores[QUALITY] / SCORE_UNIT
 STRUCTURES = ["ACDE", "ABBCDE", "AB'CDE", "ABCB'E", "ACBDE", "AC'E", "ABCBDE", "AD'B'E"]
 
 

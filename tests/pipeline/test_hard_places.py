@@ -16,7 +16,7 @@ from simulation import (
     sequence,
 )
 
-from arcsv.pipeline.scan import TILE
+from arcsv.reads.deep_bins import TILE
 
 ONE, TWO = random_bases(10_000, seed=21), random_bases(10_000, seed=22)
 

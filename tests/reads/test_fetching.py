@@ -16,7 +16,8 @@ from arcsv.errors import ArcsvError
 from arcsv.genome.region import Region
 from arcsv.reads import cram
 from arcsv.reads.bgzf import END_OF_FILE
-from arcsv.reads.sample import BIN, ReadLimits, Sample, open_files
+from arcsv.reads.deep_bins import BIN
+from arcsv.reads.sample import ReadLimits, Sample, open_files
 
 INDEXES = {"bai": "a.bam.bai", "csi": "b.bam.csi", "cram": "c.cram.crai", "mixed": "d.cram.crai"}
 

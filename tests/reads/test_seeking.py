@@ -19,7 +19,14 @@ def records(starts, dice):
     for number, start in enumerate(starts):
         qualities = bytes(dice.choices(range(2, 41), k=100))
         yield bytes(
-            Raw(start, ((100, "M"),), BASES[start : start + 100], qualities, name=f"r{number}")
+            Raw(
+                start,
+                ((100, "M"),),
+                BASES[start : start + 100],
+                qualities,
+                name=f"r{number}",
+                mate=(1, 300),
+            )
         )
 
 
@@ -38,10 +45,10 @@ def uneven(tmp_path_factory):
     return Sample(*open_files([path], folder / "genome.fa"), None), starts
 
 
-def test_a_glimpse_anywhere_has_all_the_reads_that_start_there(uneven):
+def test_a_short_stretch_anywhere_has_all_the_reads_that_start_there(uneven):
     sample, starts = uneven
     for start in range(0, 60_000, 397):
-        reads = sample.glimpse(Region("one", start, start + 150), ReadLimits())
+        reads = sample.distant_reads(Region("one", start, start + 150), ReadLimits())
         assert reads.start.tolist() == [own for own in starts if start <= own < start + 150]
 
 
@@ -50,7 +57,7 @@ def test_a_place_far_from_an_offset_of_the_index_costs_few_blocks(uneven, monkey
     monkeypatch.setattr(
         bgzf.deflate, "gzip_decompress", lambda *given: inflated.append(1) or inflate(*given)
     )
-    assert len(uneven[0].glimpse(Region("one", 15_000, 15_100), ReadLimits()))
+    assert len(uneven[0].distant_reads(Region("one", 15_000, 15_100), ReadLimits()))
     assert len(inflated) <= 5  # of the 37 from the index's offset
 
 

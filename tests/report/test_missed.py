@@ -7,7 +7,7 @@ import pytest
 from simulation import donor, random_bases, sequence, write_bam
 
 from arcsv.cli.main import main
-from arcsv.reads.sample import BIN
+from arcsv.reads.deep_bins import BIN
 
 FLANK = 12_000  # so that the spoiled reads are too few to change the library's model
 REGION = "chr1:11,000-14,000"

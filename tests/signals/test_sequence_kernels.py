@@ -15,7 +15,8 @@ from arcsv.signals._periods import (
     longest_repeat,
     new_joints,
     occurring_thrice,
-    recurring_kmers,
+    recurring_runs,
+    shared_words,
 )
 from arcsv.signals.assembly._assembler import Assembler
 from arcsv.signals.assembly._chainer import best_chain
@@ -118,7 +119,18 @@ def test_recurring_kmers_equal_a_plain_search():
         for at, kmer in enumerate(kmers)
         if "N" not in kmer and kmers[max(at - 60, 0) : at + 61].count(kmer) > 1
     ]
-    assert recurring_kmers(encode(text), 11, 60).tolist() == expected
+    assert recurring_runs(encode(text), 11, 60, 0, 1) == [(at, at + 11, 1) for at in expected]
+    runs = np.split(expected, np.flatnonzero(np.diff(expected) > 12) + 1)
+    long = [(run[0], run[-1] + 11, len(run)) for run in runs if len(run) >= 50]
+    assert recurring_runs(encode(text), 11, 60, 12, 50) == long != []
+
+
+def test_shared_words_equal_a_plain_search():
+    one, other = TEXT[:300] + "N" * 40, TEXT[400:450] + TEXT[95:200] + "N" * 40 + TEXT[20:70]
+    places = {one[at : at + 24]: at for at in range(0, 280, 10)}
+    words = (other[there : there + 24] for there in range(len(other) - 24))
+    expected = [[places[w], there - places[w]] for there, w in enumerate(words) if w in places]
+    assert shared_words(encode(one), encode(other), 10).T.tolist() == expected != []
 
 
 REPEATS = st.lists(

@@ -8,19 +8,18 @@ from libc.stdlib cimport abs
 from libc.string cimport memset
 
 from arcsv.reads._kmers cimport (
-    UNKNOWN, Entry, KmerIndex, add_kmer, create_index, find_kmer, free_index, kmer_at,
-    reverse_into,
+    MISMATCH_PENALTY, OCTET, UNKNOWN, Entry, KmerIndex, add_kmer, complement, create_index, find_kmer, free_index,
+    kmer_at, reverse_into,
 )
 
 cdef enum:
     K = 13
     STRIDE = 4  # every match that is worth opening holds a seed
     MATCH = 1024  # scores are scaled so that distance from home can break ties
-    MISMATCH = -4 * MATCH  # as in BWA-MEM
+    MISMATCH = -MISMATCH_PENALTY * MATCH
     OPEN = 15 * MATCH  # a match must be longer than chance gives in some 50 kb
     ELSEWHERE = 3 * MATCH
     MARGIN = 40  # a match is followed this far beyond its outermost seeds
-    LONG_RUN = 12  # matching bases, which are passed in one step
     MAX_DIAGONALS = 96  # only tandem repeats have more; those with most seeds are kept
 
 cdef struct Seeded:
@@ -39,13 +38,13 @@ cdef struct Diagonal:
     int opened
 
 
-cdef int[UNKNOWN + 1][8] SCORES  # by the contig's base, and then the text's
+cdef int[UNKNOWN + 1][2 * UNKNOWN] SCORES  # by the contig's base, and then the text's
 for base in range(UNKNOWN):
-    SCORES[base] = [MATCH if expected == base else MISMATCH for expected in range(8)]
+    SCORES[base] = [MATCH if expected == base else MISMATCH for expected in range(2 * UNKNOWN)]
 
 
 cdef inline uint8_t base_on(Diagonal *on, const uint8_t *text, int index) noexcept:
-    return text[on.origin + on.step * index] ^ (on.step >> 1 & 3)  # no unknown base becomes known
+    return text[on.origin + on.step * index] ^ (on.step >> 1 & complement(0))  # no unknown base becomes known
 
 
 def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int local_start, int local_end):
@@ -65,7 +64,7 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
     last_match[:, :] = -1
     for d in range(count):
         on = &diagonals[d]
-        on.cost = OPEN + min(abs(on.origin - home) // 8 + (on.origin != home) + (on.step < 0), MATCH - 1)
+        on.cost = OPEN + min(abs(on.origin - home) // OCTET + (on.origin != home) + (on.step < 0), MATCH - 1)
         if not local_start <= on.origin + on.step * (on.first + on.last) // 2 < local_end:
             on.cost += ELSEWHERE
         on.score, on.opened = -on.cost, on.first
@@ -93,7 +92,7 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
             run_end = i
             while run_end < on.last and SCORES[contig[run_end]][base_on(on, &text[0], run_end)] > 0:
                 run_end += 1
-            if run_end - i >= LONG_RUN:
+            if run_end - i >= K:  # such a run is passed in one step
                 for d in range(count):
                     fall_behind(&diagonals[d], &contig[0], &text[0], i, run_end, best)
                 best, i = on.score, run_end
@@ -136,11 +135,11 @@ cdef inline void fall_behind(
 
 
 cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diagonal *diagonals) except -1:
-    cdef int size = contig.shape[0], length = text.shape[0], i, key, at, count = 0
+    cdef int size = contig.shape[0], length = text.shape[0], step, i, key, at, count = 0
     cdef uint32_t kmer
     cdef KmerIndex index
     cdef Entry *entry
-    cdef Seeded *own
+    cdef Seeded *diagonal
     if size < K:
         return 0
     # A diagonal's key is twice its shift, made positive, plus one on the reverse strand.
@@ -149,7 +148,7 @@ cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diag
     cdef int32_t *rows = <int32_t *>&memory[0]  # of each key in `seeded`, or -1
     cdef Seeded *seeded = <Seeded *>(rows + keys)
     cdef uint8_t *turned = <uint8_t *>(seeded + keys)
-    memset(rows, 0xFF, keys * sizeof(int32_t))
+    memset(rows, -1, keys * sizeof(int32_t))
     reverse_into(turned, &contig[0], size, True)
     create_index(&index, 2 * size)
     for i in range(size - K + 1):
@@ -157,14 +156,15 @@ cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diag
             add_kmer(&index, kmer, 2 * i)
         if kmer_at(turned + i, K, &kmer):
             add_kmer(&index, kmer, 2 * i + 1)
-    for i in range(0, length - K + 1, STRIDE):
+    for step in range((length - K + STRIDE) // STRIDE):
+        i = step * STRIDE
         entry = find_kmer(&index, kmer, NULL) if kmer_at(&text[i], K, &kmer) else NULL
         while entry != NULL:
             at, key = entry.value >> 1, 2 * (i - (entry.value >> 1) + size) + (entry.value & 1)
             if rows[key] < 0:
                 rows[key], seeded[count], count = count, Seeded(key, 0, at, at), count + 1
-            own = seeded + rows[key]
-            own.seeds, own.last = own.seeds + 1, at
+            diagonal = seeded + rows[key]
+            diagonal.seeds, diagonal.last = diagonal.seeds + 1, at
             entry = find_kmer(&index, kmer, entry)
     free_index(&index)
     count = keep_best(seeded, count)
@@ -183,10 +183,10 @@ cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diag
 cdef int keep_best(Seeded *seeded, int count) noexcept:
     """Sort those with most seeds to the front, and return how many are kept."""
     cdef int i, at, kept = 0
-    cdef Seeded own
+    cdef Seeded diagonal
     for i in range(count):
-        own, at = seeded[i], kept
-        while at and seeded[at - 1].seeds < own.seeds:
+        diagonal, at = seeded[i], kept
+        while at and seeded[at - 1].seeds < diagonal.seeds:
             seeded[at], at = seeded[at - 1], at - 1
-        seeded[at], kept = own, min(kept + 1, MAX_DIAGONALS)
+        seeded[at], kept = diagonal, min(kept + 1, MAX_DIAGONALS)
     return kept

@@ -25,26 +25,29 @@ def ranked_seeds(
     const int64_t[::1] pool, const int64_t[::1] rows, const int32_t[::1] positions, const int64_t[::1] sides,
     const int32_t[::1] lengths,
 ):
-    """For some breaks and the `rows` of their reads, the numbers of those reads in the pool.
+    """For some breaks in the order of their positions, the numbers of their reads' `rows` in the pool.
 
     Reads that agree with many others come first, and of those the ones with the longest break.
     """
     if not pool.shape[0] or not rows.shape[0]:
         return []
-    cdef Py_ssize_t own, lowest = pool[0], highest = pool[0]
-    for own in range(pool.shape[0]):
-        lowest, highest = min(lowest, pool[own]), max(highest, pool[own])
+    cdef Py_ssize_t at, other, first = 0, lowest = pool[0], highest = pool[0]
+    cdef int agreeing
+    for at in range(pool.shape[0]):
+        lowest, highest = min(lowest, pool[at]), max(highest, pool[at])
     cdef int32_t[::1] number_of = np.zeros(highest - lowest + 1, np.int32)  # each row's, plus one
-    for own in range(pool.shape[0]):
-        number_of[pool[own] - lowest] = own + 1
-    pooled, agreeing = [], {}
-    for own in range(rows.shape[0]):
-        if lowest <= rows[own] <= highest and number_of[rows[own] - lowest]:
-            place = positions[own], sides[own]
-            agreeing[place] = agreeing.get(place, 0) + 1
-            pooled.append((place, lengths[own], number_of[rows[own] - lowest] - 1))
-    seeds = [(-agreeing[place], -length, number) for place, length, number in pooled]
-    return [seed[2] for seed in sorted(seeds)]
+    for at in range(pool.shape[0]):
+        number_of[pool[at] - lowest] = at + 1
+    seeds = []
+    for at in range(rows.shape[0]):
+        first = first if positions[first] == positions[at] else at
+        if lowest <= rows[at] <= highest and number_of[rows[at] - lowest]:
+            agreeing, other = 0, first
+            while other < rows.shape[0] and positions[other] == positions[at]:
+                agreeing, other = agreeing + (sides[other] == sides[at]), other + 1
+            seeds.append((-agreeing, -lengths[at], number_of[rows[at] - lowest] - 1))
+    seeds.sort()
+    return [seed[2] for seed in seeds]
 
 
 def fragments_over(

@@ -7,8 +7,6 @@ from arcsv.genome.scales import NEARBY
 from arcsv.reads.columns import Flag, Reads
 from arcsv.signals.signal import Tile
 
-SAME_SEEK = 2000  # bases between two mates that are cheaper to read through
-
 
 def anchors_facing(tile: Tile, place: Region) -> Reads:
     """The well placed reads that face a place and have distant mates.
@@ -32,8 +30,8 @@ def mates_of(anchors: Reads, tile: Tile) -> list[Reads]:
     starts = zip(anchors.mate_contig_id.tolist(), anchors.mate_start.tolist(), strict=True)
     places = (Region(sample.contigs[contig], start, start + 1) for contig, start in starts)
     mates = []
-    for place in merge_regions(places, SAME_SEEK):
-        there = sample.glimpse(place, tile.model.limits)
+    for place in merge_regions(places, NEARBY):  # so much is cheaper to read through
+        there = sample.distant_reads(place, tile.model.limits)
         is_mate = (there.name_keys()[:, None] == keys).any(axis=1) & ~there.has(Flag.SUPPLEMENTARY)
         mates.append(there[is_mate & (there.length > 0)])
     return [distant for distant in mates if len(distant)]

@@ -55,6 +55,8 @@ class Realigner:
         home, matches = self._matches(self._near, contig, bases)
         if home and max(unaligned(matches, len(bases))) >= MIN_UNALIGNED:
             home, matches = self._matches(self._wide, contig, bases)
+        elif home and len(matches) == 1:
+            return Realigned()  # it spells the reference
         if home is None:
             # A paralog's reads break off for good. A diverged haplotype's come back.
             if allele := self.insertion_at(contig, self.site.padded(SAME_DIAGONAL), SELF_EVIDENT):
@@ -66,7 +68,7 @@ class Realigner:
         found = joined
         if anchors == [0, 2] and joined[0] and not joined[0].repeat:
             # The contig may have gone once too often round a plain duplication.
-            copies = filter(None, map(reader.across, matches[:2], matches[1:3]))
+            copies = filter(None, map(reader.across, matches[:2], matches[1:]))
             found = found + [copy for copy in copies if copy.junction.jump <= -MIN_HIDING_REPEAT]
         single_breakends = self._single_breakends(
             contig, bases, [matches[n] for n in anchors], joined, home

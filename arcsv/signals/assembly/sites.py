@@ -10,7 +10,7 @@ from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, merge_regions
 from arcsv.reads.columns import Reads
 from arcsv.settings import Settings
-from arcsv.signals.assembly.bridging import bridged_insertions
+from arcsv.signals.assembly.bridging import OpenSite, open_site
 from arcsv.signals.assembly.contigs import assemble
 from arcsv.signals.assembly.realignment import NEAR, Realigner
 from arcsv.signals.assembly.splits import Part, gap_junctions, other_parts, split_junction
@@ -33,7 +33,7 @@ MAX_SITE = 1000  # longer ones are cut, so that each assembly stays small
 MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a repeat
 MAX_SPLIT_READS = 40  # looked at for each site
 PART_MARGIN = 500  # around a split part, for the rest of its contig
-MAX_BARREN = 3  # contigs in a row that spell the reference or a lone chimera, as the rest will
+MAX_FRUITLESS = 3  # contigs in a row that spell the reference or a lone chimera, as the rest will
 REPEAT_CONTIGS = 4  # within a repeat, whose alleles they only start the search for
 MAX_REJECTIONS = 2  # contigs of paralogs, after which the site is given up as a pile of them
 
@@ -49,6 +49,7 @@ class SiteEvidence:
     candidates: list[Candidate] = field(default_factory=list)
     single_breakends: list[SingleBreakend] = field(default_factory=list)
     rejections: list[RejectedContig] = field(default_factory=list)
+    opened: list[OpenSite] = field(default_factory=list)  # for `bridged_insertions`
     assembled: set[int] = field(default_factory=set)  # the fragments that are in some contig
 
 
@@ -79,9 +80,9 @@ def examine(tile: Tile, site: Region, pointers: Sequence[Region]) -> SiteEvidenc
     repeats = [repeat for repeat in tile.repeats if repeat.overlaps(around)]
     if tile.settings.use_assembly:
         targets = [*pointers, *_part_targets(parts)][:MAX_TARGETS]
-        if _assemble(tile, Realigner(sample.reference, site, targets, repeats), evidence):
-            realigner = Realigner(sample.reference, site, (), repeats)
-            evidence.candidates += bridged_insertions(tile, realigner, evidence.single_breakends)
+        realigner = Realigner(sample.reference, site, targets, repeats)
+        if _assemble(tile, realigner, evidence):
+            evidence.opened += filter(None, [open_site(tile, realigner, evidence.single_breakends)])
         else:
             evidence.assembled.update(keys.tolist())
     # The aligner's own junctions stand in for the reads that no contig took.
@@ -100,12 +101,12 @@ def examine(tile: Tile, site: Region, pointers: Sequence[Region]) -> SiteEvidenc
 
 def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
     """False if the site is given up."""
-    site, barren = evidence.region, 0
+    site, fruitless = evidence.region, 0
     in_repeat = realigner.in_repeat(site)
     contigs = assemble(tile.breaks, site, tile.model.longest_fragment, in_repeat)
     for contig in islice(contigs, REPEAT_CONTIGS if realigner.within_repeat else None):
         unusual = contig.unusual_fragments()
-        fresh, barren = len(unusual - evidence.assembled), barren + 1
+        fresh, fruitless = len(unusual - evidence.assembled), fruitless + 1
         evidence.assembled |= unusual
         # With one new read, it is an earlier contig again, but for that read's errors.
         if fresh > 1 or fresh == len(unusual):
@@ -118,10 +119,10 @@ def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
                 *realigned.candidates,
                 *realigned.single_breakends,
             ]
-            barren *= all(len(proposal.reads) <= 1 for proposal in found)
+            fruitless *= all(len(proposal.reads) <= 1 for proposal in found)
         if len(evidence.rejections) == MAX_REJECTIONS:
             return False
-        if barren == MAX_BARREN:
+        if fruitless == MAX_FRUITLESS:
             break
     return True
 
@@ -144,7 +145,7 @@ def _as_aligned(
             yield row, Source.SPLIT, split
 
 
-def _observe(tile: Tile) -> Iterator[Candidate | SingleBreakend | RejectedContig]:
+def _observe(tile: Tile) -> Iterator[Candidate | SingleBreakend | RejectedContig | OpenSite]:
     leading = sorted((site for site in tile.sites if site.leads_to), key=lambda site: -site.weight)
     assembled: set[int] = set()
     for site in join_sites(site.region for site in tile.sites if site.needed):
@@ -155,6 +156,7 @@ def _observe(tile: Tile) -> Iterator[Candidate | SingleBreakend | RejectedContig
         yield from found.candidates
         yield from found.single_breakends
         yield from found.rejections
+        yield from found.opened
     # Clips alone still mark a breakpoint, as in files without sequences.
     for cluster in tile.shared.of(BreakCluster):
         if cluster.side is not None and cluster.reads.isdisjoint(assembled):

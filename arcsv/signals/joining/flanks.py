@@ -14,6 +14,7 @@ from arcsv.genome.scales import (
 )
 from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.signals.proposals import (
+    WELL_SUPPORTED,
     Candidate,
     SingleBreakend,
     Source,
@@ -22,9 +23,6 @@ from arcsv.signals.proposals import (
     leaves_its_locus,
 )
 
-# Two reads may be chimeras. The flanks of a plain insertion need so many together, and any other
-# flank by itself.
-WELL_SUPPORTED = 3
 MAX_IMBALANCE = 8  # between the reads of the two flanks; a poly-A tail costs one side many
 
 

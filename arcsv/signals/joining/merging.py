@@ -12,7 +12,7 @@ from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
 from arcsv.signals.clips import SAME_BREAKPOINT, above_noise
 from arcsv.signals.joining.far_copies import copied_insertions
-from arcsv.signals.joining.flanks import WELL_SUPPORTED, flanked_insertions
+from arcsv.signals.joining.flanks import flanked_insertions
 from arcsv.signals.joining.objections import (
     by_the_reference,
     covered,
@@ -32,6 +32,7 @@ from arcsv.signals.joining.pair_junctions import (
 from arcsv.signals.joining.reciprocals import reciprocal_inversions
 from arcsv.signals.joining.transductions import with_transductions
 from arcsv.signals.proposals import (
+    WELL_SUPPORTED,
     Candidate,
     SingleBreakend,
     Source,

@@ -10,6 +10,8 @@ from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_PAIRS, Tolerance
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.sequence import Genome, reverse_complement
+from arcsv.reads.arrays import BASES
+from arcsv.signals._periods import WORD
 from arcsv.signals.clips import SAME_BREAKPOINT
 from arcsv.signals.proposals import (
     MAX_HOMOLOGY,
@@ -18,7 +20,6 @@ from arcsv.signals.proposals import (
     Source,
 )
 
-WORD = 24  # identical bases, which two sequences do not share by chance
 PAIR_TOLERANCE = SAME_PAIRS.ends
 
 
@@ -100,9 +101,8 @@ def spelled_by_flanks(
     head = reverse_complement(left.breakend.kept(genome, WORD)) + left.bases
     tail = reverse_complement(right.bases) + right.breakend.kept(genome, WORD)
     for start in range(WORD, len(head) - WORD + 1):
-        if (at := tail.find(head[start : start + WORD])) >= 0 and len(
-            set(head[start : start + WORD])
-        ) == 4:
+        word = head[start : start + WORD]
+        if (at := tail.find(word)) >= 0 and len(set(word)) == BASES:
             inserted = Insertion((head[:start] + tail[at:])[WORD:-WORD])
             junction = normalize(Junction(left.breakend, right.breakend, inserted), genome)
             return Candidate(junction, Source.ASSEMBLY, left.reads | right.reads).with_support_of(

@@ -3,15 +3,17 @@
 The depth says about where such a junction must lie, and the reference is searched for the copies.
 """
 
-from collections import defaultdict
 from typing import NamedTuple
+
+import numpy as np
 
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, BREAKPOINT, EVENT_SEPARATION, INVERTED_REPEAT, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome, reverse_complement
-from arcsv.signals.joining.pair_junctions import WORD
+from arcsv.reads.arrays import encode
+from arcsv.signals._periods import WORD, shared_words
 
 
 class _Copies(NamedTuple):
@@ -73,16 +75,14 @@ def between_inverted_repeats(first: Breakend, last: Breakend, genome: Genome) ->
 
 def _shared(one: str, other: str) -> _Copies | None:
     """The longest repeat that two texts share, if it is longer than the Alus that pairs span."""
-    places = {one[at : at + WORD]: at for at in range(0, len(one) - WORD, BREAKPOINT)}
-    places.pop("N" * WORD, None)
-    diagonals: dict[int, dict[int, int]] = defaultdict(dict)
-    for there in range(len(other) - WORD):
-        if (at := places.get(other[there : there + WORD])) is not None:
-            diagonals[(there - at) // EVENT_SEPARATION][at] = there - at
+    places, shifts = shared_words(encode(one), encode(other), BREAKPOINT)
     # Small indels between the copies move some words to the next diagonal.
-    bands = (words | diagonals.get(number + 1, {}) for number, words in diagonals.items())
-    words = max(bands, key=len, default={})
-    if len(words) * BREAKPOINT < INVERTED_REPEAT:
+    diagonals = (shifts + len(one)) // EVENT_SEPARATION
+    counts = np.bincount(diagonals, minlength=1)
+    best = (counts + np.append(counts[1:], 0)).argmax()
+    in_band = (diagonals == best) | (diagonals == best + 1)
+    starts, firsts = np.unique(places[in_band], return_index=True)
+    if len(starts) * BREAKPOINT < INVERTED_REPEAT:
         return None
-    starts = sorted(words)
-    return _Copies(starts[0], starts[-1] + WORD, words[starts[len(starts) // 2]])
+    shift = shifts[in_band][firsts[len(starts) // 2]]
+    return _Copies(int(starts[0]), int(starts[-1]) + WORD, int(shift))

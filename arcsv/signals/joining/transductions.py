@@ -13,8 +13,16 @@ from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.reads.arrays import encode
 from arcsv.signals.assembly._chainer import best_chain
 from arcsv.signals.assembly.matches import ABUTTING, MAX_DIVERGENCE
-from arcsv.signals.joining.flanks import WELL_SUPPORTED, strongest
-from arcsv.signals.proposals import MIN_SOURCE, Candidate, SingleBreakend, Source, by_ends, is_far
+from arcsv.signals.joining.flanks import strongest
+from arcsv.signals.proposals import (
+    MIN_SOURCE,
+    WELL_SUPPORTED,
+    Candidate,
+    SingleBreakend,
+    Source,
+    by_ends,
+    is_far,
+)
 
 POLY_A = "A" * 7  # chance seldom puts such a run at an insertion's end
 
