@@ -44,7 +44,9 @@ def ranked_seeds(
         if lowest <= rows[at] <= highest and number_of[rows[at] - lowest]:
             agreeing, other = 0, first
             while other < rows.shape[0] and positions[other] == positions[at]:
-                agreeing, other = agreeing + (sides[other] == sides[at]), other + 1
+                if sides[other] == sides[at] and lowest <= rows[other] <= highest:
+                    agreeing += number_of[rows[other] - lowest] > 0
+                other += 1
             seeds.append((-agreeing, -lengths[at], number_of[rows[at] - lowest] - 1))
     seeds.sort()
     return [seed[2] for seed in seeds]
