@@ -188,7 +188,7 @@ class Family:
         germline = np.array([members[rows, order[:, 0]], members[rows, second]]).T
         shown = posterior.carried
         acquired = shown & ~posterior.carries[germline].any(axis=1)
-        unusual = ~np.isclose(ploidy * shares, (ploidy * shares).round()).all(axis=1)
+        unusual = ((ploidy * shares).round(2) % 1).any(axis=1)
         scores = posterior.likelihood + posterior.alone.in_sample(members, shares)
         scores -= UNUSUAL_FRACTION * unusual + acquired @ posterior.alone.rarities
         if person not in self._couples:
@@ -196,16 +196,26 @@ class Family:
         children = [c for couple, each in self._children.items() if person in couple for c in each]
         if not children:
             return _States(rows, germline, shown, np.empty((len(rows), 0)), scores)
-        copies = self._copies(person)
+        copies = self._copies
         # What a person has acquired is about as rarely in the germ cells as a new variant is.
         gametes = copies[germline].mean(axis=1)
         gametes += DE_NOVO_ODDS * acquired.any(axis=1)[:, None] * copies[members].mean(axis=1)
         states = _States(rows, germline, shown, gametes, scores)
-        passed_on = dict.fromkeys(h for c in children for h in self._alone[c].best_members if h)
-        traces = [self._traces(person, states, haplotype, copies) for haplotype in passed_on]
+        passed_on = dict.fromkeys(
+            haplotype
+            for child in children
+            for haplotype in self._alone[child].best_members
+            # Where the other parent has it, a trace could change nothing.
+            if haplotype
+            and not any(self._has(p, haplotype) for p in self._couples[child] if p != person)
+        )
+        traces = [self._traces(person, states, haplotype) for haplotype in passed_on]
         return _States(*map(np.concatenate, zip(states, *traces, strict=True)))
 
-    def _traces(self, parent: int, states: _States, haplotype: int, copies: Floats) -> _States:
+    def _has(self, person: int | None, haplotype: int) -> bool:
+        return person is not None and haplotype in self._alone[person].best_members
+
+    def _traces(self, parent: int, states: _States, haplotype: int) -> _States:
         """The parent's best genotype that lacks some of a child's haplotype, with a trace of it."""
         posterior, fractions = self._alone[parent], np.array(list(TRACES))
         lacking = posterior.carries[haplotype] & ~states.shown
@@ -219,15 +229,16 @@ class Family:
             posterior.alone.rarities + posterior.alone.doubts + self._changes
         )
         shown = states.shown[rows] | np.outer(fractions > FAINT, lacking[rows[0]])
-        gametes = states.gametes[rows] + copies[haplotype] / 2
+        gametes = states.gametes[rows] + self._copies[haplotype] / 2
         return _States(rows, states.germline[rows], shown, gametes, scores)
 
-    def _copies(self, parent: int) -> Floats:
+    @cached_property
+    def _copies(self) -> Floats:
         """For each two haplotypes, the odds that the first is passed on as the second.
 
         A balanced rearrangement may be passed on in part, which takes no mutation.
         """
-        posterior = self._alone[parent]
+        posterior = next(iter(self._alone.values()))
         carries, parts = posterior.carries, parts_of(posterior.events)
         costs = differences(carries, carries, posterior.alone.rarities)
         costs += differences(carries | carries @ parts, carries, self._changes)
