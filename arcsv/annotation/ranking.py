@@ -10,6 +10,7 @@ _TELLING = (
     Inheritance.DE_NOVO,
     Inheritance.BIPARENTAL,
     Inheritance.HEMIZYGOUS,
+    Inheritance.UNBALANCED,
     Inheritance.COMPOUND,
 )
 _LOSS_OF_FUNCTION = (

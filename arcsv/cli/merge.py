@@ -35,6 +35,12 @@ all_option = click.option("--all", "keep_filtered", is_flag=True, help="Include 
     help="The inputs are files of `arcsv genotype` that were taken out of their folders.",
 )
 @click.option(
+    "--ped",
+    type=PATH,
+    metavar="FILE",
+    help="A pedigree of the genotyped samples. De novo variants are flagged.",
+)
+@click.option(
     "--form",
     type=click.Choice(["cpx", "breakends"], case_sensitive=False),
     default="cpx",
@@ -47,6 +53,7 @@ def command(
     reference: Path | None,
     keep_filtered: bool,
     genotyped: bool,
+    ped: Path | None,
     form: Literal["cpx", "breakends"],
 ) -> None:
     """Join call sets into loci, or genotyped samples into one VCF.
@@ -62,11 +69,16 @@ def command(
 
     inputs = Inputs(paths, reference)
     genotyped = genotyped or inputs.are_genotype_runs()
-    check_output(output, [*paths, reference], vcf=genotyped or is_vcf_name(output))
+    check_output(output, [*paths, reference, ped], vcf=genotyped or is_vcf_name(output))
+    if ped and not genotyped:
+        raise ArcsvError(
+            "--ped needs every sample's genotype at every locus. Merge the calls without it, "
+            "genotype each sample at those loci, and merge those runs with it."
+        )
     if genotyped:
         if output.suffix in (".tab", ".tsv"):
             raise ArcsvError(f"genotype runs are joined into a VCF. End {output} in .vcf instead.")
-        samples, loci = join_genotypes(inputs, output, form)
+        samples, loci = join_genotypes(inputs, output, form, ped)
         summary = (
             f"the genotypes of {counted(samples, 'sample')} at {counted(loci, 'locus', 'loci')}"
         )

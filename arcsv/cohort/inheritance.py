@@ -47,26 +47,33 @@ def with_origins(samples: Sequence[CallSet], pedigree: Mapping[str, Person]) -> 
             genotypes[name].get(call.id, Genotype(None)) if name in genotypes else None
             for name in (person.mother or "", person.father or "")
         )
-        terms: list[Inheritance | None] = []
         sides = (Inheritance.MATERNAL, person.mother), (Inheritance.PATERNAL, person.father)
         carriers = [s for s, name in sides if _is_part(call, rearranged.get(name or "", ()))]
+        terms = inheritance_of(call, person, mother, father, lengths)
         if carriers and not any(parent and parent.copies for parent in (mother, father)):
-            terms = [Inheritance.INHERITED if carriers[1:] else carriers[0], Inheritance.UNBALANCED]
-        elif call.genotype.copies and (single := _only_copy(call, person, lengths)):
-            parents = (mother, Genotype(0)) if single == "X" else (Genotype(0), father)
-            terms = [
-                _origin(call, *parents),
-                _mosaic_parent(call, *parents),
-                Inheritance.HEMIZYGOUS,
-            ]
-        elif call.genotype.copies:
-            terms = [_origin(call, mother, father), _mosaic_parent(call, mother, father)]
-        return replace(call, inheritance=tuple(filter(None, terms)), second_hits=())
+            terms = Inheritance.INHERITED if carriers[1:] else carriers[0], Inheritance.UNBALANCED
+        return replace(call, inheritance=terms, second_hits=())
 
     return [
         replace(s, calls=tuple(described(c, pedigree.get(s.sample, Person())) for c in s.calls))
         for s in samples
     ]
+
+
+def inheritance_of(
+    call: Call,
+    person: Person,
+    mother: Genotype | None,
+    father: Genotype | None,
+    lengths: Mapping[str, int],
+) -> tuple[Inheritance, ...]:
+    """From the genotypes at its own locus. A parent who is not among the samples is None."""
+    if not call.genotype.copies:
+        return ()
+    if single := _only_copy(call, person, lengths):
+        mother, father = (mother, Genotype(0)) if single == "X" else (Genotype(0), father)
+    terms = _origin(call, mother, father), _mosaic_parent(call, mother, father)
+    return (*filter(None, terms), *[Inheritance.HEMIZYGOUS] * bool(single))
 
 
 def _has_parts(call: Call) -> bool:

@@ -1,6 +1,7 @@
 """Whether the genotypes bear out what the samples are said to be to each other."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from arcsv.cohort.inheritance import SURE_QUALITY, with_origins
@@ -28,18 +29,23 @@ def parentage_warnings(
     """The samples have the same loci in the same order."""
     for child, person in pedigree.items():
         for parent in filter(calls.__contains__, person.parents):
-            if conflicts := _opposite_homozygotes(calls[child], calls[parent]):
-                yield (
-                    f"{parent} does not look like a parent of {child}: {conflicts}. "
-                    "Check the PED and the files before you trust DENOVO or the inheritance"
-                )
+            if warning := parentage_warning(child, parent, _tally(calls[child], calls[parent])):
+                yield warning
+
+
+def parentage_warning(child: str, parent: str, counts: Counter[str]) -> str:
+    """Empty if their counts of `homozygotes` fit."""
+    return (conflicts := _conflicts(counts)) and (
+        f"{parent} does not look like a parent of {child}: {conflicts}. "
+        "Check the PED and the files before you trust DENOVO or the inheritance"
+    )
 
 
 def pairing_warnings(
     calls: Mapping[str, Sequence[Call]], tumour: str, normal: str
 ) -> Iterator[str]:
     """A tumour that loses one haplotype lacks some variants, but is homozygous for as many."""
-    if conflicts := _opposite_homozygotes(calls[tumour], calls[normal]):
+    if conflicts := _conflicts(_tally(calls[tumour], calls[normal])):
         yield f"{tumour} and {normal} do not look like one person's: {conflicts}. Check the files"
         return
     lost = gained = 0
@@ -56,14 +62,21 @@ def pairing_warnings(
         )
 
 
-def _opposite_homozygotes(one: Sequence[Call], other: Sequence[Call]) -> str:
+def homozygotes(one: Call, other: Call) -> list[str]:
+    """What two samples' calls at one locus count as, if both are sure."""
+    if not all(call.passed and _is_sure_diploid(call.genotype) for call in (one, other)):
+        return []
+    copies = {one.genotype.copies, other.genotype.copies}
+    return ["homozygous"] * (2 in copies) + ["opposite"] * (copies == {0, 2})
+
+
+def _tally(one: Sequence[Call], other: Sequence[Call]) -> Counter[str]:
+    return Counter(key for pair in zip(one, other, strict=True) for key in homozygotes(*pair))
+
+
+def _conflicts(counts: Counter[str]) -> str:
     """In words, if there are too many for samples that share a haplotype everywhere."""
-    copies = [
-        {a.genotype.copies, b.genotype.copies}
-        for a, b in zip(one, other, strict=True)
-        if a.passed and b.passed and _is_sure_diploid(a.genotype) and _is_sure_diploid(b.genotype)
-    ]
-    homozygous, opposite = sum(2 in each for each in copies), copies.count({0, 2})
+    homozygous, opposite = counts["homozygous"], counts["opposite"]
     if opposite < max(MIN_CONFLICTS, MAX_OPPOSITE_SHARE * homozygous):
         return ""
     return f"at {opposite} of the {homozygous} loci where one is homozygous, the other has no copy"

@@ -110,8 +110,8 @@ def _carried(path: Path, samples: Sequence[CallSet]) -> list[list[Call]]:
             counts = [call.genotype.variant_fragments or 0 for call in calls]
             has = [count >= MIN_SUPPORT_SHARE * max(counts) for count in counts]
             ungenotyped += 1
-        for own, call in compress(zip(carried, calls, strict=True), has):
-            own.append(call)
+        for kept, call in compress(zip(carried, calls, strict=True), has):
+            kept.append(call)
     if ungenotyped and len(samples) > 1:
         logging.getLogger(__name__).warning(
             f"{path}: {counted(ungenotyped, 'call has', 'calls have')} no genotypes. Each counts "

@@ -10,12 +10,15 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import BinaryIO, NamedTuple
 
+from arcsv.cohort.descent import Descents
+from arcsv.cohort.families import check_listed, pedigree_among
 from arcsv.cohort.genotype_files import GenotypeFile
 from arcsv.cohort.inputs import Inputs
 from arcsv.cohort.joined_locus import REMEDY, LocusReader, Source
 from arcsv.cohort.transposition import Transposition
 from arcsv.errors import ArcsvError
 from arcsv.formats.loci.reading import unique_ids
+from arcsv.formats.ped import read_ped
 from arcsv.formats.recorded_genome import RecordedGenome
 from arcsv.formats.vcf.compression import vcf_file
 from arcsv.formats.vcf.header import header_lines
@@ -38,21 +41,27 @@ class _Written(NamedTuple):
     size: int
 
 
-def join_genotypes(inputs: Inputs, output: Path, form: Form) -> Joined:
+def join_genotypes(inputs: Inputs, output: Path, form: Form, ped: Path | None = None) -> Joined:
     """Write one VCF, with the samples in the order of their names."""
+    people = read_ped(ped) if ped else {}
     # The system's temporary folder is often small, or in memory.
     folder = None if output.exists() and not output.is_file() else output.resolve().parent
     with TemporaryFile(dir=folder) as lines, TemporaryFile(dir=folder) as records:
         square = _Square(inputs, Transposition(lines))
         for path in inputs.paths:
             square.add(GenotypeFile(path, inputs))
-        written = []
-        for site, line in square.records(form):
+        written, descents = [], None
+        if ped:
+            check_listed(names := sorted(square.samples), people, ped)
+            descents = Descents(names, pedigree_among(names, people), inputs.lengths)
+        for site, line in square.records(form, descents):
             offset = records.tell()
             written.append(
                 _Written(site.contig, site.position, offset, records.write(line.encode()))
             )
         _write(output, square, written, records)
+    if descents:
+        descents.warn()
     return Joined(len(square.samples), len(square.loci) + square.further_loci)
 
 
@@ -95,7 +104,7 @@ class _Square:
         # Thousands of samples need not each keep thousands of contigs.
         self._sources.append(Source(file.path, file.header._replace(contigs={})))
 
-    def records(self, form: Form) -> Iterator[tuple[Site, str]]:
+    def records(self, form: Form, descents: Descents | None) -> Iterator[tuple[Site, str]]:
         """Locus by locus, and so not yet sorted."""
         names, inputs = list(self.samples), self.inputs
         order = sorted(range(len(names)), key=names.__getitem__)
@@ -111,7 +120,7 @@ class _Square:
                 site = unusable_site(unusable, inputs.lengths, genome)
                 yield site, unusable_line(site, len(names))
                 continue
-            loci = list(reader.joined(order))
+            loci = [descents.described(each) if descents else each for each in reader.joined(order)]
             parted += [name] * (len(loci) > 1)
             self.further_loci += len(loci) - 1
             for label, locus in zip(unique_ids([name] * len(loci), self.loci), loci, strict=True):

@@ -40,7 +40,7 @@ def draw_depth(axes: Axes, explanation: Explanation, scene: Scene) -> float:
     per_copy = _depth_per_copy(explanation, scene, profiles)
     handles: dict[str, Artist] = {}
     for window, bins, every, placed in profiles:
-        x = [edge for own in bins for edge in axis.extent(own)]
+        x = [edge for each in bins for edge in axis.extent(each)]
         poor = axes.fill_between(x, every.repeat(2), fc=POOR_GREY, lw=0)
         handles["depth"] = axes.fill_between(x, placed.repeat(2), fc=DEPTH_GREY, lw=0)
         if (every - placed).max() > per_copy / 4:

@@ -58,7 +58,7 @@ class GeneTrack(NamedTuple):
         affected = {split_consequence(t)[0] for call in scene.calls for t in call.consequences}
         ends = {end[:2] for call in scene.calls for end in call.variant.ends}
         waiting = sorted(
-            (_model(own, gene.name in affected) for gene, own in transcripts.items()),
+            (_model(each, gene.name in affected) for gene, each in transcripts.items()),
             key=lambda g: (not g.affected, not any(g.span.holds(*e) for e in ends), -g.span.length),
         )
         lanes: list[list[Extent]] = [[] for _ in range(MAX_LANES)]
@@ -70,7 +70,7 @@ class GeneTrack(NamedTuple):
             extent = scene.axis.extent(gene.span)
             label = _label_extent(gene, extent)
             room = min(extent[0], label[0]), max(extent[1], label[1])
-            lane = next((n for n, own in enumerate(lanes) if _is_free(own, room)), None)
+            lane = next((n for n, taken in enumerate(lanes) if _is_free(taken, room)), None)
             if lane is not None and len(drawn) < MAX_GENES:
                 lanes[lane].append(room)
                 drawn.append(gene._replace(lane=lane))
@@ -86,13 +86,15 @@ class GeneTrack(NamedTuple):
         for gene in self.genes:
             colour = AFFECTED_GENE if gene.affected and marked else FAINT_INK
             y = top + LANE * gene.lane + 0.06
-            parts = [own for own in row if own.region.length and gene.span.overlaps(own.region)]
+            parts = [part for part in row if part.region.length and gene.span.overlaps(part.region)]
             for placed in parts:
                 _draw_part(axes, gene, placed, y, colour)
-            for extent in sorted(_unbroken(gene, parts), key=lambda own: own[0] - own[1]):
+            for extent in sorted(_unbroken(gene, parts), key=lambda ends: ends[0] - ends[1]):
                 left, right = _label_extent(gene, extent)
                 moved = ((left + x * (right - left), right + x * (right - left)) for x in NUDGES)
-                if label := next((own for own in moved if _is_free(names[gene.lane], own)), None):
+                if label := next(
+                    (place for place in moved if _is_free(names[gene.lane], place)), None
+                ):
                     names[gene.lane].append(label)
                     style = {"ha": "center", "va": "top", "style": "italic", "color": colour}
                     axes.text(sum(label) / 2, y + 0.05, gene.name, style, size=6.5)

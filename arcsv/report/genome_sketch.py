@@ -110,7 +110,9 @@ def _profile(lanes: Mapping[str, _Lane], tracks: Sequence[Track]) -> Iterator[El
             pixels = (lane.left + lane.width * middles).astype(int)
             order = np.argsort(pixels, kind="stable")
             columns, firsts = np.unique(pixels[order], return_index=True)
-            medians = (float(np.median(own)) for own in np.split(values[known][order], firsts[1:]))
+            medians = (
+                float(np.median(part)) for part in np.split(values[known][order], firsts[1:])
+            )
             dots += zip(columns.tolist(), medians, strict=True)
     if not dots:
         return
@@ -130,8 +132,8 @@ def _profile(lanes: Mapping[str, _Lane], tracks: Sequence[Track]) -> Iterator[El
         [copies > usual + CHANGED, copies < usual - CHANGED], ["gain", "loss"], "even"
     )
     for kind in ("even", "loss", "gain"):
-        own = (dot for dot, its in zip(dots, kinds.tolist(), strict=True) if its == kind)
-        yield tag("path", d="".join(f"M{x},{y_of(v)}h.1" for x, v in own), class_=f"dots {kind}")
+        chosen = (dot for dot, its in zip(dots, kinds.tolist(), strict=True) if its == kind)
+        yield tag("path", d="".join(f"M{x},{y_of(v)}h.1" for x, v in chosen), class_=f"dots {kind}")
 
 
 def _arc(lanes: Mapping[str, _Lane], call: Call, junction: Junction) -> Element:

@@ -17,7 +17,7 @@ from arcsv.formats.run_folder import SKIPPED_NAME, run_file
 from arcsv.formats.table.files import TABLE_NAME
 from arcsv.formats.vcf.records import read_vcf
 from arcsv.formats.vcf.writing import VCF_NAME
-from arcsv.pipeline.summary import SampleSummary, Summary, read_summary
+from arcsv.pipeline.summary import SampleSummary, Summary, describe_purity, read_summary
 from arcsv.reads.quality import library_warnings
 from arcsv.report.colours import BLOCK_COLOURS, BLOCK_GREY
 from arcsv.report.genome_sketch import genome_sketch
@@ -63,6 +63,7 @@ def write_report(folder: Path, path: Path, pictures: int | None = None) -> None:
         tag("h1", title),
         _genome(folder, samples[0].name, listing),
         table_of([_overview(sample, listing, shared_warnings) for sample in samples]),
+        *([_note(describe_purity(summary.tumour))] if summary.tumour else []),
         tag("nav", *(tag("a", name, href=f"#{key}") for key, (name, _) in sections.items())),
         *(tag("section", tag("h2", name), *parts, id=k) for k, (name, parts) in sections.items()),
     ]

@@ -125,13 +125,15 @@ class Scene:
             changed |= {n for n, b in enumerate(blocks) if 2 * _shared(b, call.span) > b.length}
         rows = ploidy.at(region.contig, (region.start + region.end) // 2) * bool(local or not joins)
         strands = [
-            Strand(f"Haplotype {number}", walk(own), bool(own))
-            for number, own in enumerate(haplotypes[:rows], 1)
+            Strand(f"Haplotype {number}", walk(events), bool(events))
+            for number, events in enumerate(haplotypes[:rows], 1)
         ]
         strands += [_derivative(cuts, junction) for junction in joins]
         calls = sorted([*local, *distant], key=lambda call: call.span)
-        own = calls[0].copy_numbers if len(calls) == 1 else ()
-        measured = {n: c for n, c in enumerate(own) if c is not None and len(own) == len(blocks)}
+        stated = calls[0].copy_numbers if len(calls) == 1 else ()
+        measured = {
+            n: c for n, c in enumerate(stated) if c is not None and len(stated) == len(blocks)
+        }
         return cls(axis, calls, blocks, strands, numbers.tolist(), changed, measured)
 
 

@@ -3,9 +3,13 @@
 import pysam
 import pytest
 from simulation import Library, random_bases, rearrange, sequence
+from toy_calls import call_of, sample_with
+from toy_genome import GENOME
 
 import arcsv
 from arcsv.cli.main import main
+from arcsv.formats.vcf.writing import write_vcf
+from arcsv.genome.call import Genotype
 from arcsv.pipeline import shared_sites
 
 PLAIN = random_bases(16_000, seed=51)
@@ -168,3 +172,44 @@ def test_genotype_refuses_a_pedigree_that_lacks_a_sample(tmp_path, capsys, known
     (ped := tmp_path / "other.ped").write_text(TRIO.replace("child", "proband"))
     assert main(["genotype", *known[:-1], str(ped), "-o", str(tmp_path)]) == 1
     assert "does not list child" in capsys.readouterr().err
+
+
+def test_merge_takes_a_pedigree_for_samples_that_were_genotyped_apart(tmp_path, capsys, known):
+    runs = [str(tmp_path / name) for name in ("child", "father", "mother")]
+    for bam, run in zip(known[1:6:2], runs, strict=True):
+        assert main(["genotype", "-i", bam, *known[6:-2], "-o", run]) == 0
+    assert main(["merge", *runs, *known[-2:], "-o", str(tmp_path / "trio.vcf")]) == 0
+    new, old = pysam.VariantFile(str(tmp_path / "trio.vcf"))
+    assert (new.info["DENOVO"], old.info["DENOVO"]) == (True, False)
+    assert new.samples["child"]["DNQ"] == new.info["NOVELTY_QUALITY"] >= 20
+    assert [each.samples["child"]["INH"] for each in (new, old)] == [("de_novo",), ("paternal",)]
+    assert main(["merge", known[-3], *known[-2:], "-o", str(tmp_path / "loci.tab")]) == 1
+    assert "--ped needs every sample's genotype" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("mother", "flagged"),
+    [
+        (Genotype(0, 2, None, 99, (0, 170, 999), 40, 0), True),
+        (Genotype(0, 2, None, 99, (0, 150, 999), 40, 1), True),
+        (Genotype(0, 2, None, 40, (0, 12, 99), 4, 0), False),
+        (Genotype(0, 2, None, 60, (0, 60, 999), 60, 9), False),
+        (Genotype(None), False),
+    ],
+)
+def test_merge_flags_nothing_that_a_parent_may_have(tmp_path, mother, flagged):
+    genotypes = {
+        "child": Genotype(1, 2, None, 99, (400, 0, 400), 20, 20),
+        "father": Genotype(0, 2, None, 99, (0, 170, 999), 40, 0),
+        "mother": mother,
+    }
+    samples = [
+        sample_with(call_of("homology", genotype=genotype, quality=300, filters=()), name=name)
+        for name, genotype in genotypes.items()
+    ]
+    write_vcf(tmp_path / "in.vcf", samples, GENOME, "cpx")
+    (ped := tmp_path / "trio.ped").write_text(TRIO)
+    words = [tmp_path / "in.vcf", "--genotyped", "--ped", ped, "-o", tmp_path / "out.vcf"]
+    assert main(["merge", *map(str, words)]) == 0
+    (record,) = pysam.VariantFile(str(tmp_path / "out.vcf"))
+    assert record.info["DENOVO"] == flagged

@@ -1,5 +1,7 @@
 """An allele is right, or its range and its qualities say that it is unsure."""
 
+import json
+
 import pysam
 import pytest
 from outcomes import brief, called, passing
@@ -104,5 +106,11 @@ def test_a_paralog_at_one_breakpoint_does_not_hide_a_large_event(tmp_path):
     paralog = LEFT[:2000] + diverged(plain[53_200:55_000], 0.01, 1) + RIGHT[:2000]
     altered = rearrange(plain, [15_000, 35_000, 54_000, 72_000], "ABCB'E")
     haplotypes = [{"chr1": bases, "a": paralog, "b": paralog} for bases in (plain, altered)]
-    (call,) = passing(sequence(tmp_path, {"chr1": plain}, haplotypes))
+    made = sequence(tmp_path, {"chr1": plain}, haplotypes)
+    (call,) = passing(made)
     assert call.sv_class.startswith("invddup.del") and call.genotype.copies == 1
+    words = ["explain", "--from-run", str(tmp_path / "out"), "--region", "chr1:14,000-16,000"]
+    assert main([*words, "-o", str(tmp_path / "why")]) == 0
+    stages = json.loads((tmp_path / "why" / "explain.json").read_text())["stages"]
+    best = [row["events"] for row in stages["genotypes"]["ranking"] if row["rank"] == 1]
+    assert f"{call.sv_class} of {call.size:,} bp" in best

@@ -82,8 +82,8 @@ def _read_run(folder: Path, genome: Genome | None) -> tuple[Header, list[Locus]]
         return _read_table(table)
     header, _ = read_vcf(vcf)
     if table.exists():
-        own, loci = _read_table(table)
-        if own.samples == header.samples or len(own.samples) == len(header.samples) == 1:
+        of_table, loci = _read_table(table)
+        if of_table.samples == header.samples or len(of_table.samples) == len(header.samples) == 1:
             return header, loci
     return read_vcf_loci(vcf, genome)
 

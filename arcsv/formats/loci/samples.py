@@ -32,7 +32,7 @@ def call_in(record: Record, allele: int, sample: int, locus: Call, header: Heade
     """`locus` with what the record says of one sample. The first ALT is allele 0."""
     fields, ours = record.fields(sample), header.ours
     filters = (fields.get("FT", record.filters) if ours else record.filters).split(";")
-    genotype = _genotype(record, allele, fields, ours=ours)
+    genotype = genotype_in(record, allele, fields, ours=ours)
     call = Call(
         locus.id,
         locus.variant,
@@ -135,7 +135,7 @@ def _element(info: dict[str, str]) -> Element | None:
     return None
 
 
-def _genotype(record: Record, allele: int, fields: dict[str, str], *, ours: bool) -> Genotype:
+def genotype_in(record: Record, allele: int, fields: dict[str, str], *, ours: bool) -> Genotype:
     called = re.split("[/|]", fields.get("GT", "." if ours else "./.").lstrip("/|"))
     copies = called.count(str(allele + 1))
     known = copies > 0 or all(each.isdecimal() for each in called)
