@@ -74,11 +74,9 @@ def contamination_of(loci: Iterable[Sequence[Call]]) -> float:
             whole = np.arange(1, normal.genotype.ploidy + 1) / normal.genotype.ploidy
             inherited = likelihood_at(normal.genotype.profile, whole).max() - np.log(SOMATIC_ODDS)
             traces = [_as_trace(tumour.genotype, normal.genotype, share) for share in shares]
-            # Or both have it at one fraction, as they do a paralog's reads.
-            shared = _summed(tumour.genotype, np.array(normal.genotype.profile)) + np.log(
-                SHARED_ODDS
-            )
-            scores += np.logaddexp(traces, np.logaddexp(inherited, shared))
+            # Or the normal has a paralog's reads, at any fraction. So no locus can outvote many.
+            odd = np.log(SHARED_ODDS * _odds(normal.genotype, FRACTIONS).mean())
+            scores += np.logaddexp(traces, np.logaddexp(inherited, odd))
     return shares[int(scores.round(2).argmax())]
 
 
@@ -111,10 +109,5 @@ def _as_trace(tumour: Genotype, normal: Genotype, contamination: float) -> float
     """The log-likelihood of the normal's reads, if the variant is somatic."""
     fractions = np.outer(trace_shares(contamination), FRACTIONS)
     traces = np.logaddexp.reduce(likelihood_at(normal.profile, fractions))
-    return _summed(tumour, traces - np.log(len(fractions)))
-
-
-def _summed(tumour: Genotype, scores: np.ndarray) -> float:
-    """The mean of some log odds, which depend on the tumour's fraction, over its posterior."""
     weights = np.array(tumour.profile) - np.logaddexp.reduce(tumour.profile)
-    return float(np.logaddexp.reduce(weights + scores))
+    return float(np.logaddexp.reduce(weights + traces) - np.log(len(fractions)))

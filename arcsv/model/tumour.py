@@ -9,7 +9,7 @@ import numpy as np
 
 from arcsv.model.kinship import SHARED_ODDS, STRAY_SHARE, change_costs, differences
 from arcsv.model.posterior import Posterior
-from arcsv.model.prior import SOMATIC_ODDS, UNUSUAL_FRACTION
+from arcsv.model.prior import SOMATIC_ODDS, STRAY_READS, UNUSUAL_FRACTION
 from arcsv.model.site_counts import logsumexp
 from arcsv.reads.arrays import Floats, Mask
 
@@ -72,10 +72,17 @@ class Patient:
         }
 
     def chance_new(self, sample: int, events: Mask, sources: Mask) -> float:
-        """Nor is it somatic if both samples have it at one fraction, as they do a paralog's."""
+        """Nor is it somatic if both samples have it at one fraction, as they do a paralog's.
+
+        A paralog's reads break off into unplaced sequence, and are nearly as common as inherited
+        variants. Any other artefact seldom has so large a share.
+        """
+        found = (self._tumour.events[number] for number in np.flatnonzero(events).tolist())
+        unplaced = all(junction.single for event in found for junction in event.junctions)
+        odds = math.exp(-STRAY_READS) / SOMATIC_ODDS if unplaced else SHARED_ODDS
         lacks = ~self._normal.carried[:, sources].any(axis=1)
         new = np.outer(lacks, self._tumour.carried[:, events].any(axis=1))
-        shared = self._scores[new] + self._with_tumour(1)[0] + math.log(SHARED_ODDS)
+        shared = self._scores[new] + self._with_tumour(1)[0] + math.log(odds)
         total = logsumexp(np.append(self._joint, shared))
         return float(np.exp(self._joint[new] - total).sum())
 

@@ -37,21 +37,17 @@ class SharedSites:
     def search(self, sample: int) -> None:
         """It may start from the best alleles of earlier samples, so that relatives spell alike."""
         view = self._views[sample]
-        seeds = {
-            allele.junction: replace(lent(allele), repeat=None, frequency=None, listed=())
-            for sites, _ in self.searched.values()
-            for site in sites
-            for allele in site.alleles[:2]
-        }
+        found = (site for sites, _ in self.searched.values() for site in sites)
+        best = _by_junction([allele for site in found for allele in site.alleles[:2]])
         repeats = [candidate.repeat for candidate in view.candidates if candidate.repeat]
         # A seed must not move the ends of its site, so it claims a repeat that is there already.
-        placed = [
-            replace(seed, repeat=repeat)
-            for seed in seeds.values()
-            if (repeat := next(filter(seed.junction.span.contains, repeats), None))
+        seeds = [
+            replace(lent(allele), repeat=repeat, frequency=None, listed=())
+            for junction, allele in best.items()
+            if (repeat := next(filter(junction.span.contains, repeats), None))
         ]
         workspace, windows = self._workspaces[sample], self._windows(sample)
-        candidates = (*view.candidates, *placed)
+        candidates = (*view.candidates, *seeds)
         self.searched[sample] = spell_sites(workspace, candidates, windows, view.known)
 
     def candidates(self, sample: int) -> tuple[Candidate, ...]:

@@ -60,24 +60,23 @@ class Solver:
     def solve(self, kinship: Kinship) -> Solution:
         """Samples that proposed nothing are left out, if nobody else has anything to report."""
         reads, callers = self._searched()
-        if not (others := [sample for sample in self._present if sample not in reads]):
-            return Solution.of(callers, kinship)
-        if not any(caller.reports for caller in callers.values()):
+        others = [sample for sample in self._present if sample not in reads]
+        if others and not any(caller.reports for caller in callers.values()):
             pooled = Solution.of(callers, kinship)
             if not any(caller.reports for caller in pooled.callers.values()):
                 return pooled
-        model, haplotypes = (
-            next(iter(reads.values())),
-            next(iter(callers.values())).posterior.haplotypes,
-        )
+        first = self._searching[0]
         for sample in others:
-            locus = _with_junctions(self._locus(sample), model.locus.candidates)
-            callers[sample] = self._reads(sample, locus, model.junctions).decide(haplotypes)
+            locus = _with_junctions(self._locus(sample), reads[first].locus.candidates)
+            scored = self._reads(sample, locus, reads[first].junctions)
+            callers[sample] = scored.decide(callers[first].posterior.haplotypes)
         # A relative's allele may fit merely by its SNPs, unless the sample's own are spelled too.
         unspelled = [
             sample
             for sample, caller in callers.items()
-            if sample not in self._sites.searched and caller.reports_in_site
+            if self._sites.searched
+            and sample not in self._sites.searched
+            and caller.reports_in_site
         ]
         if not unspelled:
             return Solution.of(dict(sorted(callers.items())), kinship)
