@@ -213,3 +213,22 @@ def test_merge_flags_nothing_that_a_parent_may_have(tmp_path, mother, flagged):
     assert main(["merge", *map(str, words)]) == 0
     (record,) = pysam.VariantFile(str(tmp_path / "out.vcf"))
     assert record.info["DENOVO"] == flagged
+
+
+def test_relatives_may_have_other_libraries_other_contigs_or_no_reads(tmp_path):
+    both = {"chr1": PLAIN, "chr2": random_bases(16_000, seed=57)}
+    lost = {"chr1": DELETED, "chr2": rearrange(both["chr2"], [4000, 4500], "AC")}
+    child = sequence(tmp_path, both, [lost, both], sample="child")
+    wide = [Library(mean=1500, sd=200)]
+    father = sequence(tmp_path / "f", {"chr1": PLAIN}, [{"chr1": DELETED}], wide, sample="father")
+    with pysam.AlignmentFile(str(child.bam)) as file:
+        header = file.header.to_dict() | {"RG": [{"ID": "1", "SM": "mother"}]}
+    pysam.AlignmentFile(mother := str(tmp_path / "mother.bam"), "wb", header=header).close()
+    pysam.index(mother)
+    (ped := tmp_path / "family.ped").write_text(TRIO)
+    calls = called(
+        tmp_path, ["-i", str(father.bam), "-i", mother, *child.inputs, "--ped", str(ped)]
+    )
+    copies = {name: [call.genotype.copies for call in each] for name, each in calls.items()}
+    assert copies == {"father": [2, None], "mother": [None, None], "child": [1, 1]}
+    assert not any(call.novelty for call in calls["child"])
