@@ -19,9 +19,8 @@ def tally_reads(
     cdef int64_t first = start // size, position, mate
     counts = np.zeros((4, (end + size - 1) // size - first), np.int32)
     cdef int32_t[:, ::1] count = counts
-    cdef Py_ssize_t row, own
+    cdef Py_ssize_t row, number
     cdef int flag, mated
-    cdef double per_base = 1.0 / size  # quicker than dividing
     for row in range(table.shape[1]):
         flag, position, mate = table[FLAG, row], table[START, row], table[MATE_START, row]
         if flag & (UNMAPPED | SUPPLEMENTARY):
@@ -29,12 +28,12 @@ def tally_reads(
         mated = flag & (PAIRED | MATE_UNMAPPED) == PAIRED and table[MATE_CONTIG, row] == contig
         mated = mated and 0 < abs(mate - position) < margin
         if start <= position < end:
-            own = <int64_t>((position + 0.5) * per_base) - first
-            count[0, own] += 1
-            count[1, own] += table[MAPQ, row] < min_mapq
-            count[2 + (position > mate), own] -= mated
+            number = <unsigned>position // <unsigned>size - first
+            count[0, number] += 1
+            count[1, number] += table[MAPQ, row] < min_mapq
+            count[2 + (position > mate), number] -= mated
         if mated and start <= mate < end:
-            count[2 + (mate > position), <int64_t>((mate + 0.5) * per_base) - first] += 1
+            count[2 + (mate > position), <unsigned>mate // <unsigned>size - first] += 1
     return counts
 
 
@@ -42,13 +41,13 @@ def tally_bases(const uint8_t[::1] bases, int offset, int size):
     """For each bin: its known bases, its G and C, and its N. The first bin lacks `offset` bases."""
     counts = np.zeros((3, (offset + bases.shape[0] + size - 1) // size), np.int32)
     cdef int32_t[:, ::1] count = counts
-    cdef Py_ssize_t own, at, first, last
+    cdef Py_ssize_t number, at, first, last
     cdef unsigned short strong, unknown
-    for own in range(count.shape[1]):
-        first, last = max(own * size - offset, 0), min((own + 1) * size - offset, bases.shape[0])
+    for number in range(count.shape[1]):
+        first, last = max(number * size - offset, 0), min((number + 1) * size - offset, bases.shape[0])
         strong = unknown = 0
         for at in range(first, last):
             strong += (bases[at] == ord("G")) | (bases[at] == ord("C"))
             unknown += bases[at] == ord("N")
-        count[0, own], count[1, own], count[2, own] = last - first - unknown, strong, unknown
+        count[0, number], count[1, number], count[2, number] = last - first - unknown, strong, unknown
     return counts

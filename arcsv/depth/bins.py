@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from enum import IntEnum
-from typing import ClassVar
+from enum import IntEnum, auto
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,60 +25,58 @@ class Status(IntEnum):
     """Why a bin is not measured. Of two reasons, the later is given."""
 
     MEASURED = 0
-    CONTROL = 1  # it is not measured in the control, or the control has lost it
-    EDGE = 2  # fragments cannot reach it from one side
-    UNMAPPABLE = 3
-    GAP = 4  # in the reference, or in a file that was cut or filtered
-    TOO_DEEP = 5
-    NO_COPIES = 6  # the ploidy is 0
-    EXCLUDED = 7
+    CONTROL = auto()  # it is not measured in the control, or the control has lost it
+    EDGE = auto()  # fragments cannot reach it from one side
+    UNMAPPABLE = auto()
+    GAP = auto()  # in the reference, or in a file that was cut or filtered
+    TOO_DEEP = auto()
+    NO_COPIES = auto()  # the ploidy is 0
+    EXCLUDED = auto()
 
     @property
     def reason(self) -> str:
         return self.name.lower()
 
 
+class Row(IntEnum):
+    """Of the table of counts."""
+
+    READS = 0  # of any mapping quality: aligners spread ambiguous reads evenly over the copies
+    AMBIGUOUS = auto()
+    MISSING = auto()  # reads that start here according to their mates, but are not in the file
+    KNOWN_BASES = auto()
+    GC_BASES = auto()
+    UNKNOWN_BASES = auto()
+
+
+class _Counts:
+    def __init__(self, row: Row) -> None:
+        self.row = row
+
+    def __get__(self, bins: "Bins", owner: type | None = None) -> NDArray[np.int32]:
+        return bins.table[self.row, :]
+
+
 @dataclass(frozen=True)
 class Bins:
     """Counts for each bin. Those of separate stretches add up."""
 
-    ROWS: ClassVar[int] = 6
-
     size: int
     table: NDArray[np.int32]
 
+    reads = _Counts(Row.READS)
+    ambiguous = _Counts(Row.AMBIGUOUS)
+    missing = _Counts(Row.MISSING)
+    known_bases = _Counts(Row.KNOWN_BASES)
+    gc_bases = _Counts(Row.GC_BASES)
+    unknown_bases = _Counts(Row.UNKNOWN_BASES)
+
     @classmethod
     def empty(cls, size: int, count: int) -> "Bins":
-        return cls(size, np.zeros((cls.ROWS, count), np.int32))
+        return cls(size, np.zeros((len(Row), count), np.int32))
 
     def __len__(self) -> int:
         return int(self.table.shape[1])
-
-    @property
-    def reads(self) -> NDArray[np.int32]:
-        """Of any mapping quality: aligners spread ambiguous reads evenly over the copies."""
-        return self.table[0, :]
-
-    @property
-    def ambiguous(self) -> NDArray[np.int32]:
-        return self.table[1, :]
-
-    @property
-    def missing(self) -> NDArray[np.int32]:
-        """Reads that start here according to their mates, but are not in the file."""
-        return self.table[2, :]
-
-    @property
-    def known_bases(self) -> NDArray[np.int32]:
-        return self.table[3, :]
-
-    @property
-    def gc_bases(self) -> NDArray[np.int32]:
-        return self.table[4, :]
-
-    @property
-    def unknown_bases(self) -> NDArray[np.int32]:
-        return self.table[5, :]
 
     @property
     def gc_share(self) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcsv.depth._tally import tally_bases, tally_reads
-from arcsv.depth.bins import Bins
+from arcsv.depth.bins import Bins, Row
 from arcsv.genome.region import Region
 from arcsv.genome.sequence import Genome
 from arcsv.reads.arrays import Ints
@@ -22,7 +22,7 @@ class Counts(NamedTuple):
 
     @property
     def bins(self) -> Bins:
-        return Bins(self.size, np.frombuffer(self.packed, np.int32).reshape(Bins.ROWS, -1))
+        return Bins(self.size, np.frombuffer(self.packed, np.int32).reshape(len(Row), -1))
 
 
 def count_bins(

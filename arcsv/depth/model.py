@@ -1,5 +1,6 @@
 """The depth model: how many copies of any long stretch the sample has, going by its reads."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ import numpy as np
 
 from arcsv.depth.bins import Bins, Status, judge_bins
 from arcsv.depth.counting import Counts
-from arcsv.depth.profile import Coverage, GcCurve, Profile, fit_gc_curve, profile_of
+from arcsv.depth.profile import OUTLIER_SD, Coverage, GcCurve, Profile, fit_gc_curve, profile_of
 from arcsv.depth.segments import POISSON_NOISE, noise_of
 from arcsv.genome.ploidy import Ploidy
 from arcsv.genome.region import Region, by_contig
@@ -113,7 +114,9 @@ class DepthModel:
         level = self.levels.get(stretch.contig)
         scale = 1 if level is None else level * 2 / inside.ploidy[0]
         variance = (self.noise / POISSON_NOISE) ** 2 / (scale * expected.sum()) + WAVES**2
-        return Measurement(stretch, float(np.median(observed / expected) / scale), variance**0.5)
+        return Measurement(
+            stretch, float(np.median(observed / expected) / scale), math.sqrt(variance)
+        )
 
     def change(self, stretch: Region) -> int | None:
         """1 if the stretch is gained and -1 if it is lost, unless all of its contig is. Else 0."""
@@ -121,7 +124,9 @@ class DepthModel:
             return None
         whole = self._typical.get(stretch.contig, 1)
         step = min(measured.ratio - 1, measured.ratio - whole, key=abs)
-        return int(np.sign(step)) if abs(step) >= max(HALF_A_COPY, 3 * measured.error) else 0
+        return (
+            int(np.sign(step)) if abs(step) >= max(HALF_A_COPY, OUTLIER_SD * measured.error) else 0
+        )
 
     @cached_property
     def _typical(self) -> dict[str, float]:

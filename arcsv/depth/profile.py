@@ -11,7 +11,7 @@ from arcsv.reads.arrays import Floats, Ints, Mask
 
 GC_STEPS = 100
 MIN_GC_BINS = 100  # for a point of the curve, which is then good to about 1%
-OUTLIER_SD = 3  # bins further than this from the median hold other copy numbers
+OUTLIER_SD = 3  # a depth that is further off than this is that of another copy number
 MIN_MEASURED_SHARE = 0.5  # of a window's bins
 MIN_CONTROL_RATIO = 0.25  # below it the control has no copy to compare with
 MIN_CONTROL_READS = 10  # expected; where fewer are, a low count says nothing
@@ -123,5 +123,5 @@ def _cuts(steps: Ints) -> list[int]:
 
 def _usual_count(counts: Floats) -> float:
     """The mean around the median. The median alone is too coarse for small counts."""
-    median = np.quantile(counts, 0.5, method="lower")
+    median = np.sort(counts)[(len(counts) - 1) // 2]
     return float(counts[np.abs(counts - median) <= OUTLIER_SD * np.sqrt(median + 1)].mean())

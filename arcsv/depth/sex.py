@@ -10,15 +10,15 @@ from arcsv.genome.region import Region, grid_cells, match_contig, subtract_regio
 from arcsv.reads.arrays import Ints
 from arcsv.reads.columns import Flag
 from arcsv.reads.deep_bins import BIN
+from arcsv.reads.estimation import MAX_VOTES
 from arcsv.reads.files import spread
 from arcsv.reads.sample import ReadLimits, Sample
+from arcsv.settings import Settings
 
 WINDOW = 16 * BIN  # the least that an index lets us read
 # Few windows serve for a whole genome. In a slice of one, most hold only stray mates.
 WINDOW_COUNTS = (32, 512)
-MIN_MAPQ = 20  # reads that fit X and Y alike say nothing of either
 MIN_READS, MIN_BINS = 5, 16  # so many bins with so many reads are more than stray mates
-MAX_VOTES = 500  # for one bin's depth, so that a collapsed repeat cannot outvote the rest
 # Of Y's bins have half the reads of one copy in a man. In a woman, hardly any have.
 MIN_COVERED_Y = 0.25
 PLAUSIBLE_X = (0.6, 3.5)  # copies. Any other depth is not that of a whole chromosome
@@ -65,6 +65,7 @@ def _bin_counts(sample: Sample, windows: Sequence[Region]) -> Ints:
     counts = [np.zeros(0, int)]
     for window in windows:
         reads = sample.fetch(window, ReadLimits()).reads
-        placed = (reads.mapq >= MIN_MAPQ) & ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)
+        # Reads that fit X and Y alike say nothing of either.
+        placed = (reads.mapq >= Settings.min_mapq) & ~reads.has(Flag.UNMAPPED | Flag.SUPPLEMENTARY)
         counts.append(np.bincount(reads.start[placed] // BIN - window.start // BIN))
     return np.concatenate(counts)

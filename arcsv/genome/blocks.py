@@ -20,6 +20,7 @@ MAX_JUNCTIONS = 1000
 MAX_COMPARISONS = 2_000_000  # blocks times steps, which is what aligning its two strings costs
 UNKNOWN_INSERTION = Insertion(open_ended=True)
 
+_LETTERS = string.ascii_uppercase + string.ascii_lowercase
 _NAME = re.compile(r"[A-Za-z]\d{0,6}")
 _STEP = re.compile(rf"({_NAME.pattern}|_)('?)")
 
@@ -150,8 +151,8 @@ class Blocks:
 
 def block_name(index: int) -> str:
     """A-Z, a-z, A1-Z1, ..."""
-    lap, letter = divmod(index, 52)
-    return (string.ascii_uppercase + string.ascii_lowercase)[letter] + (str(lap) if lap else "")
+    lap, letter = divmod(index, len(_LETTERS))
+    return _LETTERS[letter] + (str(lap) if lap else "")
 
 
 def spell_path(path: Iterable[Step]) -> str:
@@ -170,7 +171,7 @@ def _with_widths(junctions: Iterable[Junction]) -> list[tuple[Breakend, int]]:
     return [(end, j.homology + 2 * end.uncertainty) for j in junctions for end in j.ends]
 
 
-@lru_cache(64)  # a call's class, size, copy numbers and cells each ask for them
+@lru_cache  # a call's class, size, copy numbers and cells each ask for them
 def blocks_of(variant: Variant, cuts: tuple[Breakend, ...] = ()) -> Blocks:
     """Letter a resolved variant. Further `cuts` let two haplotypes share their letters."""
     further = [(end, 2 * end.uncertainty) for end in (*cuts, *variant.loose_ends)]
@@ -187,7 +188,8 @@ def check_size(variant: Variant) -> Variant:
     count = len(variant.junctions)
     if count > MAX_JUNCTIONS:
         raise ArcsvError(f"it has {count:,} junctions, and the most is {MAX_JUNCTIONS:,}")
-    if variant.resolved and 4 * count**3 > MAX_COMPARISONS:  # each walks every block at worst
+    # Each junction cuts two blocks, and at worst walks them all.
+    if variant.resolved and count * (2 * count) ** 2 > MAX_COMPARISONS:
         blocks = blocks_of(variant)
         if blocks.count * len(blocks.path) > MAX_COMPARISONS:
             raise ArcsvError(f"its path of {len(blocks.path):,} blocks is too long")

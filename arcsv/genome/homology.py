@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.scales import EVENT_SEPARATION
 from arcsv.genome.sequence import Genome, reverse_complement, shared_prefix
 
 _FIRST_LOOK = 32  # most homology is shorter, so one small fetch settles it
-MAX_SNAP = 60  # bases. The pairs of one junction place its end about this well
+MAX_SNAP = EVENT_SEPARATION  # the pairs of one junction place its end about this well
 MAX_HOMOLOGY = 8192  # bounds the work in satellite arrays
 
 
@@ -70,7 +71,7 @@ def _run(matches: Callable[[int], int]) -> int:
     """The length of a match, found with ever longer looks."""
     look = _FIRST_LOOK
     while (length := matches(look)) == look and look < MAX_HOMOLOGY:
-        look *= 4
+        look *= 2
     return length
 
 

@@ -10,7 +10,7 @@ from operator import attrgetter
 
 from arcsv.errors import ArcsvError
 
-_COORDINATES = re.compile(r"(.+):\s*(\d[\d,_]{0,24})\s*(?:(-|\u2013|\.\.)\s*(\d[\d,_]{0,24})?)?")
+_COORDINATES = re.compile(r"(.+):\s*(\d[\d,_]{0,24})\s*(?:(?:-|\u2013|\.\.)\s*(\d[\d,_]{0,24})?)?")
 _AS_TUPLE = attrgetter("contig", "start", "end")  # sorts regions sooner than their own order
 
 
@@ -132,8 +132,9 @@ def parse_region(text: str, lengths: Mapping[str, int], *, zero_based: bool = Fa
             f"Write it like {close[0] if close else 'chr1'}:1,000-2,000."
         )
     length = lengths[contig]
-    start = max(0, int(re.sub("[,_]", "", parts[2])) - (not zero_based))
-    end = int(re.sub("[,_]", "", parts[4])) if parts[4] else length
+    _, first, last = parts.groups()
+    start = max(0, int(re.sub("[,_]", "", first)) - (not zero_based))
+    end = int(re.sub("[,_]", "", last)) if last else length
     if start >= length:
         raise ArcsvError(
             f"region '{text}' starts past the end of {contig}, which has {length:,} bases. "

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from arcsv.depth.profile import OUTLIER_SD
 from arcsv.genome.junction import Junction
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION
 from arcsv.graph.balance import Balance, balance, with_loose_ends
@@ -41,7 +42,7 @@ def balanced_paths(
         return
     estimates = [depths.ratio([block]) for block in range(len(layout.blocks))]
     searched = 1 + MAX_USES / ploidy  # the ratio of a block that a search repeats most
-    amplified = any(e and e.ratio - 3 * e.error * e.ratio > searched for e in estimates)
+    amplified = any(e and e.ratio - OUTLIER_SD * e.error * e.ratio > searched for e in estimates)
     structural = sum(map(is_structural, joining.values()))
     searchable = not layout.contig_ends and not (
         len(joining) > 1 and any(j.single for j in joining)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from arcsv.model._mixture import best_of_reads, mixed_rows, sort_fragments, summed_logs
-from arcsv.model.divergence import DIVERGED_SHARE, MANY_MISMATCHES
+from arcsv.model.divergence import DIVERGED_SHARE
 from arcsv.model.haplotypes import Haplotype
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.site_counts import SiteCounts
 from arcsv.reads.arrays import Floats, Ints, Mask
-from arcsv.reads.mismatches import PARALOG_DIVERGENCE
+from arcsv.reads.mismatches import MANY_MISMATCHES, PARALOG_DIVERGENCE
 
 MAX_PARALOG_ODDS = 10.0  # nats for one read, by which it is then an outlier under any haplotype
 INEXACT = 0.04  # of an inexact haplotype's fragments fit the reference better than its sequence

@@ -4,8 +4,10 @@ Near the breakpoints it counts the fragments that lie wholly within a block, aga
 middle of a long block is measured by the depth model.
 """
 
+import math
 import re
 import statistics
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -65,7 +67,7 @@ class LongDepths(NamedTuple):
         backgrounds = {region.contig: _background(region, model) for region in layout.regions}
         measured = filter(None, map(model.measure, layout.interiors))
         interiors = (
-            Measurement(stretch, ratio / background, error / min(background, 1) ** 0.5)
+            Measurement(stretch, ratio / background, error / math.sqrt(min(background, 1)))
             for stretch, ratio, error in measured
             for background in [backgrounds[stretch.contig]]
         )
@@ -144,11 +146,11 @@ class BlockDepths:
         """
         normal, copies = self.rates * self.room, np.maximum(copies, MISPLACED)
         share = (counts + PSEUDO_FRAGMENTS) / (self.seen + PSEUDO_FRAGMENTS)
-        expected = normal * share * copies + 1e-9
+        expected = normal * share * copies + sys.float_info.epsilon
         terms = counts * np.log(expected) - (counts + DISPERSION) * np.log(expected + DISPERSION)
         total: Floats = terms @ ((normal >= 1) & self.outside_sites)
         for block, (_, ratio, error) in self.interiors:
-            deviations = (ratio - copies[:, block]) / (error * max(ratio, 1) ** 0.5)
+            deviations = (ratio - copies[:, block]) / (error * math.sqrt(max(ratio, 1)))
             total -= (TAIL_DEGREES + 1) / 2 * np.log1p(deviations**2 / TAIL_DEGREES)
         return total
 
@@ -163,7 +165,7 @@ class BlockDepths:
                 floor = min(floor, error**2)
         if expected < PSEUDO_FRAGMENTS:
             return None
-        return Estimate(observed / expected, (2 / expected + floor) ** 0.5)
+        return Estimate(observed / expected, math.sqrt(2 / expected + floor))
 
 
 def _sides(region: Region) -> tuple[Region, Region]:

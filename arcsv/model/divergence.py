@@ -7,9 +7,8 @@ from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
 from arcsv.model.depth import Windows
 from arcsv.model.likelihood import Likelihood
-from arcsv.reads.mismatches import flank_divergence
+from arcsv.reads.mismatches import MANY_MISMATCHES, flank_divergence
 
-MANY_MISMATCHES = 3  # in one read, which a usual haplotype seldom has
 DIVERGED_SHARE = 0.08  # of the reads, below which they cannot be a haplotype's
 
 

@@ -12,6 +12,7 @@ from arcsv.genome.scales import NEARBY
 from arcsv.model._windows import join_mates, near_reads
 from arcsv.model.layout import NO_BLOCK, Layout
 from arcsv.model.local_reference import LocalReference
+from arcsv.reads._scanner import STAND_IN_QUALITY
 from arcsv.reads.arrays import Ints, Mask
 from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
 from arcsv.reads.library import SampleModel
@@ -19,7 +20,6 @@ from arcsv.reads.pairs import Pairs
 from arcsv.signals.site_reads import SiteReads
 
 MAX_FRAGMENTS = 20_000  # more are subsampled by name
-ASSUMED_QUALITY = 30  # of the bases that stand in for a missing sequence
 MAX_PLAIN_HOMOLOGY = 30  # too short to hold most of a read
 
 
@@ -88,11 +88,14 @@ def _distinct_molecules(windows: Sequence[Reads], rows: Ints, table: Ints) -> In
         )
         for reads in windows
     ]
-    outer = np.concatenate(ends)[rows].astype(np.int64)
+    outer = np.concatenate(ends)[rows]
     mates = np.concatenate([reads.mate_start for reads in windows])[rows]
     read, mate = table[:, 0], table[:, 1]
-    both = (outer[read] << 32) + np.where(mate < 0, mates[read], outer[mate])
-    return np.sort(np.unique(both, return_index=True)[1])
+    other = np.where(mate < 0, mates[read], outer[mate])
+    order = np.lexsort((other, outer[read]))
+    first = np.ones(len(order), bool)
+    first[1:] = (np.diff(outer[read][order]) != 0) | (np.diff(other[order]) != 0)
+    return np.sort(order[first])
 
 
 def _with_distant_mates(fragments: Fragments, site: SiteReads) -> Fragments:
@@ -161,5 +164,5 @@ def _sequences(reads: Reads, reference: LocalReference) -> Sequences:
         ]
         aligned = aligned[: max(implied[row] - first, 0)]
         bases[row, first : first + len(aligned)] = aligned
-        qualities[row], lengths[row] = ASSUMED_QUALITY, implied[row]
+        qualities[row], lengths[row] = STAND_IN_QUALITY, implied[row]
     return Sequences(bases, qualities, lengths)

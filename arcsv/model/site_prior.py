@@ -6,7 +6,7 @@ import numpy as np
 
 from arcsv.genome.matching.tolerances import SAME_CALL, SAME_INDEL
 from arcsv.panel.population import Population
-from arcsv.reads.arrays import Floats, Ints, encode
+from arcsv.reads.arrays import STABLE_DIGITS, Floats, Ints, encode
 from arcsv.signals._periods import new_joints
 from arcsv.signals.assembly.site_alleles import CELLS, GRID_RATIO, cells_of
 
@@ -44,7 +44,7 @@ def pair_priors(alleles: Sequence[str], population: Population | None) -> Floats
         copied = novelty * new[:, None] + (1 - novelty) * copies_of(alleles, population)
         pairs = np.einsum("aj,bj->ab", np.einsum("ai,ij->aj", copied, population.pairs), copied)
     pairs = pairs + pairs.T - np.diag(pairs.diagonal() - BY_DESCENT * novelty * new)
-    priors: Floats = np.log(pairs / pairs[0, 0]).round(6) - MUTATION * _mutations(
+    priors: Floats = np.log(pairs / pairs[0, 0]).round(STABLE_DIGITS) - MUTATION * _mutations(
         alleles, population
     )
     return priors

@@ -9,9 +9,8 @@ from arcsv.genome.region import Region
 from arcsv.reads.arrays import Ints
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
+from arcsv.signals.assembly._assembler import SHORTEST_OVERLAP
 from arcsv.signals.observed_length import SpanningModel, estimate_length
-
-UNSEEN_OVERLAP = 30  # the assembler joins no reads that overlap by less
 
 
 def size_insertion(
@@ -37,7 +36,7 @@ def size_insertion(
         observations.append((spanning, np.concatenate(sizes)))
     # Flanks that overlapped would have been joined, unless they run through a repeat.
     flanks = len(inserted.head), len(inserted.tail)
-    shortest = max(*flanks, inserted.gap, 0 if repeat else sum(flanks) - UNSEEN_OVERLAP)
+    shortest = max(*flanks, inserted.gap, 0 if repeat else sum(flanks) - SHORTEST_OVERLAP)
     least = shortest - junction.jump
     net, open_ended = estimate_length(observations, least, max(least + 1, model.longest_fragment))
     if open_ended:

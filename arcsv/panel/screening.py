@@ -14,7 +14,7 @@ from arcsv.panel.copying import REACH, pair_chances
 from arcsv.panel.file import MISSING, Panel, Record, fits
 from arcsv.panel.population import UNSEEN, is_long, population_of, summed_by_allele
 from arcsv.panel.tracing import as_duplication
-from arcsv.reads.arrays import Floats, Mask
+from arcsv.reads.arrays import STABLE_DIGITS, Floats, Mask
 from arcsv.reads.columns import Reads
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeats import MIN_HIDING_REPEAT
@@ -114,8 +114,10 @@ def _copy_chances(pairs: Floats, carriers: Mask, frequencies: Floats) -> tuple[f
     share = min(max(float(frequencies[carriers].sum()), UNSEEN**2), 1 - UNSEEN)
     copies = (carriers[:, None].astype(int) + carriers).ravel()
     by_frequency = np.array([(1 - share) ** 2, 2 * share * (1 - share), share**2])
-    chances = (1 - UNSEEN) * np.bincount(copies, pairs.ravel(), 3) + UNSEEN * by_frequency
-    none, one, both = chances.round(9).clip(1e-9).tolist()
+    chances = (1 - UNSEEN) * np.bincount(
+        copies, pairs.ravel(), len(by_frequency)
+    ) + UNSEEN * by_frequency
+    none, one, both = chances.round(STABLE_DIGITS).clip(10**-STABLE_DIGITS).tolist()
     return none, one, both
 
 

@@ -49,7 +49,7 @@ def as_duplication(insertion: Junction, genome: Genome) -> Junction:
     Its reads are aligned to the original, so the depth there is what shows it. Its first part
     repeats what follows its place, and its last part what comes before.
     """
-    (contig, place, _), bases = insertion.exit[:3], insertion.inserted.bases
+    (contig, place, _), bases = insertion.exit[:-1], insertion.inserted.bases
     if insertion.jump or place < len(bases) + BREAK:
         return insertion
     start = place - len(bases) - BREAK

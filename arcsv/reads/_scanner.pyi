@@ -3,6 +3,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+STAND_IN_QUALITY: int
+
 class Scanner:
     data: NDArray[np.uint8]
     size: int

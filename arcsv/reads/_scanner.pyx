@@ -22,6 +22,8 @@ cdef enum:
     ASSUMED_QUALITY = 30  # where the file gives none
     MIN_COUNTED_INDEL = 3  # shorter ones are mostly slippage, and do not add up to a variant
 
+STAND_IN_QUALITY = ASSUMED_QUALITY
+
 cdef uint8_t[5] NIBBLE_OF = [1, 2, 4, 8, 15]
 
 

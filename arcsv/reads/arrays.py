@@ -16,6 +16,7 @@ Codes = NDArray[np.uint8]  # bases: 0 to 3 for ACGT, and UNKNOWN
 
 BASES = UNKNOWN = 4  # how many there are, and so the code of an unknown one
 ERROR_OF_QUALITY = 10 ** (np.arange(256) / -10)  # Phred's scale, for bases and for mappings
+STABLE_DIGITS = 9  # of a sum, which do not depend on the order in which a CPU adds
 _TO_TEXT = b"ACGT".ljust(256, b"N")
 
 

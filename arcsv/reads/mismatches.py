@@ -10,6 +10,7 @@ from arcsv.reads.arrays import Floats, Ints, encode
 from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads
 
 SURE_QUALITY = 20  # such a base is wrong about as seldom as two haplotypes differ
+MANY_MISMATCHES = 3  # in one read, which a usual haplotype seldom has. One or two are SNPs
 SAMPLED = 60  # reads, which pin a divergence of 4% to a tenth of itself
 MIN_COMPARED = 30  # bases of a read
 # Two human haplotypes differ by a tenth of this. Errors that the qualities miss add a little.

@@ -18,7 +18,7 @@ from arcsv.signals.significance import Cutoffs
 SAME_BREAKPOINT = 3  # a sequencing error beside the breakpoint moves a clip this far
 SAME_REPEAT = 100  # in a tandem repeat each read breaks off at another copy
 MAX_NEEDED_READS = 100  # in a library that is clipped everywhere
-FALSE_SITES_PER_MB = 4  # each costs an assembly
+FALSE_SITES = 4e-6  # for each base. Each costs an assembly
 
 
 @dataclass(frozen=True)
@@ -85,10 +85,7 @@ def above_noise(clips_per_base: float, width: int, least: int) -> int:
     """The fewest reads that chimeras seldom leave within `width` bases of one another."""
     neighbour = -math.expm1(-clips_per_base * width)
     count = least
-    while (
-        count < MAX_NEEDED_READS
-        and 1e6 * clips_per_base * neighbour ** (count - 1) > FALSE_SITES_PER_MB
-    ):
+    while count < MAX_NEEDED_READS and clips_per_base * neighbour ** (count - 1) > FALSE_SITES:
         count += 1
     return count
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -14,20 +14,20 @@ from arcsv.reads.arrays import Floats, Ints, chains
 from arcsv.reads.pairs import Pairs
 from arcsv.signals._cliques import MAX_NODES, largest_clique
 from arcsv.signals.observed_length import SpanningModel
+from arcsv.signals.significance import ALPHA
 
 MAX_CLIQUES = 4  # in one connected group
 # Clusters are only formed where the pairs' surprises, less this much each, add up to the minimum:
 # two pairs that no fragment explains, or four from the density's tail.
 SURPRISE_ALLOWANCE, MIN_SURPRISE = 3.0, 8.0
-ALPHA = 0.05  # of a breakpoint's confidence interval
 OVERSHOOT = 3  # bases that an alignment runs past a breakpoint by chance
 
 
 class PairKind(IntEnum):
     LONG = 0  # a deletion
-    SHORT = 1  # an insertion, or a duplication if the reads pass each other
-    INVERTED = 2
-    DISTANT = 3  # on two contigs
+    SHORT = auto()  # an insertion, or a duplication if the reads pass each other
+    INVERTED = auto()
+    DISTANT = auto()  # on two contigs
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,11 +151,12 @@ def _connected(pairs: DiscordantPairs, least: int) -> Iterator[Ints]:
     if len(pairs.keys) < least:
         return
     gap = pairs.size_range[1] // 2 + pairs.model.anchor
-    strands = 2 * (pairs.directions[0] > 0) + (pairs.directions[1] > 0)
-    group = (pairs.mate_contig.astype(np.int64) * len(PairKind) + pairs.kind) * 4 + strands
+    group = pairs.mate_contig.astype(np.int64) * len(PairKind) + pairs.kind
+    for direction in pairs.directions:
+        group = 2 * group + (direction > 0)
     order = np.arange(len(group))
     for positions in pairs.outer:  # split the groups by the reads' positions, then by the mates'
-        values = (group << 34) + positions[order]
+        values = group * (np.ptp(positions) + gap + 1) + positions[order]
         ranks = values.argsort(kind="stable")
         order, values = order[ranks], values[ranks]
         group[0], group[1:] = 0, (values[1:] - values[:-1] > gap).cumsum()

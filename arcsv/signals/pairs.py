@@ -23,6 +23,7 @@ from arcsv.signals.pair_clusters import (
 )
 from arcsv.signals.proposals import (
     MAX_HOMOLOGY,
+    WELL_SUPPORTED,
     Candidate,
     Source,
     is_foldback,
@@ -31,8 +32,6 @@ from arcsv.signals.proposals import (
 from arcsv.signals.signal import Evidence, Listing, Row, Signal, Site, Tile
 from arcsv.signals.significance import Cutoffs, permutation_cutoff
 
-# A cluster needs two pairs, and three where the depth would give a true junction many more.
-DEPTH_FOR_THREE_PAIRS = 22
 WEAKEST_SHARE = 0.25  # with fewer of its pairs, the posterior takes a junction for an artefact
 FOLDBACK_WIDTH = 150  # bases between two fold-back pairs that still fit one junction
 _KINDS = {
@@ -54,7 +53,7 @@ def _observe(tile: Tile) -> Iterator[PairCluster | NullCluster]:
     region, sample, settings = tile.region, tile.sample, tile.settings
     place = f"{sample.lengths[region.contig]}:{region.start}"
     random = np.random.default_rng([settings.seed, zlib.crc32(place.encode())])
-    least = 3 if tile.model.depth >= DEPTH_FOR_THREE_PAIRS else 2
+    least = _fewest_pairs(tile.model)
     least_folded, longest_fragment = above_foldbacks(tile.model, least), tile.model.longest_fragment
     libraries = zip(tile.spanning, tile.pair_reader.ranges, strict=True)
     for library, (model, sizes) in enumerate(libraries if settings.use_pair_clusters else ()):
@@ -72,6 +71,12 @@ def _observe(tile: Tile) -> Iterator[PairCluster | NullCluster]:
         permuted = discordant.permuted(tile.reads.start, random)
         for clique in largest_cliques(permuted, least):
             yield NullCluster(clique.kind, clique.score)
+
+
+def _fewest_pairs(model: SampleModel) -> int:
+    """Of a cluster: two, or three where the weakest true junction would be crossed by so many."""
+    crossing = sum(lib.fragments_per_base * lib.read_length for lib in model.libraries)
+    return min(max(round(WEAKEST_SHARE * crossing), 2), WELL_SUPPORTED)
 
 
 def above_foldbacks(model: SampleModel, least: int) -> int:

@@ -10,14 +10,14 @@ from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_BREAK, SAME_INDEL, SAME_PLACE, SAME_SPELLING
 from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAKPOINT, LONGEST_ELEMENT, NEIGHBOURHOOD
+from arcsv.genome.scales import BREAKPOINT, LONGEST_ELEMENT, NEARBY, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
 
 # Smaller indels are left to the read model. Those from here up to the smallest reported size are
 # kept as rivals, so that their reads are not taken for those of something larger.
-MIN_RIVAL_SIZE = 10
-MAX_HOMOLOGY = 2000  # how far apart two spellings of one junction are looked for
+MIN_RIVAL_SIZE = BREAKPOINT
+MAX_HOMOLOGY = NEARBY  # how far apart two spellings of one junction are looked for
 MIN_SOURCE = 100  # breakends that overlap by less are those of a reciprocal exchange
 GAP_MARGIN = 100  # the last bases before a gap are often wrong too
 WELL_SUPPORTED = 3  # fragments. Two chimeras meet somewhere in every genome; three hardly ever do
@@ -159,15 +159,11 @@ def unite(candidates: Sequence[Candidate]) -> list[Candidate]:
     return united
 
 
-def _rank(candidate: Candidate) -> tuple[bool, bool, float, int, tuple[Breakend, Breakend], str]:
+def _rank(candidate: Candidate) -> tuple[bool, bool, int, int, tuple[Breakend, Breakend], str]:
     """Exact and complete spellings first, then by their reads. The rest only breaks ties."""
     junction, inserted = candidate.junction, candidate.junction.inserted
-    # Inserted bases at a deletion, say, are often just its flank beyond a small variant.
-    reads = len(candidate.reads) / (
-        3 if junction.kind != "INS" and inserted.length > BREAKPOINT else 1
-    )
     imprecise = not junction.precise, not inserted.complete
-    return *imprecise, -reads, -candidate.fragments, junction.ends, inserted.bases
+    return *imprecise, -len(candidate.reads), -candidate.fragments, junction.ends, inserted.bases
 
 
 def _same(better: Candidate, worse: Candidate) -> bool:

@@ -11,19 +11,18 @@ from arcsv.genome.junction import Side
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Floats, Ints, spell
 from arcsv.settings import Settings
+from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_SCALE
 from arcsv.signals.clips import BreakCluster
-from arcsv.signals.proposals import Candidate, Source
+from arcsv.signals.proposals import WELL_SUPPORTED, Candidate, Source
 from arcsv.signals.repeat_reads import RepeatReads
-from arcsv.signals.repeats import MIN_MISFITS, K, repeats_itself
+from arcsv.signals.repeats import MIN_HIDING_REPEAT, K, repeats_itself
 from arcsv.signals.signal import Evidence, Listing, Row, Signal, Tile
 from arcsv.signals.significance import Cutoffs
 
-MIN_MEASURED = 100  # a read spans a shorter repeat, or shows by its clips that it has grown
 MIN_SCORE = 5.0  # nats. An allele with less could not pay its prior
-MAX_DISSENT = 0.5  # nats, by which the pairs alone may prefer the reference
 LONG_RUN, PURE = 60, 0.9  # clipped bases, and the share of them that must be one repeat
-# The changes that are tried lie a fifth apart, since no estimate is much better than that.
-_STEPS = np.geomspace(30, 10_000, 33).round().astype(int).tolist()
+# The changes that are tried: every other one of a site's grid, as no estimate is better than that.
+_STEPS = CELL_CHANGES[CELL_CHANGES >= GRID_SCALE][::2].tolist()
 
 
 class RepeatLength(NamedTuple):
@@ -57,7 +56,7 @@ def _by_clips(tile: Tile) -> Iterator[RepeatLength]:
         if cluster.side or cluster.longest < LONG_RUN:
             continue
         if repeat := next(filter(cluster.region.overlaps, tile.repeats), None):
-            if repeat.length < MIN_MEASURED and len(cluster.reads) > MIN_MISFITS:
+            if repeat.length < MIN_HIDING_REPEAT and len(cluster.reads) > WELL_SUPPORTED:
                 yield RepeatLength(repeat, cluster.longest, None)
             continue
         breaks = tile.breaks.within(cluster.region)
@@ -71,7 +70,7 @@ def _by_clips(tile: Tile) -> Iterator[RepeatLength]:
             )
             if _is_one_repeat(bases[:clip] if side == Side.RIGHT else bases[:length][-clip:])
         ]
-        if len(places) >= MIN_MISFITS:
+        if len(places) >= WELL_SUPPORTED:
             repeat = Region(cluster.region.contig, places[0], places[-1] + 1)
             yield RepeatLength(repeat, cluster.longest, None)
 
@@ -84,7 +83,7 @@ def _is_one_repeat(bases: str) -> bool:
 def _by_counts(tile: Tile) -> Iterator[RepeatLength]:
     genome = tile.sample.reference
     for repeat in tile.repeats if tile.settings.use_spanning_pairs else ():
-        if repeat.length < MIN_MEASURED or not tile.region.holds(repeat.contig, repeat.start):
+        if repeat.length < MIN_HIDING_REPEAT or not tile.region.holds(repeat.contig, repeat.start):
             continue
         counted = RepeatReads.of(repeat, tile.pairs, tile.window, genome, tile.model)
         first, second, mean = _genotypes(bisect_left(_STEPS, repeat.length))
@@ -93,7 +92,7 @@ def _by_counts(tile: Tile) -> Iterator[RepeatLength]:
         if scores.max() - scores[0] < MIN_SCORE:
             continue
         # Reads within it may come from any repeat of the same unit, but the spanning pairs cannot.
-        scores[by_pairs < by_pairs[0] - MAX_DISSENT] = -np.inf
+        scores[by_pairs < by_pairs[0] - 1] = -np.inf
         if (score := float(scores.max() - scores[0])) >= MIN_SCORE:
             yield RepeatLength(repeat, int(first[scores.argmax()]), score)
 

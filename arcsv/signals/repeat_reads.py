@@ -77,7 +77,7 @@ class RepeatReads:
         expected = self._rate * np.maximum(self.width + changes, 1)
         # The square root makes the Poisson part of the variance the same at every length.
         variance = MATES / 4 + self.noise**2 * (self.reads + self._rate * self.width) / 8
-        deviations = (self.reads**0.5 - np.sqrt(expected)) ** 2 / variance
+        deviations = (np.sqrt(self.reads) - np.sqrt(expected)) ** 2 / variance
         term: Floats = -(TAIL_DEGREES + 1) / 2 * np.log1p(deviations / TAIL_DEGREES)
         return term
 

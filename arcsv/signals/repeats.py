@@ -8,22 +8,22 @@ import numpy as np
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region, merge_regions
+from arcsv.genome.scales import EVENT_SEPARATION
 from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.reads.arrays import Ints, encode
 from arcsv.reads.columns import MAX_READ_LENGTH, Reads
-from arcsv.reads.mismatches import count_mismatches
+from arcsv.reads.mismatches import MANY_MISMATCHES, count_mismatches
 from arcsv.signals._periods import commonest_copy, recurring_runs
+from arcsv.signals.proposals import WELL_SUPPORTED
 from arcsv.signals.signal import Signal, Site, Tile
 
 K = 11  # short enough to recur in diverged copies, too long to recur by chance within a period
 MAX_PERIOD = 125  # reads tell longer copies apart, unless those are nearly the same
 MIN_HIDING_REPEAT = 90  # reads span shorter ones, and show a change as a gap or a long clip
-MIN_MISMATCHES = 3  # one or two are SNPs
-MIN_MISFITS = 3
 LONGEST_REPEAT = 3000  # is followed this far on each side of a place
 MIN_PALINDROMIC = 0.1  # of its k-mers, that a repeat has on both strands
 MIN_RECURRING = 0.3  # of a repeat's k-mers
-EDGE = 25  # a repeat's ends are this uncertain
+EDGE = EVENT_SEPARATION // 2  # a repeat's ends are this uncertain
 
 
 class _Units(NamedTuple):
@@ -62,17 +62,17 @@ def misfits(
             continue
         rows = reads.starting_in(repeat.start - margin + EDGE, repeat.end - EDGE)
         inside = reads[rows]
-        if len(inside) < MIN_MISFITS:
+        if len(inside) < WELL_SUPPORTED:
             continue
         _, wrong = count_mismatches(inside, genome, with_clips=True)
         chosen = np.flatnonzero(
-            inside.ungapped & (wrong >= MIN_MISMATCHES) & (inside.end > repeat.start)
+            inside.ungapped & (wrong >= MANY_MISMATCHES) & (inside.end > repeat.start)
         )
-        if len(chosen) >= MIN_MISFITS:
+        if len(chosen) >= WELL_SUPPORTED:
             part = Region(
                 repeat.contig, max(repeat.start, region.start), min(repeat.end, region.end)
             )
-            yield part.padded(margin // 3), rows.start + chosen
+            yield part.padded(EVENT_SEPARATION), rows.start + chosen
 
 
 def repeat_holding(repeats: Iterable[Region], span: Region) -> Region | None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+ALPHA = 0.05  # the level of single tests, and of a breakpoint's confidence interval
+
 
 @dataclass(frozen=True)
 class Cutoffs:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Floats, Ints, Mask, chains
+from arcsv.reads.arrays import ERROR_OF_QUALITY, Floats, Ints, Mask, chains
 from arcsv.reads.columns import Reads
 from arcsv.reads.pairs import Pairs
 from arcsv.settings import Settings
@@ -18,14 +19,16 @@ from arcsv.signals._screen import usable_pairs, z_over_positions
 from arcsv.signals.observed_length import SpanningModel, estimate_length
 from arcsv.signals.proposals import MIN_RIVAL_SIZE, Candidate, Source
 from arcsv.signals.signal import Evidence, Listing, Row, Signal, Site, Tile, candidate_cells
-from arcsv.signals.significance import Cutoffs, benjamini_hochberg_cutoff
+from arcsv.signals.significance import ALPHA, Cutoffs, benjamini_hochberg_cutoff
 
 SCREEN_STEP = 32  # between screened positions; the gap between two reads is wider
-SCREEN_Z = 4.0  # a clique that survives the corrections shifts the mean of all pairs further
-SCREEN_CLAMP = 4.0  # deviations; one chimera must not pass the screen alone
+# A clique that survives the corrections shifts the mean of all pairs by more deviations. No pair
+# counts for more, so that one chimera cannot pass the screen alone.
+SCREEN_Z = 4.0
 MAX_DEVIATIONS = 10  # larger shifts make discordant pairs, which have their own module
-SWEEP_MARGIN = 64  # pairs this close to the screen's peak take part in the sweep
-TWO_SIDED_5, ONE_SIDED_5 = 1.960, 1.645  # CLEVER draws an edge unless a test rejects at 5%
+SWEEP_MARGIN = 2 * SCREEN_STEP  # pairs this close to the screen's peak take part in the sweep
+# CLEVER draws an edge unless one of two tests rejects.
+TWO_SIDED, ONE_SIDED = (NormalDist().inv_cdf(1 - tail) for tail in (ALPHA / 2, ALPHA))
 MAX_P_VALUE = 1e-3  # no larger one survives the correction for a genome's cliques
 
 
@@ -61,7 +64,7 @@ class SpanningPairs:
         """How far the mean size over each screened position is from the null."""
         screened = region.start, SCREEN_STEP, region.length // SCREEN_STEP + 1
         spans = self.starts, self.ends, self.sizes
-        return z_over_positions(*spans, *self.model.null, SCREEN_CLAMP, *screened)
+        return z_over_positions(*spans, *self.model.null, SCREEN_Z, *screened)
 
 
 def find_cliques(pairs: SpanningPairs, region: Region) -> Iterator[SpanningClique]:
@@ -80,8 +83,8 @@ def compatible(starts: Ints, ends: Ints, mean: float, sd: float) -> Mask:
     """CLEVER's edges: similar lengths, and room in the overlap for the deletion they imply."""
     lengths = ends - starts
     overlap = np.minimum.outer(ends, ends) - np.maximum.outer(starts, starts)
-    similar = np.abs(np.subtract.outer(lengths, lengths)) <= TWO_SIDED_5 * math.sqrt(2) * sd
-    roomy = np.add.outer(lengths, lengths) / 2 - overlap - mean <= ONE_SIDED_5 * sd / math.sqrt(2)
+    similar = np.abs(np.subtract.outer(lengths, lengths)) <= TWO_SIDED * math.sqrt(2) * sd
+    roomy = np.add.outer(lengths, lengths) / 2 - overlap - mean <= ONE_SIDED * sd / math.sqrt(2)
     edges: Mask = (overlap > 0) & similar & roomy
     return edges
 
@@ -104,7 +107,7 @@ def best_clique(pairs: SpanningPairs, position: int, sign: int) -> SpanningCliqu
     order = keys.argsort()[:MAX_NODES]  # a fair subsample, in an order of the data's own
     chosen = numbers[order]
     starts, ends, sizes = pairs.starts[chosen], pairs.ends[chosen], pairs.sizes[chosen]
-    weights = (1 - 10 ** (reads.mapq[pairs.rows[chosen]] / -10)).round(3)
+    weights = (1 - ERROR_OF_QUALITY[reads.mapq[pairs.rows[chosen]]]).round(3)
     mean, sd = pairs.model.null
     edges = compatible(starts, ends, mean - 2 * pairs.model.anchor, sd)
     cliques = maximal_cliques(starts, ends, edges.view(np.uint8))

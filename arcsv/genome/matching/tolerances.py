@@ -24,13 +24,13 @@ SAME_BREAK = Tolerance(BREAKPOINT, 2 * BREAKPOINT)
 SAME_PLACE = Tolerance(BREAKPOINT)
 # Between a cluster of pairs and an exact junction. The mates may be clipped somewhere else.
 SAME_PAIRS = Tolerance(100)
-# Between two given loci, or the alleles of a tandem repeat. Files leave out untemplated bases.
-SAME_ALLELE = Tolerance(12, 12, 0.1, 0.3)
-# Between a given locus and what the reads spell. Long reads may put each end 20 bases off.
-MOVED_ALLELE = Tolerance(25, 50, 0.1, 0.3)
 # Between the calls of two samples or callers. A SNP or small indel beside a junction moves an exact
 # end about this far. A tenth covers the poly-A tail of an Alu, but not one repeat unit in five.
-SAME_CALL = Tolerance(25, 50, 0.1, 0.3)
+SAME_CALL = Tolerance(EVENT_SEPARATION // 2, EVENT_SEPARATION, 0.1, 0.3)
+# Between a given locus and what the reads spell. Long reads may put each end 20 bases off.
+MOVED_ALLELE = SAME_CALL
+# Between two given loci, or the alleles of a tandem repeat. Files leave out untemplated bases.
+SAME_ALLELE = SAME_CALL._replace(ends=SAME_CALL.ends // 2, length=SAME_CALL.ends // 2)
 # Between a call and a population's record, which stands for many people's calls and often has ends
 # from read depth: the reciprocal overlap at which GATK-SV takes two such calls for one variant.
 SAME_IN_POPULATION = 0.8

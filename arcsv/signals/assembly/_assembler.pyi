@@ -3,6 +3,8 @@ from numpy.typing import NDArray
 
 from arcsv.reads.arrays import Codes, Ints, Mask
 
+SHORTEST_OVERLAP: int
+
 class Assembler:
     def __init__(
         self,

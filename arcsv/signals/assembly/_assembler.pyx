@@ -38,6 +38,8 @@ cdef enum:
     DOUBLING_QUALITY = 4
     HALVINGS = 3
 
+SHORTEST_OVERLAP = MIN_OVERLAP
+
 cdef struct Placed:
     int32_t row
     int32_t start

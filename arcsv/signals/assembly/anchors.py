@@ -8,6 +8,7 @@ import numpy as np
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Codes, Mask
+from arcsv.reads.pairs import LONG_CLIP
 from arcsv.signals._periods import occurring_thrice
 from arcsv.signals.assembly.matches import (
     ABUTTING,
@@ -16,13 +17,11 @@ from arcsv.signals.assembly.matches import (
     SELF_EVIDENT,
     Match,
 )
-from arcsv.signals.repeats import MAX_PERIOD, K, repeat_holding
+from arcsv.signals.repeats import LONGEST_REPEAT, MAX_PERIOD, MIN_RECURRING, K, repeat_holding
 
-MIN_UNALIGNED = 20  # fewer bases cannot be placed, and are no evidence of an insertion
-MAX_EXPANSION = 3000  # a contig spans no larger change in a tandem repeat
+MIN_UNALIGNED = LONG_CLIP  # fewer bases cannot be placed, and are no evidence of an insertion
+MAX_EXPANSION = LONGEST_REPEAT  # a contig spans no larger change in a tandem repeat
 MAX_NEW_SHARE = 0.25  # of the bases between two anchors; with more, it is an insertion
-MIN_UNIT_SHARE = 0.3  # of a match's k-mers that recur, as they do between diverged copies
-MIN_UNIQUE = 40  # k-mers that do not recur, for a match to show where a repeat is left
 
 
 def anchors_of(
@@ -41,10 +40,8 @@ def anchors_of(
     def ends_in_repeat(match: Match) -> bool:
         """Only a long match, or one that leaves the repeat, says where the contig ends."""
         in_reference = repeat_holding(repeats, match.region) and match.length < SELF_EVIDENT
-        near = match.shift_from(home) <= MAX_EXPANSION or _turned(match, home, repeats)
-        return match != home and bool(
-            (in_reference and near) or _is_unit(match, thrice, MIN_UNIQUE)
-        )
+        near = match.shift_from(home) <= MAX_EXPANSION or _is_mirrored(match, home, repeats)
+        return match != home and bool((in_reference and near) or _is_unit(match, thrice, ABUTTING))
 
     while ends_in_repeat(matches[first]):
         first += 1
@@ -57,7 +54,7 @@ def anchors_of(
         or _is_inverted_block(matches[n - 1 : n + 2])
         or not (
             _is_copy(matches[n - 1 : n + 2], repeats)
-            or _turned(matches[n], home, repeats)
+            or _is_mirrored(matches[n], home, repeats)
             or _is_unit(matches[n], thrice, SELF_EVIDENT)
         )
     ]
@@ -68,8 +65,8 @@ def _is_inverted_block(three: Sequence[Match]) -> bool:
     """Whether the middle one matches exactly, and abuts two that lie on the other strand."""
     before, match, after = three
     abutting = max(match.start - before.end, after.start - match.end) <= MAX_UNTEMPLATED
-    turned = before.forward == after.forward != match.forward
-    return abutting and turned and not match.mismatches and match.length >= ABUTTING
+    inverted = before.forward == after.forward != match.forward
+    return abutting and inverted and not match.mismatches and match.length >= ABUTTING
 
 
 def _is_copy(three: Sequence[Match], repeats: Sequence[Region]) -> bool:
@@ -83,7 +80,7 @@ def _is_copy(three: Sequence[Match], repeats: Sequence[Region]) -> bool:
     return in_repeat or (match.length < SAME_DIAGONAL and shift <= MAX_PERIOD)
 
 
-def _turned(match: Match, home: Match, repeats: Sequence[Region]) -> bool:
+def _is_mirrored(match: Match, home: Match, repeats: Sequence[Region]) -> bool:
     """Many units read alike on both strands."""
     repeat = not match.forward and repeat_holding(repeats, match.region)
     return bool(repeat and repeat.overlaps(home.region.padded(SAME_DIAGONAL)))
@@ -96,7 +93,7 @@ def _is_unit(match: Match, thrice: Mask, unique: int) -> bool:
     rearrangement seldom stands three times in one contig.
     """
     recurring = int(np.count_nonzero(thrice[match.start : match.end]))
-    return recurring >= MIN_UNIT_SHARE * match.length and match.length - recurring < unique
+    return recurring >= MIN_RECURRING * match.length and match.length - recurring < unique
 
 
 def _without_pieces(anchors: Sequence[int], matches: Sequence[Match], home: Match) -> list[int]:

@@ -15,7 +15,8 @@ from arcsv.signals.assembly._pool import fragments_over, pooled_rows, ranked_see
 from arcsv.signals.breaks import Breaks
 
 # How far a contig follows plain reads: far enough to be anchored, or to get out of a repeat.
-ANCHOR, REPEAT_ANCHOR = 120, 250
+ANCHOR = 120
+REPEAT_ANCHOR = 2 * ANCHOR
 POOL_MARGIN = 2 * REPEAT_ANCHOR
 MAX_CONTIGS = 12  # a site with more haplotypes than this is noise
 CLEAR_OVERHANG = 12

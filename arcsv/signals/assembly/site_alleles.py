@@ -14,7 +14,7 @@ LONGEST_ALLELE = 8000
 GRID_SCALE, GRID_RATIO = 30, 1.1
 KEPT_WITHIN = 7.0  # nats below the best pair of haplotypes, beyond which a length is not proposed
 MAX_PAIRS = 6  # of haplotypes that a site proposes
-TEMPERATURES = (3.0, 2.0, 1.0)  # of each round, in nats. A hot one gets out of dead ends
+ROUNDS = 3  # each a nat cooler than the last. A hot one gets out of dead ends
 MAX_WORK = 300_000  # alignments in one round: a few thousandths of a second
 
 _CHANGES = np.arange(-LONGEST_ALLELE, LONGEST_ALLELE + 1)
@@ -44,10 +44,10 @@ def spell_alleles(
     annealer = _annealer(reads, chances, genome, max(map(len, [plain, *seeds])))
     starts = [encode(bases).tobytes() for bases in dict.fromkeys([plain, *seeds])]
     start = starts[0], starts[0]
-    for _ in range(min(len(starts) - 1, 3)):
+    for _ in range(min(len(starts) - 1, ROUNDS)):
         start = start[1], max(starts, key=lambda other: annealer.score(start[1], other))
     annealer.score(*start)
-    for temperature in TEMPERATURES:
+    for temperature in range(ROUNDS, 0, -1):
         _, first, second = max(annealer.found.values())
         annealer.score(first, second)
         steps = (len(first) + len(second)) // 4

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, merge_regions
+from arcsv.genome.scales import BREAK
 from arcsv.reads.columns import Reads
 from arcsv.settings import Settings
 from arcsv.signals.assembly.bridging import OpenSite, open_site
-from arcsv.signals.assembly.contigs import assemble
+from arcsv.signals.assembly.contigs import POOL_MARGIN, assemble
 from arcsv.signals.assembly.realignment import NEAR, Realigner
 from arcsv.signals.assembly.splits import Part, gap_junctions, other_parts, split_junction
-from arcsv.signals.clips import BreakCluster
+from arcsv.signals.clips import SAME_REPEAT, BreakCluster
 from arcsv.signals.proposals import (
     Candidate,
     SingleBreakend,
@@ -28,11 +29,11 @@ from arcsv.signals.signal import Evidence, Listing, Row, Signal, Tile, candidate
 from arcsv.signals.significance import Cutoffs
 
 SITE_MARGIN = 20  # takes in the other side of a target-site duplication or a microhomology
-SITE_GAP = 100  # closer sites share their reads, so they are assembled once
-MAX_SITE = 1000  # longer ones are cut, so that each assembly stays small
+SITE_GAP = SAME_REPEAT  # closer sites share their reads, so they are assembled once
+MAX_SITE = BREAK  # longer ones are cut, so that each assembly stays small
 MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a repeat
 MAX_SPLIT_READS = 40  # looked at for each site
-PART_MARGIN = 500  # around a split part, for the rest of its contig
+PART_MARGIN = POOL_MARGIN  # around a split part, for the rest of its contig
 MAX_FRUITLESS = 3  # contigs in a row that spell the reference or a lone chimera, as the rest will
 REPEAT_CONTIGS = 4  # within a repeat, whose alleles they only start the search for
 MAX_REJECTIONS = 2  # contigs of paralogs, after which the site is given up as a pile of them

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+import pysam
+
 from arcsv.genome.junction import Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region, match_contig
 from arcsv.genome.sequence import reverse_complement
@@ -14,7 +16,9 @@ from arcsv.signals.proposals import MIN_RIVAL_SIZE
 
 _SA_ENTRY = re.compile(r"([^,;]+),(\d{1,10}),([+-]),((?:\d{1,9}[MIDNSHP=X]){1,200}),(\d{1,3}),")
 _OPERATION = re.compile(r"(\d+)(\D)")
-_INSERTION, _DELETIONS, _ON_READ, _ON_REFERENCE = 1, (2, 3), (0, 1, 4, 7, 8), (0, 2, 3, 7, 8)
+_DELETIONS = pysam.CDEL, pysam.CREF_SKIP
+_ALIGNED = pysam.CMATCH, pysam.CEQUAL, pysam.CDIFF
+_ON_READ, _ON_REFERENCE = (*_ALIGNED, pysam.CINS, pysam.CSOFT_CLIP), (*_ALIGNED, *_DELETIONS)
 
 
 class Part(NamedTuple):
@@ -34,15 +38,15 @@ def other_parts(reads: Reads, lengths: Mapping[str, int]) -> Iterator[tuple[int,
         fields = _SA_ENTRY.match(entry)
         if fields is None or (contig := match_contig(fields[1], lengths)) is None:
             continue
-        *clips, span = _clips_and_span(fields[4])
-        start, end = int(fields[2]) - 1, int(fields[2]) - 1 + span
-        inverted = (fields[3] == "-") != reverse[row]
-        if 0 <= start < end <= lengths[contig]:
+        _, position, strand, cigar, mapq = fields.groups()
+        *clips, span = _clips_and_span(cigar)
+        start, inverted = int(position) - 1, (strand == "-") != reverse[row]
+        if 0 <= start < start + span <= lengths[contig]:
             before, after = clips[::-1] if inverted else clips
-            yield row, Part(Region(contig, start, end), inverted, before, after, int(fields[5]))
+            yield row, Part(Region(contig, start, start + span), inverted, before, after, int(mapq))
 
 
-@lru_cache(1024)  # nearly all are one clip and one match
+@lru_cache  # nearly all are one clip and one match
 def _clips_and_span(cigar: str) -> tuple[int, int, int]:
     operations = [(int(count), kind) for count, kind in _OPERATION.findall(cigar)]
     left, right = (count if kind in "SH" else 0 for count, kind in (operations[0], operations[-1]))
@@ -81,9 +85,9 @@ def split_junction(reads: Reads, row: int, part: Part) -> Junction | None:
 def gap_junctions(reads: Reads, row: int) -> Iterator[Junction]:
     position, offset = int(reads.start[row]), 0
     for operation, count in reads.cigar(row):
-        if count >= MIN_RIVAL_SIZE and operation in (_INSERTION, *_DELETIONS):
+        if count >= MIN_RIVAL_SIZE and operation in (pysam.CINS, *_DELETIONS):
             exit_ = Breakend(reads.contig, position, Side.LEFT)
-            if operation == _INSERTION:
+            if operation == pysam.CINS:
                 bases = _bases(reads, row)[offset : offset + count]
                 yield Junction(exit_, exit_.opposite, Insertion(bases, gap=count - len(bases)))
             else:

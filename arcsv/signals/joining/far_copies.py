@@ -11,8 +11,6 @@ from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
 from arcsv.signals.proposals import MIN_SOURCE, Candidate, by_ends, is_far, leaves_its_locus
 
-BLUR_ALLOWANCE = 0.25  # of imprecise ends; in doubt, a mobile element is far likelier
-
 
 def copied_insertions(candidates: Sequence[Candidate], genome: Genome) -> list[Candidate]:
     """The candidates, with the two junctions of each templated insertion made into one.
@@ -85,7 +83,7 @@ def _templated(leave: Junction, back: Junction, genome: Genome) -> Junction | No
     if (
         first.contig != last.contig
         or first.side is last.side
-        or not MIN_SOURCE + BLUR_ALLOWANCE * blur <= length <= LONGEST_ELEMENT
+        or not MIN_SOURCE <= length <= LONGEST_ELEMENT
         or skipped < -EVENT_SEPARATION - blur - leave.homology - back.homology
         or (not leaves_its_locus(leave) and length > BREAK)
         or skipped >= length  # then it is as much the other way round

@@ -20,6 +20,7 @@ from arcsv.signals.joining.pair_junctions import (
 )
 from arcsv.signals.pairs import above_foldbacks
 from arcsv.signals.proposals import (
+    WELL_SUPPORTED,
     Candidate,
     SingleBreakend,
     Source,
@@ -29,7 +30,7 @@ from arcsv.signals.proposals import (
 )
 from arcsv.signals.repeats import MIN_HIDING_REPEAT, is_palindromic, repeat_around
 
-MIN_FAR_FRAGMENTS = 3  # two chimeras meet somewhere in every genome, and three hardly ever do
+MIN_FAR_FRAGMENTS = WELL_SUPPORTED
 
 
 def noise(
