@@ -60,33 +60,33 @@ def amplicons_of(haplotype: Variant) -> Iterator[Variant]:
     """
     uses = Counter(junction.canonical() for junction in haplotype.junctions)
     taken: set[Junction] = set()
-    for turn in dict.fromkeys(_turns(haplotype, uses)):
-        own, count = {junction.canonical() for junction in turn}, uses[turn[0].canonical()]
-        contigs = {end.contig for junction in own for end in junction.ends}
+    for lap in dict.fromkeys(_laps(haplotype, uses)):
+        circle, count = {junction.canonical() for junction in lap}, uses[lap[0].canonical()]
+        contigs = {end.contig for junction in circle for end in junction.ends}
         regions = tuple(region for region in haplotype.regions if region.contig in contigs)
-        walks = [Walk.through(r, turn * count * (r.contig == turn[0].exit.contig)) for r in regions]
+        walks = [Walk.through(r, lap * count * (r.contig == lap[0].exit.contig)) for r in regions]
         rounded = {segment for walk in walks for segment in walk.segments()[1:-1]}
         inside = [Region(s.contig, s.start, s.end).padded(BREAK) for s in rounded]
-        others = [end for junction in uses.keys() - own for end in junction.ends]
+        others = [end for junction in uses.keys() - circle for end in junction.ends]
         if (
             others
-            and taken.isdisjoint(own)
-            and all(uses[junction] == count for junction in own)
-            and all(w.is_path for w in (*walks, *without(haplotype, both_readings(own)).walks))
+            and taken.isdisjoint(circle)
+            and all(uses[junction] == count for junction in circle)
+            and all(w.is_path for w in (*walks, *without(haplotype, both_readings(circle)).walks))
             and not any(region.holds(*end[:2]) for region in inside for end in others)
         ):
-            taken |= own
+            taken |= circle
             yield Variant(regions, tuple(walks))
 
 
-def _turns(haplotype: Variant, uses: Counter[Junction]) -> Iterator[tuple[Junction, ...]]:
+def _laps(haplotype: Variant, uses: Counter[Junction]) -> Iterator[tuple[Junction, ...]]:
     """Once round each circle, from the same junction wherever and however a walk enters it."""
     for walk in haplotype.walks:
         for first, junction in enumerate(walk.junctions):
             if uses[junction.canonical()] >= AMPLIFIED and junction in walk.junctions[first + 1 :]:
-                turn = walk.junctions[first : walk.junctions.index(junction, first + 1)]
-                rotations = (_forward(turn[n:] + turn[:n]) for n in range(len(turn)))
-                if len({each.canonical() for each in turn}) == len(turn):
+                lap = walk.junctions[first : walk.junctions.index(junction, first + 1)]
+                rotations = (_forward(lap[n:] + lap[:n]) for n in range(len(lap)))
+                if len({each.canonical() for each in lap}) == len(lap):
                     yield min(rotations, key=lambda rotation: rotation[0].ends)
 
 

@@ -40,8 +40,8 @@ def align_ends(junctions: Sequence[Junction]) -> tuple[Junction, ...]:
     """Slide the junctions of one event so that they share breakpoints wherever they can."""
     exact = [end for junction in junctions if junction.precise for end in junction.ends]
     placed = [
-        own._replace(exit=_snapped(own.exit, exact), entry=_snapped(own.entry, exact))
-        for own in junctions
+        each._replace(exit=_snapped(each.exit, exact), entry=_snapped(each.entry, exact))
+        for each in junctions
     ]
     for index, junction in enumerate(placed):
         if junction.inserted.length or not junction.homology:

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from operator import attrgetter
+from typing import Final
 
 from arcsv.errors import ArcsvError
 
@@ -14,11 +15,13 @@ _COORDINATES = re.compile(r"(.+):\s*(\d[\d,_]{0,24})\s*(?:(?:-|\u2013|\.\.)\s*(\
 _AS_TUPLE = attrgetter("contig", "start", "end")  # sorts regions sooner than their own order
 
 
-@dataclass(frozen=True, order=True, slots=True)
+@dataclass(
+    unsafe_hash=True, order=True, slots=True
+)  # a frozen one takes four times as long to make
 class Region:
-    contig: str
-    start: int
-    end: int
+    contig: Final[str]
+    start: Final[int]
+    end: Final[int]
 
     @property
     def length(self) -> int:

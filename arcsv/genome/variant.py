@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, islice
 from typing import NamedTuple
 
@@ -91,7 +92,7 @@ class Walk(NamedTuple):
         return "".join(pieces)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Variant:
     """On one haplotype, `walks` take the place of `regions` of the reference.
 
@@ -122,7 +123,7 @@ class Variant:
         """One junction, or the two of a reciprocal exchange, each with loose ends."""
         return cls((), tuple(map(Walk.around, junctions)))
 
-    @property
+    @cached_property
     def junctions(self) -> tuple[Junction, ...]:
         """Those of each walk in turn."""
         if len(self.walks) == 1:
@@ -156,7 +157,7 @@ class Variant:
         """Whether it has blocks."""
         return bool(self.regions)
 
-    @property
+    @cached_property
     def linear(self) -> bool:
         """Whether it is one walk through one region, and so one allele of that region."""
         if not len(self.regions) == len(self.walks) == 1:
@@ -169,7 +170,7 @@ class Variant:
         """The first of a resolved variant's regions, under whose contig it is filed."""
         return self.regions[0]
 
-    @property
+    @cached_property
     def span(self) -> Region:
         """From the first breakpoint to the last, on the contig under which it is filed."""
         if not self.regions or len(self.walks) == len(self.junctions) == len(self.regions) == 1:

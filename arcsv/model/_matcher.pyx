@@ -129,16 +129,16 @@ cdef class Matcher:
 
     cdef void store(self, int row, const uint8_t *bases, const uint8_t *qualities, bint faces_right) noexcept:
         cdef int i, total = 0, length = self.lengths[row]
-        cdef Py_ssize_t given = (2 * row + (not faces_right)) * self.width, turned = (2 * row + faces_right) * self.width
+        cdef Py_ssize_t given = (2 * row + (not faces_right)) * self.width, other = (2 * row + faces_right) * self.width
         cdef const Odds *scores = self.scores
         cdef int32_t *forward = self.perfect + given
-        cdef int32_t *backward = self.perfect + turned
+        cdef int32_t *backward = self.perfect + other
         cdef uint8_t *known = self.qualities + given
         memcpy(self.bases + given, bases, length)
         for i in range(length):
             known[i] = qualities[i] * (bases[i] < UNKNOWN)
-        reverse_into(self.bases + turned, bases, length, True)
-        reverse_into(self.qualities + turned, known, length, False)
+        reverse_into(self.bases + other, bases, length, True)
+        reverse_into(self.qualities + other, known, length, False)
         for i in range(length):
             forward[i] = total
             total += scores[known[i]].match

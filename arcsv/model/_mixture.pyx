@@ -86,14 +86,14 @@ def summed_logs(
     cdef double[::1] buffer = np.empty(count + normalisers.shape[1])
     cdef double *mixed = &buffer[0]
     cdef double *scale = mixed + count
-    cdef const double *own
+    cdef const double *member
     cdef double share
     for genotype in range(members.shape[0]):
         buffer[:] = 0
         for column in range(members.shape[1]):
-            own, share = &density[members[genotype, column], 0], shares[genotype, column]
+            member, share = &density[members[genotype, column], 0], shares[genotype, column]
             for f in range(count):
-                mixed[f] += share * own[f]
+                mixed[f] += share * member[f]
             for f in range(normalisers.shape[1]):
                 scale[f] += share * normalisers[members[genotype, column], f]
         for f in range(normalisers.shape[1]):

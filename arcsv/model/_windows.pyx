@@ -25,11 +25,11 @@ cdef struct Read:  # a primary record near a breakpoint
 
 cdef inline int block_of(const int64_t *limits, int count, int first, int64_t start, int64_t end) noexcept:
     """The block that holds a stretch, or NO_BLOCK."""
-    cdef int own = 0, half
+    cdef int block = 0, half
     while count > 1:
         half = count // 2
-        own, count = own + half * (limits[own + half - 1] <= start), count - half
-    return first + own if end <= limits[own] else NO_BLOCK
+        block, count = block + half * (limits[block + half - 1] <= start), count - half
+    return first + block if end <= limits[block] else NO_BLOCK
 
 
 def tally_blocks(
@@ -62,14 +62,14 @@ def near_reads(
 
     Reads that touch a `doubtful` stretch are ambiguous. Mates beyond `nearby` bases are apart.
     """
-    rows = np.empty((sum([own.stop - own.start for own in near]) + 1, sizeof(Read) // 4), np.int32)
+    rows = np.empty((sum([stretch.stop - stretch.start for stretch in near]) + 1, sizeof(Read) // 4), np.int32)
     cdef int32_t[:, ::1] out = rows
     cdef Read *reads = <Read *>&out[0, 0]
     cdef Read *read
     cdef Py_ssize_t row, count = 0, i
     cdef int64_t start, end, usual, reached
-    for own in near:
-        for row in range(<Py_ssize_t>own.start, <Py_ssize_t>own.stop):
+    for stretch in near:
+        for row in range(<Py_ssize_t>stretch.start, <Py_ssize_t>stretch.stop):
             read, count = reads + count, count + (not table[FLAG, row] & SUPPLEMENTARY)
             read.row, read.library, read.second = row, numbers[LIBRARY, row], table[FLAG, row] & SECOND != 0
             read.mapped, read.ambiguous = not table[FLAG, row] & UNMAPPED, False

@@ -60,11 +60,11 @@ def as_duplication(insertion: Junction, genome: Genome) -> Junction:
         for shift in (len(bases), 0)
     )
     lead = [0, *accumulate((a >= 0) - (b >= 0) for a, b in zip(after, before, strict=True))]
-    turn = lead.index(max(lead))
-    first = [(at + WORD, found + WORD) for at, found in zip(words[:turn], after, strict=False)]
+    switch = lead.index(max(lead))
+    first = [(at + WORD, found + WORD) for at, found in zip(words[:switch], after, strict=False)]
     first = [(at, found) for at, found in first if found >= WORD]
     last = [
-        (at, found) for at, found in zip(words[turn:], before[turn:], strict=True) if found >= 0
+        (at, found) for at, found in zip(words[switch:], before[switch:], strict=True) if found >= 0
     ]
     if 2 * (len(first) + len(last)) < len(words):
         return insertion

@@ -142,23 +142,23 @@ cdef class Decoder:
         return records
 
 
-cdef inline Py_ssize_t lay_out(Alignment *own, uint8_t *record) noexcept:
+cdef inline Py_ssize_t lay_out(Alignment *alignment, uint8_t *record) noexcept:
     """Writes the record (SAM specification, section 4.2), and returns its size."""
-    cdef int name_size = own.name_size - own.name_padding
-    cdef const uint8_t *cigar = own.data + own.name_size
-    cdef Py_ssize_t cigar_size = 4 * <Py_ssize_t>own.operations, rest = own.size - own.name_size
-    cdef uint8_t *at = put(record + HEADER, own.data, name_size)
-    cdef uint32_t[2] stand_in = [own.length << 4 | 4, 3]  # all bases clipped, and its span skipped
-    cdef uint32_t operations = own.operations
+    cdef int name_size = alignment.name_size - alignment.name_padding
+    cdef const uint8_t *cigar = alignment.data + alignment.name_size
+    cdef Py_ssize_t cigar_size = 4 * <Py_ssize_t>alignment.operations, rest = alignment.size - alignment.name_size
+    cdef uint8_t *at = put(record + HEADER, alignment.data, name_size)
+    cdef uint32_t[2] stand_in = [alignment.length << 4 | 4, 3]  # all bases clipped, and its span skipped
+    cdef uint32_t operations = alignment.operations
     if operations <= MAX_OPERATIONS:
         at = put(at, cigar, rest)
     else:
         stand_in[1] |= htslib.bam_cigar2rlen(operations, cigar) << 4
         at = put(put(at, stand_in, 8), cigar + cigar_size, rest - cigar_size)
-        at, operations = put(put(put(at, <const char *>"CGBI", 4), &own.operations, 4), cigar, cigar_size), 2
+        at, operations = put(put(put(at, <const char *>"CGBI", 4), &alignment.operations, 4), cigar, cigar_size), 2
     cdef uint32_t[9] fields = [
-        at - record - 4, own.contig, own.start, name_size | own.mapq << 8 | <uint32_t>own.bin << 16,
-        operations | <uint32_t>own.flag << 16, own.length, own.mate_contig, own.mate_start, own.template_length,
+        at - record - 4, alignment.contig, alignment.start, name_size | alignment.mapq << 8 | <uint32_t>alignment.bin << 16,
+        operations | <uint32_t>alignment.flag << 16, alignment.length, alignment.mate_contig, alignment.mate_start, alignment.template_length,
     ]
     memcpy(record, fields, HEADER)
     return at - record

@@ -84,24 +84,24 @@ def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
 def decode(uint8_t[::1] data, const int32_t[::1] offsets):
     """Bases, qualities and lengths, with a row for each record. The padding is unknown bases."""
     lengths = np.empty(offsets.shape[0], np.int32)
-    cdef int32_t[::1] own = lengths
+    cdef int32_t[::1] kept = lengths
     cdef Record record
     cdef Py_ssize_t row, width = 1
     for row in range(offsets.shape[0]):
         look_ahead(data, offsets, row, 320)
         stored(data, offsets[row], &record)
-        own[row] = min(record.length, LONGEST)
-        width = max(width, own[row])
+        kept[row] = min(record.length, LONGEST)
+        width = max(width, kept[row])
     both = np.empty((2, offsets.shape[0], width), np.uint8)
     cdef uint8_t[:, :, ::1] out = both
     for row in range(offsets.shape[0]):
         stored(data, offsets[row], &record)
-        unpack(&record, &out[0, row, 0], own[row])
-        memcpy(&out[1, row, 0], record.qualities, own[row])
-        doubt_after_run(&out[0, row, 0], &out[1, row, 0], own[row], uint16_at(&data[offsets[row] + FLAG]) & REVERSE)
-        if own[row] < width:
-            memset(&out[0, row, own[row]], UNKNOWN, width - own[row])
-            memset(&out[1, row, own[row]], 0, width - own[row])
+        unpack(&record, &out[0, row, 0], kept[row])
+        memcpy(&out[1, row, 0], record.qualities, kept[row])
+        doubt_after_run(&out[0, row, 0], &out[1, row, 0], kept[row], uint16_at(&data[offsets[row] + FLAG]) & REVERSE)
+        if kept[row] < width:
+            memset(&out[0, row, kept[row]], UNKNOWN, width - kept[row])
+            memset(&out[1, row, kept[row]], 0, width - kept[row])
     return both[0], both[1], lengths
 
 

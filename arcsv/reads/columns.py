@@ -75,7 +75,7 @@ class _Column:
         return column
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Reads:
     """Records of one contig, sorted by start."""
 

@@ -81,8 +81,8 @@ def read_cram_index(data: bytes, cram: BinaryIO, contigs: int) -> CramIndex:
         if contig >= 0:
             slices.setdefault(contig, []).append((start - 1, start + span, number))
     return CramIndex(
-        {contig: joined(row[:2] for row in own) for contig, own in slices.items()},
-        {contig: np.array(own, np.int64).T.copy() for contig, own in slices.items()},
+        {contig: joined(row[:2] for row in listed) for contig, listed in slices.items()},
+        {contig: np.array(listed, np.int64).T.copy() for contig, listed in slices.items()},
         offsets,
     )
 

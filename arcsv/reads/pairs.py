@@ -21,7 +21,7 @@ class _Fact:
         return column
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Pairs:
     """A value for each read. Reads are turned so that those of a plain pair face each other."""
 

@@ -16,7 +16,7 @@ MIN_CLIP = 8  # shorter clips are mostly a mismatch or two at a read's end
 LONG_GAP = 15  # aligners break a 20-base indel in a repeat into pieces
 
 
-@dataclass(frozen=True)
+@dataclass
 class Breaks:
     """Each clip and gap of some reads, sorted by position."""
 

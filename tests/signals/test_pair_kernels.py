@@ -14,7 +14,7 @@ from arcsv.signals.assembly.contigs import CLEAR_OVERHANG, MIN_OVERHANG, Contig
 from arcsv.signals.breaks import find_breaks
 from arcsv.signals.observed_length import SpanningModel
 from arcsv.signals.repeat_reads import RepeatReads
-from arcsv.signals.spanning import MAX_DEVIATIONS, SCREEN_CLAMP, SCREEN_STEP, SpanningPairs
+from arcsv.signals.spanning import MAX_DEVIATIONS, SCREEN_STEP, SCREEN_Z, SpanningPairs
 
 (LIBRARY,) = MODEL.libraries
 
@@ -30,7 +30,7 @@ def test_the_screen_gives_the_z_score_of_the_pairs_over_each_position(pairs):
     usable = pairs.inward & ~pairs.faces_right & (reads.mapq > 0)
     usable &= (pairs.size > 2 * model.anchor) & (pairs.size < mean + MAX_DEVIATIONS * sd)
     starts, ends = reads.mate_start + model.anchor, reads.mate_start + pairs.size - model.anchor
-    deviations = ((pairs.size - mean) / sd).clip(-SCREEN_CLAMP, SCREEN_CLAMP)
+    deviations = ((pairs.size - mean) / sd).clip(-SCREEN_Z, SCREEN_Z)
     positions = np.arange(region.start, region.end + 1, SCREEN_STEP)[:, None]
     over = usable & (starts <= positions) & (positions < ends)
     expected = over @ deviations / np.sqrt(np.maximum(over.sum(axis=1), 1))

@@ -32,6 +32,11 @@ cdef struct Haplotype:
     int count  # of its places
     uint64_t digest
     bint marked
+    # A proposal is one haplotype up to `end`, some new bases, and another from `start`.
+    Haplotype *before
+    Haplotype *after
+    int end
+    int start
     uint8_t *bases
     uint8_t *marks  # a hash of the octet at each base, once it is `marked`
     Place *places
@@ -98,7 +103,7 @@ cdef class Annealer:
     cdef Haplotype empty_haplotype(self):
         cdef Py_ssize_t size = self.longest + OCTET, numbers = self.reads.count * sizeof(double)
         return Haplotype(
-            0, 0, 0, False, <uint8_t *>self.reads.room(size), <uint8_t *>self.reads.room(size),
+            0, 0, 0, False, NULL, NULL, 0, 0, <uint8_t *>self.reads.room(size), <uint8_t *>self.reads.room(size),
             <Place *>self.reads.room(MAX_PLACES * sizeof(Place)),
             <double *>self.reads.room(numbers), <double *>self.reads.room(numbers),
         )
@@ -119,6 +124,7 @@ cdef class Annealer:
                 return -INFINITY
             memcpy(self.proposal[side].bases, <char *>whole, len(whole))
             if self.is_new(side, len(whole)):
+                trace_to(&self.proposal[side], &self.state[side])
                 self.place_reads(side)
                 self.accept(side)
         return self.noted(&self.state[0], &self.state[1], -INFINITY)
@@ -126,13 +132,14 @@ cdef class Annealer:
     def anneal(self, int patience, int64_t most_work, double temperature, double kept_within):
         """Goes on from the state until so many steps in a row have found nothing better."""
         cdef double current = self.noted(&self.state[0], &self.state[1], -INFINITY), best = current, needed
-        cdef int idle = 0, changed, side
+        cdef int idle = 0, changed, leading, side
         cdef Haplotype *first
         cdef Haplotype *second
         cdef Tried *tried
         cdef uint64_t digest
         while idle < patience and self.reads.work < most_work:
-            idle, changed = idle + 1, self.propose()
+            leading = self.below(2)
+            idle, changed = idle + 1, self.propose(leading)
             if not changed:
                 continue
             first = &self.proposal[0] if changed & 1 else &self.state[0]
@@ -142,9 +149,9 @@ cdef class Annealer:
             # Most steps lead to a pair that has been tried, and need no reads placed to be refused.
             if tried.digest == digest and tried.score <= needed:
                 continue
-            for side in range(2):
-                if changed >> side & 1:
-                    self.place_reads(side)
+            for side in range(2):  # the other may be a copy of the leading one
+                if changed >> (side ^ leading) & 1:
+                    self.place_reads(side ^ leading)
             tried[0] = Tried(digest, self.noted(first, second, best - kept_within))
             if tried.score > best + 1:
                 best, idle = tried.score, 0
@@ -184,21 +191,25 @@ cdef class Annealer:
         return haplotype.bases[self.flank : haplotype.length - self.flank]
 
     cdef void place_reads(self, int side) noexcept:
-        """On a proposal, anew only where it differs from the state."""
-        cdef Haplotype *old = &self.state[side]
+        """On a proposal. They are placed anew only where its parts are joined."""
         cdef Haplotype *new = &self.proposal[side]
-        cdef int shorter = min(old.length, new.length), head = next_difference(old.bases, new.bases, 0, shorter)
-        cdef int tail = 0, count = 0, i
-        cdef bint behind
-        cdef Place place
-        while tail + OCTET <= shorter - head and word_at(old.bases + old.length - tail - OCTET) == word_at(new.bases + new.length - tail - OCTET):
-            tail += OCTET
-        for i in range(old.count):
-            place = old.places[i]
-            behind = place.start >= old.length - tail
-            new.places[count] = Place(place.read, place.start + behind * (new.length - old.length), place.mismatches)
-            count += behind | (place.start + self.reads.width <= head)
-        new.count = count + self.reads.place(new.bases, new.length, head, new.length - tail, new.places + count, MAX_PLACES - 1 - count)
+        cdef Haplotype *before = new.before
+        cdef Haplotype *after = new.after
+        cdef int count = 0, shift = new.length - after.length, i
+        if before == after and new.end == new.start and not shift:
+            new.count = before.count
+            memcpy(new.places, before.places, before.count * sizeof(Place))
+            memcpy(new.density, before.density, self.reads.count // 2 * sizeof(double))
+            memcpy(new.held, before.held, self.reads.count * sizeof(double))
+            return
+        for i in range(before.count):
+            new.places[count] = before.places[i]
+            count += before.places[i].start + self.reads.width <= new.end
+        for i in range(min(after.count, MAX_PLACES - 1 - count)):
+            new.places[count] = after.places[i]
+            new.places[count].start += shift
+            count += after.places[i].start >= new.start
+        new.count = count + self.reads.place(new.bases, new.length, new.end, new.start + shift, new.places + count, MAX_PLACES - 1 - count)
         self.pair_reads(new)
 
     cdef void pair_reads(self, Haplotype *haplotype) noexcept:
@@ -238,9 +249,9 @@ cdef class Annealer:
 
     # The steps
 
-    cdef int propose(self) noexcept:
+    cdef int propose(self, int side) noexcept:
         """Writes new bases for one haplotype or both, and gives a bit for each that has them."""
-        cdef int side = self.below(2), kind = self.below(KINDS), at, to
+        cdef int kind = self.below(KINDS), at, to
         cdef Haplotype *one = &self.state[side]
         cdef Haplotype *other = &self.state[1 - side]
         cdef bint done
@@ -376,7 +387,8 @@ cdef class Annealer:
         self, int side, Haplotype *before, int end, const uint8_t *middle, int size, Haplotype *after, int start
     ) noexcept:
         """Proposes one haplotype up to `end`, some bases, and another from `start`, if the flanks stay."""
-        cdef uint8_t *bases = self.proposal[side].bases
+        cdef Haplotype *new = &self.proposal[side]
+        cdef uint8_t *bases = new.bases
         cdef int length = end + size + after.length - start
         if not (self.flank <= end <= before.length - self.flank and self.flank <= start <= after.length - self.flank):
             return False
@@ -386,6 +398,7 @@ cdef class Annealer:
         if size:
             memcpy(bases + end, middle, size)
         memcpy(bases + end + size, after.bases + start, after.length - start)
+        new.before, new.end, new.after, new.start = before, end, after, start
         return self.is_new(side, length)
 
     cdef bint is_new(self, int side, int length) noexcept:
@@ -416,6 +429,14 @@ cdef class Annealer:
 
     cdef inline int below(self, int count) noexcept:
         return <int>(uniform(&self.draws) * count)
+
+
+cdef inline void trace_to(Haplotype *new, Haplotype *old) noexcept:
+    """Notes how much of the start and the end of an old haplotype a new one has."""
+    cdef int shorter = min(old.length, new.length), head = next_difference(old.bases, new.bases, 0, shorter), tail = 0
+    while head + tail < shorter and old.bases[old.length - 1 - tail] == new.bases[new.length - 1 - tail]:
+        tail += 1
+    new.before, new.end, new.after, new.start = old, head, old, old.length - tail
 
 
 cdef inline int shared_bases(const uint8_t *text, const uint8_t *bases, const uint8_t *qualities, int reach, int step) noexcept:

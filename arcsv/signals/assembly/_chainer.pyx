@@ -147,14 +147,14 @@ cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diag
     cdef uint8_t[::1] memory = np.empty(keys * (sizeof(int32_t) + sizeof(Seeded)) + size, np.uint8)
     cdef int32_t *rows = <int32_t *>&memory[0]  # of each key in `seeded`, or -1
     cdef Seeded *seeded = <Seeded *>(rows + keys)
-    cdef uint8_t *turned = <uint8_t *>(seeded + keys)
+    cdef uint8_t *inverted = <uint8_t *>(seeded + keys)
     memset(rows, -1, keys * sizeof(int32_t))
-    reverse_into(turned, &contig[0], size, True)
+    reverse_into(inverted, &contig[0], size, True)
     create_index(&index, 2 * size)
     for i in range(size - K + 1):
         if kmer_at(&contig[i], K, &kmer):
             add_kmer(&index, kmer, 2 * i)
-        if kmer_at(turned + i, K, &kmer):
+        if kmer_at(inverted + i, K, &kmer):
             add_kmer(&index, kmer, 2 * i + 1)
     for step in range((length - K + STRIDE) // STRIDE):
         i = step * STRIDE
