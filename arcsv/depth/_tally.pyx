@@ -21,6 +21,7 @@ def tally_reads(
     cdef int32_t[:, ::1] count = counts
     cdef Py_ssize_t row, number
     cdef int flag, mated
+    cdef double per_half_base = 1.0 / (2 * size)  # quicker than dividing
     for row in range(table.shape[1]):
         flag, position, mate = table[FLAG, row], table[START, row], table[MATE_START, row]
         if flag & (UNMAPPED | SUPPLEMENTARY):
@@ -28,12 +29,12 @@ def tally_reads(
         mated = flag & (PAIRED | MATE_UNMAPPED) == PAIRED and table[MATE_CONTIG, row] == contig
         mated = mated and 0 < abs(mate - position) < margin
         if start <= position < end:
-            number = <unsigned>position // <unsigned>size - first
+            number = <int64_t>((2 * position + 1) * per_half_base) - first
             count[0, number] += 1
             count[1, number] += table[MAPQ, row] < min_mapq
             count[2 + (position > mate), number] -= mated
         if mated and start <= mate < end:
-            count[2 + (mate > position), <unsigned>mate // <unsigned>size - first] += 1
+            count[2 + (mate > position), <int64_t>((2 * mate + 1) * per_half_base) - first] += 1
     return counts
 
 

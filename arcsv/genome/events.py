@@ -105,6 +105,8 @@ def without(haplotype: Variant, junctions: Sequence[Junction]) -> Variant:
 
 def event_junctions(walk: Walk) -> list[tuple[Junction, ...]]:
     """The junctions, cut into events wherever a stretch stays single, forward and in place."""
+    if len(walk.junctions) < 2:
+        return [walk.junctions] * len(walk.junctions)
     segments = walk.segments()
     reached = list(accumulate((s.end for s in segments), max))
     revisited = list(accumulate((s.start for s in reversed(segments)), min))[::-1]
@@ -115,7 +117,7 @@ def event_junctions(walk: Walk) -> list[tuple[Junction, ...]]:
         if not inverted and unchanged >= EVENT_SEPARATION:
             events.append(walk.junctions[first:i])
             first = i
-    return [*events, walk.junctions[first:]] if walk.junctions else []
+    return [*events, walk.junctions[first:]]
 
 
 def _independent_runs(walk: Walk, haplotype: Variant) -> Iterator[tuple[Junction, ...]]:

@@ -91,11 +91,12 @@ class Insertion(NamedTuple):
     def flipped(self) -> "Insertion":
         if self == NOTHING:
             return self
-        head, tail = reverse_complement(self.tail), reverse_complement(self.head)
-        if self.complete:
+        head, gap, tail, open_ended, source, inverted, other_side = self
+        head, tail = reverse_complement(tail), reverse_complement(head)
+        if not gap and not open_ended:
             head, tail = head + tail, ""
-        inverted = self.source is not None and not self.source_inverted
-        return self._replace(head=head, tail=tail, source_inverted=inverted)
+        inverted = source is not None and not inverted
+        return Insertion(head, gap, tail, open_ended, source, inverted, other_side)
 
 
 NOTHING = Insertion()

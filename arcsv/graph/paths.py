@@ -48,9 +48,7 @@ class AdjacencyGraph:
             for number, junction in enumerate(junctions)
             for reading in _readings(junction)
         ]
-        self._numbers = {
-            reading: number for number, j in enumerate(junctions) for reading in (j, j.flipped())
-        }
+        self._numbers = {edge.junction: edge.number for edge in self._edges}
 
     def numbers(self, path: Path) -> frozenset[int]:
         return frozenset(self._numbers[junction] for walk in path for junction in walk.junctions)

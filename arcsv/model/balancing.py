@@ -31,15 +31,14 @@ def balanced_paths(
     The event is taken to be on one haplotype, and then on all. Each is solved with loose ends at
     their price, and without them.
     """
-    joining = {j: c for j, c in offered.items() if _rearranges(j, c)}
+    if not (joining := {j: c for j, c in offered.items() if _rearranges(j, c)}):
+        return
     far = [junction for junction in joining if is_far(junction)]
     lone = far or [j for j in joining if len(offered) == 1 and not j.colinear]
     lone += [j for j in joining if j.single and j not in lone]
     if len(lone) <= MAX_EXHAUSTIVE:
         for junction in lone:
             yield from loose_paths(layout, [junction])
-    if not joining:
-        return
     estimates = [depths.ratio([block]) for block in range(len(layout.blocks))]
     searched = 1 + MAX_USES / ploidy  # the ratio of a block that a search repeats most
     amplified = any(e and e.ratio - OUTLIER_SD * e.error * e.ratio > searched for e in estimates)

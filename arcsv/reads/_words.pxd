@@ -2,6 +2,8 @@
 
 from libc.stdint cimport uint8_t, uint64_t
 
+from arcsv.reads._kmers cimport OCTET, at_least, word_at
+
 cdef enum:
     WORD_BASES = 32
     SURE_QUALITY = 20  # such a base is wrong about as seldom as two haplotypes differ
@@ -21,9 +23,15 @@ cdef inline void pack_words(uint64_t *words, const uint8_t *bases, int length) n
 
 cdef inline uint64_t sure_marks(const uint8_t *qualities, int count) noexcept:
     """Marks the sure bases of the word that has these qualities, for `count_differences`."""
-    cdef uint64_t marks = 0
-    cdef int at
-    for at in range(min(count, WORD_BASES)):
+    cdef uint64_t marks = 0, octet
+    cdef int at = 0
+    count = min(count, WORD_BASES)
+    while at + OCTET <= count:
+        octet = at_least(word_at(qualities + at), SURE_QUALITY)  # and then each byte is drawn in to two bits
+        octet = (octet | octet >> 6) & 0x0005000500050005ULL
+        octet = (octet | octet >> 12) & 0x0000005500000055ULL
+        marks, at = marks | ((octet | octet >> 24) & 0x5555) << 2 * at, at + OCTET
+    for at in range(at, count):
         marks |= <uint64_t>(qualities[at] >= SURE_QUALITY) << 2 * at
     return marks
 

@@ -13,10 +13,10 @@ from arcsv.errors import ArcsvError
 
 END_OF_FILE = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 MAX_BLOCK = 1 << 16
+MAX_READ_AHEAD = 4 * MAX_BLOCK  # reached only in a long stretch, since most need a few blocks
 
 _MAGIC = END_OF_FILE[:4]
 _FIXED_HEADER = 12
-_READ_AHEAD = 2 * MAX_BLOCK
 # The part of a header that says that it has one extra field, which is the block's size.
 _USUAL_PLACE = slice(10, 16)
 _USUAL_HEADER = END_OF_FILE[_USUAL_PLACE]
@@ -30,12 +30,13 @@ def inflate_from(file: BinaryIO, virtual_offset: int) -> Iterator[Chunk]:
     """The file's content, block by block. Raises ValueError at a damaged block."""
     skip = virtual_offset & 0xFFFF
     file.seek(virtual_offset >> 16)
-    buffer, at = memoryview(b""), 0
+    buffer, at, ahead = memoryview(b""), 0, MAX_BLOCK
     while True:
         end = at + _usual_size(buffer, at)
         if not at < end <= len(buffer):
             file.seek(at - len(buffer), 1)
-            buffer, at = memoryview(file.read(_READ_AHEAD)), 0
+            buffer, at = memoryview(file.read(ahead)), 0
+            ahead = min(2 * ahead, MAX_READ_AHEAD)
             if not buffer:
                 return
             if (end := _block_size(buffer, at)) > len(buffer):
@@ -71,9 +72,12 @@ def check_whole(file: BinaryIO, path: Path) -> None:
 
 def block_before(file: BinaryIO, offset: int) -> int | None:
     """The virtual offset of what looks like the last block to start before a place in the file."""
-    first = file.seek(max(offset - MAX_BLOCK, 0))
-    at = file.read(offset - first + _USUAL_PLACE.stop).rfind(_USUAL_HEADER) - _USUAL_PLACE.start
-    return first + at << 16 if at >= 0 else None
+    for reach in MAX_BLOCK // 4, MAX_BLOCK:  # most blocks shrink to a quarter
+        first = file.seek(max(offset - reach, 0))
+        bytes_before = file.read(offset - first + _USUAL_PLACE.stop)
+        if (at := bytes_before.rfind(_USUAL_HEADER) - _USUAL_PLACE.start) >= 0:
+            return first + at << 16
+    return None
 
 
 def read_at(file: BinaryIO, virtual_offset: int, count: int) -> bytes:

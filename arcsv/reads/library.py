@@ -167,6 +167,14 @@ class SampleModel:
         return room
 
     @cached_property
+    def relative_densities(self) -> Floats:
+        """A row for each library, of the sizes from 0 on, over the highest of all."""
+        rows = np.array(
+            [lib.density_at(np.arange(self.longest_fragment)) for lib in self.libraries]
+        )
+        return np.asarray(rows / rows.max())
+
+    @cached_property
     def mean_fragment(self) -> float:
         return len(self._fragments_within) - 1 - float(self._fragments_within[-1])
 

@@ -15,7 +15,7 @@ from arcsv.reads.fasta_index import indexed_fasta
 from arcsv.reads.files import Stamp, stamp
 
 # A locus asks for many small pieces, and each seek in a bgzipped file inflates a whole block.
-_PAGE, _CACHED_PAGES = 4096, 256
+_PAGE, _CACHED_PAGES = 8192, 128
 _HASHED_AT_ONCE = 1 << 22
 _OPEN_FILES = 4  # a run has one reference, and a script seldom goes between more
 

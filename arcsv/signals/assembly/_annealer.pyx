@@ -8,7 +8,6 @@ in a chain of reads or by jumping between like copies, and is kept by Metropolis
 """
 
 import cython
-import numpy as np
 
 from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t

@@ -2,8 +2,8 @@
 """The reads of a site, indexed by their words: where they fit a haplotype, and which overlap."""
 
 import cython
-import numpy as np
 
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport exp
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
@@ -51,9 +51,9 @@ cdef class ReadIndex:
 
     cdef void *room(self, Py_ssize_t size) except NULL:
         """Memory that lasts as long as the index."""
-        cdef uint8_t[::1] block = np.empty(size + 1, np.uint8)
+        cdef bytes block = PyBytes_FromStringAndSize(NULL, size + 2)
         self.memory.append(block)
-        return &block[0]
+        return <char *>block
 
     cdef int place(self, const uint8_t *bases, int length, int start, int end, Place *places, int room) noexcept:
         """Lists the reads that fit the windows which touch [start, end) of a haplotype, and gives their number.

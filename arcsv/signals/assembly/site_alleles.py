@@ -61,13 +61,13 @@ def spell_alleles(
 
 def _spread(found: Found) -> Iterator[tuple[bytes, bytes]]:
     """The best pair, and then each time a good one whose lengths are far from those before it."""
-    scores = np.array([score for score, _, _ in found.values()])
-    cells, behind = np.array(list(found)), scores.max() - scores
-    distances = np.where(behind <= KEPT_WITHIN, len(CELLS), 0)
-    for _ in range(min(MAX_PAIRS, int(np.count_nonzero(distances)))):
-        chosen = int(np.argmax(distances / (2 + behind)))
-        yield found[tuple(cells[chosen].tolist())][1:]
-        distances = np.minimum(distances, np.abs(cells - cells[chosen]).max(axis=1))
+    best = max(score for score, _, _ in found.values())
+    distances = {c: len(CELLS) for c, (score, _, _) in found.items() if best - score <= KEPT_WITHIN}
+    for _ in range(min(MAX_PAIRS, len(distances))):
+        short, long = chosen = max(distances, key=lambda c: distances[c] / (2 + best - found[c][0]))
+        yield found[chosen][1:]
+        for cells, distance in distances.items():
+            distances[cells] = min(distance, max(abs(cells[0] - short), abs(cells[1] - long)))
 
 
 def _annealer(reads: SiteReads, chances: Floats, genome: Genome, longest_seed: int) -> Annealer:
@@ -77,12 +77,11 @@ def _annealer(reads: SiteReads, chances: Floats, genome: Genome, longest_seed: i
     inner = reads.inner_among(len(reads))
     longest = site.length + 2 * (flank + int(inner / reads.rate))
     lengths = np.arange(min(max(longest, longest_seed + flank), LONGEST_ALLELE))
-    density = np.array([library.density_at(np.arange(flank)) for library in model.libraries])
     shares, priors = reads.likely_shares
     return Annealer(
         *reads.fragments.sequences,
         library=reads.fragments.library.astype(np.int32),
-        density=density / density.max(),
+        density=model.relative_densities,
         reference=encode(genome.fetch(site.contig, site.start - flank, site.end + flank)),
         flank=flank,
         rate=reads.rate / 2,
