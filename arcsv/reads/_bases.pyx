@@ -5,6 +5,8 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.stdint cimport uint8_t
 
+from arcsv.reads._vectors cimport BLOCK, differences, plain_differences
+
 
 def plain_bases(text):
     """In upper case, and with N for all that is not A, C, G or T."""
@@ -42,3 +44,10 @@ def count_bases(text):
         strong += (given[i] == ord("G")) | (given[i] == ord("C"))
         unknown += given[i] == ord("N")
     return strong, unknown
+
+
+def differing_bits(bytes one, bytes other, bint plain):
+    """The comparison of a block that the aligners use, or its fallback for other CPUs."""
+    if min(len(one), len(other)) < BLOCK:
+        raise ValueError("less than a block")
+    return plain_differences(one, other) if plain else differences(one, other)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from simulation import diverged, random_bases
 
-from arcsv.reads.arrays import encode
+from arcsv.reads.arrays import encode, spell
 from arcsv.signals.assembly._annealer import Annealer
 
 FLANK, READ, SIZE, SD, LONGEST = 400, 100, 300, 25, 1000
@@ -106,3 +106,15 @@ def test_the_search_spells_both_haplotypes_from_the_reference(seed):
         annealer.anneal(1000, annealer.work + 3_000_000, temperature, 7)
     _, *best = max(annealer.found.values())
     assert sorted(best, key=len) == codes(SHORTER, LONGER)
+
+
+def test_the_scores_that_a_search_updates_step_by_step_are_the_plain_twins():
+    reads = drawn([LONGER, SHORTER], 4)
+    annealer = annealer_of(reads)
+    annealer.score(*codes(PLAIN, PLAIN))
+    annealer.anneal(500, 3_000_000, 3, 40)
+    found = sorted(annealer.found.values())[-6:]
+    assert len(found) == 6
+    for score, *pair in found:
+        pair = [spell(np.frombuffer(bases, np.uint8)) for bases in pair]
+        assert score == pytest.approx(plain_score(reads, *pair), abs=0.01)

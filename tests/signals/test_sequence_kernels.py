@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from simulation import random_bases, reverse_complement
 
+from arcsv.reads._bases import differing_bits
 from arcsv.reads.arrays import encode, spell
 from arcsv.signals._periods import (
     commonest_copy,
@@ -178,3 +179,12 @@ def test_the_commonest_copy_equals_a_plain_search(text):
     period = max(distances, key=distances.get, default=len(text))
     copies = [text[at : at + period] for at in range(len(text) - period + 1)]
     assert commonest_copy(encode(text), 11) == (copies.index(max(copies, key=copies.count)), period)
+
+
+BLOCKS = st.lists(st.integers(0, 4), min_size=64, max_size=64).map(bytes)
+
+
+@given(BLOCKS, BLOCKS)
+def test_vector_instructions_compare_a_block_as_the_fallback_does(one, other):
+    expected = sum((one[at] != other[at]) << at for at in range(64))
+    assert differing_bits(one, other, True) == differing_bits(one, other, False) == expected
