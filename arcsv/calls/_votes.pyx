@@ -18,13 +18,13 @@ cdef struct Fragment:
 
 cdef inline Fragment laid_out(const int32_t *place, const int32_t *lengths, int64_t distance) noexcept:
     """On the haplotype. A read without a place is put where its mate expects it."""
-    cdef Fragment own
+    cdef Fragment fragment
     distance = distance if place[2] == 0 else -distance
-    own.starts[0] = place[0] if place[0] >= 0 else place[1] - distance
-    own.starts[1] = place[1] if place[1] >= 0 else place[0] + distance
-    own.ends[0], own.ends[1] = own.starts[0] + lengths[0], own.starts[1] + lengths[1]
-    own.start, own.end = min(own.starts[0], own.starts[1]), max(own.ends[0], own.ends[1])
-    return own
+    fragment.starts[0] = place[0] if place[0] >= 0 else place[1] - distance
+    fragment.starts[1] = place[1] if place[1] >= 0 else place[0] + distance
+    fragment.ends[0], fragment.ends[1] = fragment.starts[0] + lengths[0], fragment.starts[1] + lengths[1]
+    fragment.start, fragment.end = min(fragment.starts[0], fragment.starts[1]), max(fragment.ends[0], fragment.ends[1])
+    return fragment
 
 
 def count_over_junction(
@@ -38,21 +38,21 @@ def count_over_junction(
     cdef int splits = 0, pairs = 0, befores = 0, afters = 0, side
     cdef bint split, spanning, before, after
     cdef int64_t start, end
-    cdef Fragment own
+    cdef Fragment fragment
     cdef Py_ssize_t f
     for f in range(favours.shape[0]):
         if not favours[f]:
             continue
-        own = laid_out(&places[f, 0], &lengths[f, 0], distances[f])
+        fragment = laid_out(&places[f, 0], &lengths[f, 0], distances[f])
         split = spanning = before = after = False
         for start, end in uses:
-            spanning |= own.start < end and own.end > start
+            spanning |= fragment.start < end and fragment.end > start
             for side in range(2):
                 if places[f, side] >= 0:
-                    before |= own.starts[side] + own.ends[side] < 2 * start
-                    after |= own.starts[side] + own.ends[side] > 2 * end
-                    split |= own.starts[side] + OVERHANG < start < own.ends[side] - OVERHANG
-                    split |= own.starts[side] + OVERHANG < end < own.ends[side] - OVERHANG
+                    before |= fragment.starts[side] + fragment.ends[side] < 2 * start
+                    after |= fragment.starts[side] + fragment.ends[side] > 2 * end
+                    split |= fragment.starts[side] + OVERHANG < start < fragment.ends[side] - OVERHANG
+                    split |= fragment.starts[side] + OVERHANG < end < fragment.ends[side] - OVERHANG
         if spanning:
             splits, pairs, befores, afters = splits + split, pairs + (not split), befores + before, afters + after
             marks[f] = True
@@ -66,12 +66,12 @@ def count_over_breaks(
     """Marks the fragments that favour the reference and cross one of its `breaks`. Counts the crossings."""
     cdef int count = 0
     cdef int64_t at
-    cdef Fragment own
+    cdef Fragment fragment
     cdef Py_ssize_t f
     for f in range(favours.shape[0]):
         if favours[f]:
-            own = laid_out(&places[f, 0], &lengths[f, 0], distances[f])
+            fragment = laid_out(&places[f, 0], &lengths[f, 0], distances[f])
             for at in breaks:
-                if own.start + OVERHANG < at < own.end - OVERHANG:
+                if fragment.start + OVERHANG < at < fragment.end - OVERHANG:
                     count, marks[f] = count + 1, True
     return count

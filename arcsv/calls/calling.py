@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from arcsv.calls.copy_numbers import BlockCopies
 from arcsv.calls.cutting import cut_out, left_open
 from arcsv.calls.depth_fit import depth_fit, like_paralog
 from arcsv.calls.filters import MIN_CROSSING, AbsoluteFit, Expectation, is_depth_only
@@ -15,16 +16,13 @@ from arcsv.calls.identity import called_variants
 from arcsv.calls.intervals import Sizes, interval_by_pairs, sizes_in_site
 from arcsv.calls.presentation import changed_repeat, presented
 from arcsv.calls.qualities import Marginal
+from arcsv.calls.runner_up import in_letters_of
 from arcsv.calls.support import Votes, count_site_votes, count_votes
-from arcsv.genome.blocks import blocks_of
 from arcsv.genome.call import Call, Genotype, SizeRange, Support
-from arcsv.genome.classes import class_of
 from arcsv.genome.fractions import fraction_interval, likeliest_fraction, profile_of_counts
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAKPOINT
 from arcsv.genome.variant import Variant
-from arcsv.model.depth import Estimate
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.posterior import Posterior
 from arcsv.model.prior import artefact_cost, is_small_variant
@@ -128,10 +126,10 @@ class Caller:
             runner_up=self._described(marginal.runner_up, [event, *marginal.rivals], shown),
             paths=len(posterior.haplotypes),
             unused_breakpoints=self._unused_breakpoints(),
-            depth_ratio=self._depth_ratio(shown),
+            depth_ratio=self._copies.depth_ratio(shown),
             mapping_quality=None if mapq is None else _rounded(mapq),
-            copy_numbers=self._copy_numbers(shown),
-            copy_errors=self._copy_errors(shown) if clonal else (),
+            copy_numbers=self._copies.numbers(shown),
+            copy_errors=self._copies.errors(shown) if clonal else (),
             dosage=self._dosage(genotype, event) if clonal else None,
             depth_only=is_depth_only(variant, self.model),
             repeat=changed_repeat(shown, self.sample.reference),
@@ -150,8 +148,8 @@ class Caller:
             filters=shown.filters,  # or the record would pass by a sample that lacks it
             quality=0,
             support=_support(shown.variant, scored, votes),
-            depth_ratio=self._depth_ratio(shown.variant),
-            copy_numbers=self._copy_numbers(shown.variant),
+            depth_ratio=self._copies.depth_ratio(shown.variant),
+            copy_numbers=self._copies.numbers(shown.variant),
             depth_only=shown.depth_only,
             repeat=shown.repeat,
             size_interval=shown.size_interval,
@@ -190,6 +188,10 @@ class Caller:
             for junction in self._expected([event]).spurious(junctions, self.votes(event))
         }
 
+    @property
+    def _copies(self) -> BlockCopies:
+        return BlockCopies(self.likelihood, self.posterior.ploidy)
+
     def _genotype(self, marginal: Marginal, votes: Votes, profiled: bool) -> Genotype:
         genotype, event = _genotype(marginal, votes), marginal.event
         if profiled or self.settings.allele_fractions:
@@ -227,10 +229,8 @@ class Caller:
 
     def _carrier(self, event: int) -> int:
         """The best haplotype that has it."""
-        posterior, variant = self.posterior, self.posterior.events[event]
-        return next(
-            h for h in posterior.best_haplotypes if variant in posterior.haplotypes[h].events
-        )
+        carries = self.posterior.carries
+        return next(h for h in self.posterior.best_haplotypes if carries.item(h, event))
 
     def _traversals(self, event: int) -> int:
         """How often its best haplotype takes the junction that it takes most."""
@@ -328,7 +328,7 @@ class Caller:
         carried = (
             [posterior.events[n] for n in events if posterior.carries[h, n]] for h in haplotypes
         )
-        return tuple(_spelled(list(map(self.presented, taken)), shown) for taken in carried)
+        return tuple(in_letters_of(shown, list(map(self.presented, taken))) for taken in carried)
 
     def _unused_breakpoints(self) -> int:
         called = self.posterior.best_junctions
@@ -337,39 +337,6 @@ class Caller:
             for junctions in (self.likelihood.reference.layout.junctions, called)
         )
         return len(offered - used)
-
-    def _depth_ratio(self, variant: Variant) -> float | None:
-        estimate = class_of(variant) in ("DEL", "DUP") and self._depth_of(variant.span)
-        return round(estimate.ratio, 2) if estimate else None
-
-    def _copy_numbers(self, variant: Variant) -> tuple[float | None, ...]:
-        if not variant.resolved or class_of(variant) == "INS":
-            return ()
-        backgrounds = self.likelihood.depths.backgrounds
-        return tuple(
-            estimate
-            and _rounded(estimate.ratio * self.posterior.ploidy * backgrounds.get(span.contig, 1))
-            for span in blocks_of(variant).spans
-            for estimate in [self._depth_of(span)]
-        )
-
-    def _copy_errors(self, variant: Variant) -> tuple[float, ...]:
-        """A depth's standard error is given at the normal depth, and grows with the depth."""
-        numbers, ploidy = self._copy_numbers(variant), self.posterior.ploidy
-        estimates = map(self._depth_of, blocks_of(variant).spans if numbers else ())
-        return tuple(
-            estimate.error * max(copies, (copies * ploidy) ** 0.5) if estimate and copies else 0
-            for copies, estimate in zip(numbers, estimates, strict=True)
-        )
-
-    def _depth_of(self, span: Region) -> Estimate | None:
-        """None for a stretch that a read spans."""
-        if span.length < max(library.read_length for library in self.model.libraries):
-            return None
-        # The locus's cuts may lie a few bases from the call's.
-        inner = Region(span.contig, span.start + BREAKPOINT, span.end - BREAKPOINT)
-        blocks = enumerate(self.likelihood.reference.layout.blocks)
-        return self.likelihood.depths.ratio([n for n, block in blocks if block.overlaps(inner)])
 
 
 def _support(shown: Variant, scored: Variant, votes: Votes) -> tuple[Support, ...]:
@@ -406,31 +373,6 @@ def _measured(genotype: Genotype, profile: Sequence[float]) -> Genotype:
     fraction = likeliest_fraction(profile) if genotype.copies else None
     low, high = fraction_interval(profile)
     return replace(genotype, fraction=fraction, fraction_interval=(low if fraction else 0, high))
-
-
-def _spelled(events: Sequence[Variant], shown: Variant) -> str:
-    """A haplotype in the letters of a call, or by position if it has other breakpoints."""
-    events = sorted(events, key=lambda event: event.span)
-    lettered, haplotype = shown.resolved and blocks_of(shown), None
-    if lettered and shown.linear and events in ([], [shown]):
-        return lettered.rearrangement if events else lettered.reference
-    if shown.linear and all(
-        event.linear and event.region.contig == shown.region.contig for event in events
-    ):
-        haplotype = Variant.through(shown.region, tuple(j for e in events for j in e.junctions))
-    elif lettered and not events:
-        return lettered.reference
-    elif (
-        lettered
-        and len(events) == 1
-        and {r.contig for r in events[0].regions} == {r.contig for r in shown.regions}
-    ):
-        haplotype = events[0].within(shown.regions)
-    if lettered and haplotype:
-        blocks = blocks_of(haplotype, cuts=tuple(shown.ends))
-        if blocks.count == lettered.count:
-            return blocks.rearrangement
-    return "+".join(f"{class_of(e)}@{e.span.start}-{e.span.end}" for e in events) or "reference"
 
 
 def _rounded(value: float) -> float:

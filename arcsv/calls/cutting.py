@@ -1,12 +1,13 @@
 """Cuts the structural change out of an allele that is spelled from flank to flank."""
 
-import numpy as np
+from operator import itemgetter
+from typing import NamedTuple
 
+from arcsv.calls._cutting import alike_up_to
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Insertion, Junction
 from arcsv.genome.scales import BREAKPOINT, EVENT_SEPARATION
 from arcsv.genome.sequence import Genome
-from arcsv.reads.arrays import encode
 
 SNP_SPACING = 30  # bases. SNPs that lie closer than this on average are another copy of the repeat
 SEPARATE_INDEL = 2 * EVENT_SEPARATION  # matching bases, beyond which a small indel is no part of it
@@ -20,39 +21,25 @@ def cut_out(allele: Junction, genome: Genome) -> Junction:
     for step in 1, -1:  # the side that goes first may take bases that both could
         one, other = plain[::step], bases[::step]
         first = _alike_up_to(one, other)
-        second = _alike_up_to(one[first[0] :][::-1], other[first[1] :][::-1])
+        second = _alike_up_to(one[first.plain :][::-1], other[first.allele :][::-1])
         left, right = (first, second)[::step]
-        inserted = bases[left[1] : len(bases) - right[1]]
-        ends = allele.exit.advanced(left[0]), allele.entry.advanced(right[0])
-        choices.append(Junction(*ends, Insertion(inserted)))
-    best = min(choices, key=lambda j: (j.jump + j.inserted.length, _unspelled(j, allele, genome)))
-    return normalize(best, genome) if best.net_length or best.jump else allele
+        choices.append((-sum(left[:2]) - sum(right[:2]), left.snps + right.snps, left, right))
+    *_, left, right = min(choices, key=itemgetter(0, 1))
+    inserted = Insertion(bases[left.allele : len(bases) - right.allele])
+    cut = Junction(allele.exit.advanced(left.plain), allele.entry.advanced(right.plain), inserted)
+    return normalize(cut, genome) if cut.net_length or cut.jump else allele
 
 
-def _unspelled(cut: Junction, allele: Junction, genome: Genome) -> int:
-    site, bases = allele.span, allele.inserted.head
-    before = genome.fetch(site.contig, site.start, cut.exit.position)
-    after = genome.fetch(site.contig, cut.entry.position, site.end)
-    return sum(map(str.__ne__, before, bases)) + sum(map(str.__ne__, after[::-1], bases[::-1]))
+class _Alike(NamedTuple):
+    """How many bases of the reference and of an allele go together, and their SNPs."""
+
+    plain: int
+    allele: int
+    snps: int
 
 
-def _alike_up_to(plain: str, bases: str) -> tuple[int, int]:
-    """How much of each is the same but for scattered SNPs and small indels."""
-    shared = min(len(plain), len(bases))
-    same = encode(plain[:shared]) == encode(bases[:shared])
-    at = int(np.append(0, np.where(same, 1, -SNP_SPACING).cumsum()).argmax())
-    change = len(bases) - len(plain)
-    for size in range(1, BREAKPOINT):
-        for lost, gained in (size, 0), (0, size):
-            following = plain[at + lost : at + lost + SEPARATE_INDEL]
-            if (
-                change != gained - lost
-                and len(following) == SEPARATE_INDEL
-                and bases.startswith(following, at + gained)
-            ):
-                further = _alike_up_to(plain[at + lost :], bases[at + gained :])
-                return at + lost + further[0], at + gained + further[1]
-    return at, at
+def _alike_up_to(plain: str, bases: str) -> _Alike:
+    return _Alike(*alike_up_to(plain, bases, SNP_SPACING, BREAKPOINT - 1, SEPARATE_INDEL))
 
 
 def left_open(insertion: Junction, least: int) -> Junction:

@@ -48,9 +48,12 @@ def called_variants(
             return apart if apart <= SAME_INDEL.length else None
         return _distance_in_site(one, other)
 
+    def homozygous_rank(event: int) -> int:
+        return min(int((each.fractions([event]) == 1).argmax()) for each in posteriors)
+
     variants: dict[int, list[int]] = {}
     # Of two that are one record, that is reported which does better by itself.
-    ranked = sorted(called, key=lambda n: min((p.fractions([n]) == 1).argmax() for p in posteriors))
+    ranked = sorted(called, key=homozygous_rank) if called[1:] else called
     for number in (*ranked, *(n for n in indels if n not in called)):
         near = [(apart, n) for n in variants if (apart := distance(n, number)) is not None]
         if near:

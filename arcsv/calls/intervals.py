@@ -1,5 +1,6 @@
 """The range of an indel's size, where no read has measured it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,9 @@ def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> Siz
         return (size, None) if junction.kind == "INS" else None
     margin = sum(end.uncertainty for end in junction.ends)
     if pairs or not inserted.complete:
-        error = DEVIATIONS * max(library.sd for library in model.libraries) / max(pairs, 1) ** 0.5
+        error = (
+            DEVIATIONS * max(library.sd for library in model.libraries) / math.sqrt(max(pairs, 1))
+        )
         margin = min(margin, round(error)) if inserted.complete else round(error)
     return max(size - margin, 1), size + margin
 

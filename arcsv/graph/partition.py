@@ -1,12 +1,12 @@
 """Cuts the genome graph into loci that can be solved one at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.neighbours import ByPosition
-from arcsv.genome.region import Region
+from arcsv.genome.region import Region, RegionSet
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEIGHBOURHOOD
 from arcsv.genome.variant import Variant
 from arcsv.graph.alleles import allele_sites, stands_alone
@@ -32,12 +32,17 @@ class Partition:
 
 
 def partition(
-    candidates: Sequence[Candidate], longest_fragment: int, max_span: int, change: Change
+    candidates: Sequence[Candidate],
+    longest_fragment: int,
+    max_span: int,
+    change: Change,
+    too_deep: Iterable[Region] = (),
 ) -> Partition:
     """The components of the graph, each small enough to solve.
 
     Junctions that one fragment may cross share a locus, and so do those that a long-range link
     joins. A component that is too large is cut at its weakest ties, and then loses junctions.
+    Beside reads that were `too_deep` to use no call can pass, so there it keeps only two.
     """
     junctions, support = [c.junction for c in candidates], [c.fragments for c in candidates]
 
@@ -61,10 +66,15 @@ def partition(
     groups = linked_groups(claimed, beside)
     if links := list(long_range_links(junctions, support, groups, change, max_span)):
         groups = linked_groups(claimed, beside + links)
+    spoiled = RegionSet(region.padded(longest_fragment) for region in too_deep)
     loci, set_aside = [], []
     while groups:
         group = groups.pop()
-        if _fits([candidates[n] for n in group]):
+        if group[2:] and all(_is_local_to(junctions[n], spoiled) for n in group):
+            *weaker, second, first = sorted(group, key=lambda n: candidates[n].weight)
+            set_aside += weaker
+            loci.append(sorted([first, second]))
+        elif _fits([candidates[n] for n in group]):
             loci.append(group)
         elif len(pieces := linked_groups(close(group, longest_fragment, longest_fragment))) > 1 or (
             len(pieces := touching(group)) > 1
@@ -129,6 +139,11 @@ def is_structural(candidate: Candidate) -> bool:
     junction = candidate.junction
     apart = is_far(junction) or (junction.span.length >= BREAK and not candidate.repeat)
     return apart and candidate.fragments >= STRUCTURAL_SUPPORT
+
+
+def _is_local_to(junction: Junction, regions: RegionSet) -> bool:
+    """A far one may bound an amplicon, and is worth its work."""
+    return not is_far(junction) and any(regions.overlaps(end.interval) for end in junction.ends)
 
 
 def _fits(candidates: Sequence[Candidate]) -> bool:

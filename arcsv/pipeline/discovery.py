@@ -93,7 +93,8 @@ def discover_together(
     pool = Pool([m.candidates for m in merged], [p.depth for p in proposed], longest_fragment)
     wanted = None if regions is None else RegionSet(regions)
     order = _contig_order(runners)
-    loci, set_aside = _loci(pool, merged, wanted, settings.max_span, order)
+    too_deep = chain.from_iterable(each.scan.high_depth for each in proposed)
+    loci, set_aside = _loci(pool, merged, wanted, settings.max_span, too_deep, order)
     runner.resources.stopwatch.lap("Merging evidence")
 
     solved = _solve("Solving loci", loci, kinship, runner)
@@ -272,6 +273,7 @@ def _loci(
     merged: Sequence[Merged],
     wanted: RegionSet | None,
     max_span: int,
+    too_deep: Iterable[Region],
     order: Mapping[str, int],
 ) -> tuple[list[SharedLocus], list[Candidate]]:
     """The wanted loci in the order of the genome, and the candidates that found no room in one."""
@@ -280,7 +282,7 @@ def _loci(
         changes = (depth.change(stretch) for depth in pool.depths)
         return max((each for each in changes if each is not None), key=abs, default=None)
 
-    groups = partition(pool.candidates, pool.longest_fragment, max_span, change)
+    groups = partition(pool.candidates, pool.longest_fragment, max_span, change, too_deep)
     if unopposed := {version for c in groups.unopposed for version in pool.versions(c)}:
         pool.drop(unopposed)
         for each in merged:

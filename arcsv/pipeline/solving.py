@@ -107,8 +107,8 @@ def _worth_solving(candidates: Sequence[Candidate], min_size: int) -> bool:
     if all(j.colinear and not j.inserted.open_ended for j in junctions):
         return any(abs(junction.net_length) >= min_size for junction in junctions)
     first, *others = candidates
-    lone_turn = not others and first.junction.kind == "INV" and not is_far(first.junction)
-    return not lone_turn or first.fragments >= MIN_UNRESOLVED_FRAGMENTS
+    lone_inversion = not others and first.junction.kind == "INV" and not is_far(first.junction)
+    return not lone_inversion or first.fragments >= MIN_UNRESOLVED_FRAGMENTS
 
 
 def _leftovers(

@@ -9,6 +9,7 @@ from simulation import (
     MATE_PAIR,
     PAIRED_END,
     Library,
+    diverged,
     donor,
     random_bases,
     rearrange,
@@ -133,3 +134,17 @@ def test_a_tangle_of_breakpoints_is_listed_and_its_neighbour_is_still_called(tmp
     ]
     assert {reason for *_, reason in skipped} == {"too_many_junctions"}
     assert all(9000 < int(start) < int(end) < 19_000 for _, start, end, _ in skipped)
+
+
+def test_a_collapsed_satellite_is_listed_and_gets_only_a_small_locus(tmp_path):
+    unit = random_bases(171, seed=25)
+    array = "".join(diverged(unit, 0.08, seed) for seed in range(30))
+    plain = random_bases(40_000, seed=26) + array + random_bases(40_000, seed=27)
+    pieces = (array[171 * (n % 23) :][: 171 * (2 + n % 7)] for n in range(0, 280, 5))
+    copies = "".join(diverged(piece, 0.025, seed) for seed, piece in enumerate(pieces))
+    made = sequence(tmp_path, {"chr1": plain}, [{"chr1": plain, "more": copies[:32_000]}])
+    calls = called(made)
+    assert not any(call.passed or (call.paths or 0) > 10 for call in calls)
+    skipped = [line.split() for line in (tmp_path / "out" / "skipped.bed").read_text().splitlines()]
+    ((start, end),) = [(int(a), int(b)) for _, a, b, reason in skipped if reason == "too_deep"]
+    assert 38_000 < start < 41_000 < 44_000 < end < 47_000

@@ -1,0 +1,3 @@
+def alike_up_to(
+    plain: str, bases: str, snp_spacing: int, longest_indel: int, indel_spacing: int
+) -> tuple[int, int, int]: ...
