@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from arcsv.model.kinship import SHARED_ODDS, STRAY_SHARE, change_costs, differences
-from arcsv.model.posterior import Posterior
+from arcsv.model.posterior import HOPELESS, Posterior
 from arcsv.model.prior import SOMATIC_ODDS, STRAY_READS, UNUSUAL_FRACTION
 from arcsv.model.site_counts import logsumexp
 from arcsv.reads.arrays import Floats, Mask
@@ -49,26 +49,32 @@ class Patient:
     ) -> None:
         self._tumour, self._normal = tumour, normal
         gains = tumour.alone.rarities + change_costs(SOMATIC_ODDS, misspelled)
-        gained = differences(normal.carried, tumour.carried, gains)
-        lost = differences(tumour.carried, normal.carried, np.full(len(gains), UNUSUAL_FRACTION)).T
-        alike = (normal.members[:, None] == tumour.members[:, :2]).all(axis=2)
-        alike &= (normal.shares[:, None] == tumour.shares[:, :2]).all(axis=2)
-        # The normal's genotypes by the tumour's, with all but the normal sample's reads.
-        self._changed = gained > 0
-        self._scores = normal.prior[:, None] - gained - lost
-        self._scores -= UNUSUAL_FRACTION * ~(alike | self._changed)
-        self._scores += tumour.likelihood + tumour.alone.in_sample(tumour.members, tumour.shares)
         shares = trace_shares(contamination)
         traced = logsumexp(np.array(list(map(self._with_tumour, shares))).T) - math.log(len(shares))
-        self._joint = self._scores + np.where(
-            self._changed, traced[:, None], normal.likelihood[:, None]
-        )
+        # Most of the normal's genotypes are further behind than the tumour could ever make up.
+        alone = np.maximum(traced, normal.likelihood) + normal.prior
+        self._behind = alone.max() - alone
+        self._rows = rows = np.flatnonzero(self._behind <= HOPELESS + gains @ tumour.carried[0])
+        carried, losses = normal.carried[rows], np.full(len(gains), UNUSUAL_FRACTION)
+        gained = differences(carried, tumour.carried, gains)
+        alike = (normal.members[rows, None] == tumour.members[:, :2]).all(axis=2)
+        alike &= (normal.shares[rows, None] == tumour.shares[:, :2]).all(axis=2)
+        # The rest by the tumour's genotypes, with all but the normal sample's reads.
+        self._scores = normal.prior[rows, None] - gained
+        self._scores -= differences(tumour.carried, carried, losses).T
+        self._scores -= UNUSUAL_FRACTION * ~(alike | (gained > 0))
+        self._scores += tumour.likelihood + tumour.alone.in_sample(tumour.members, tumour.shares)
+        fits = np.where(gained > 0, traced[rows, None], normal.likelihood[rows, None])
+        self._joint = self._scores + fits
 
     @cached_property
     def posteriors(self) -> dict[int, Posterior]:
+        contending = logsumexp(self._joint)
+        scores = contending.max() - self._behind
+        scores[self._rows] = contending
         return {
             TUMOUR: self._tumour.with_prior(logsumexp(self._joint.T) - self._tumour.likelihood),
-            NORMAL: self._normal.with_prior(logsumexp(self._joint) - self._normal.likelihood),
+            NORMAL: self._normal.with_prior(scores - self._normal.likelihood),
         }
 
     def chance_new(self, sample: int, events: Mask, sources: Mask) -> float:
@@ -80,7 +86,7 @@ class Patient:
         found = (self._tumour.events[number] for number in np.flatnonzero(events).tolist())
         unplaced = all(junction.single for event in found for junction in event.junctions)
         odds = math.exp(-STRAY_READS) / SOMATIC_ODDS if unplaced else SHARED_ODDS
-        lacks = ~self._normal.carried[:, sources].any(axis=1)
+        lacks = ~self._normal.carried[self._rows][:, sources].any(axis=1)
         new = np.outer(lacks, self._tumour.carried[:, events].any(axis=1))
         shared = self._scores[new] + self._with_tumour(1)[0] + math.log(odds)
         total = logsumexp(np.append(self._joint, shared))
