@@ -3,7 +3,7 @@
 import pysam
 import pytest
 from simulation import Library, random_bases, rearrange, sequence
-from toy_calls import call_of, sample_with
+from toy_calls import VARIANTS, call_of, sample_with
 from toy_genome import GENOME
 
 import arcsv
@@ -232,3 +232,19 @@ def test_relatives_may_have_other_libraries_other_contigs_or_no_reads(tmp_path):
     copies = {name: [call.genotype.copies for call in each] for name, each in calls.items()}
     assert copies == {"father": [2, None], "mother": [None, None], "child": [1, 1]}
     assert not any(call.novelty for call in calls["child"])
+
+
+def test_merge_names_a_parent_whose_genotypes_do_not_fit(tmp_path, capsys):
+    samples = [
+        sample_with(
+            *(call_of(n, genotype=Genotype(copies, quality=99)) for n in VARIANTS), name=name
+        )
+        for name, copies in (("child", 2), ("father", 0), ("mother", 1))
+    ]
+    write_vcf(tmp_path / "in.vcf", samples, GENOME, "cpx")
+    (ped := tmp_path / "trio.ped").write_text(TRIO)
+    words = [tmp_path / "in.vcf", "--genotyped", "--ped", ped, "-o", tmp_path / "out.vcf"]
+    assert main(["merge", *map(str, words)]) == 0
+    warnings = capsys.readouterr().err
+    assert "father does not look like a parent of child" in warnings
+    assert "mother does not" not in warnings
