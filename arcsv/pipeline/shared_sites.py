@@ -12,7 +12,7 @@ from arcsv.model.site_prior import pair_priors
 from arcsv.panel.population import population_with
 from arcsv.pipeline.locus import Locus
 from arcsv.pipeline.pooling import is_proposed, lent
-from arcsv.pipeline.sites import Site, _population, sites_of, spell_sites
+from arcsv.pipeline.sites import Site, panel_population, sites_of, spell_sites
 from arcsv.signals.assembly.site_alleles import MAX_PAIRS
 from arcsv.signals.proposals import Candidate
 from arcsv.signals.site_reads import SiteReads
@@ -101,7 +101,7 @@ class SharedSites:
         plain = workspace.sample.reference.fetch(region.contig, region.start, region.end)
         spelled = [allele.junction.inserted.bases for allele in alleles]
         listed = [bases for allele, bases in zip(alleles, spelled, strict=True) if allele.listed]
-        population = _population(workspace, region) or population_with(plain, listed)
+        population = panel_population(workspace, region) or population_with(plain, listed)
         reads = searched.reads if searched else self._reads(sample, region)
         return Site(reads, alleles, pair_priors([plain, *spelled], population))
 

@@ -91,7 +91,7 @@ def _site(workspace: Workspace, reads: SiteReads, proposed: Sequence[Candidate])
     site, genome = reads.site, workspace.sample.reference
     plain, population = (
         genome.fetch(site.contig, site.start, site.end),
-        _population(workspace, site),
+        panel_population(workspace, site),
     )
     spelled = {
         c: _spelled(c.junction, site, genome) for c in proposed if c.junction.inserted.complete
@@ -139,7 +139,7 @@ def _spelled(junction: Junction, site: Region, genome: Genome) -> str:
     return Walk.through(site, (moved,)).spell(genome)
 
 
-def _population(workspace: Workspace, site: Region) -> Population | None:
+def panel_population(workspace: Workspace, site: Region) -> Population | None:
     if workspace.panel is None or not (records := workspace.panel.records(site.padded(REACH))):
         return None
     reads = workspace.fetch(site.padded(REACH)).reads

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 
 from arcsv.calls.calling import Caller
@@ -36,7 +37,11 @@ class Solver:
         locus: SharedLocus,
         windows: Mapping[int, Windows] | None = None,
     ) -> None:
-        self.workspaces, self._views, self._windows = workspaces, locus.views, dict(windows or {})
+        self.workspaces, self._views, given = workspaces, locus.views, windows or {}
+        # Not a method, or the solver and its sites would hold each other, and so all their reads.
+        self._fetched = cache(
+            lambda n: given.get(n) or fetch_windows(workspaces[n], locus.views[n])
+        )
         self.longest_fragment = max(workspace.model.longest_fragment for workspace in workspaces)
         self._clonal = any(workspace.settings.allele_fractions for workspace in workspaces)
         ends = [end for candidate in locus.candidates for end in candidate.junction.ends]
@@ -139,11 +144,6 @@ class Solver:
     def _locus(self, sample: int) -> Locus:
         view = self._views[sample]
         return replace(view, candidates=self._sites.candidates(sample) or view.candidates)
-
-    def _fetched(self, sample: int) -> Windows:
-        if sample not in self._windows:
-            self._windows[sample] = fetch_windows(self.workspaces[sample], self._views[sample])
-        return self._windows[sample]
 
 
 def why_absent(workspace: Workspace, ends: Sequence[Breakend]) -> str:
