@@ -59,7 +59,7 @@ class Caller:
 
     def called_with(self, relatives: Sequence[Posterior]) -> dict[int, list[int]]:
         """The same, if other samples' best genotypes count too."""
-        return called_variants([self.posterior, *relatives], self.allele_sites, self._cut)
+        return called_variants([self.posterior, *relatives], self.allele_sites, self.cut)
 
     @property
     def reports(self) -> list[Variant]:
@@ -307,7 +307,8 @@ class Caller:
             return shown.with_junctions([left_open(junction, least)]), interval
         return shown, interval
 
-    def _cut(self, junction: Junction) -> Junction:
+    def cut(self, junction: Junction) -> Junction:
+        """As it is reported: a site's allele loses the SNPs and small indels beside its change."""
         if junction.span not in self.likelihood.reference.layout.sites:
             return junction
         if junction not in self._cuts:
@@ -317,7 +318,7 @@ class Caller:
 
     def presented(self, variant: Variant) -> Variant:
         if variant not in self._shown:
-            cut = variant.with_junctions(list(map(self._cut, variant.junctions)))
+            cut = variant.with_junctions(list(map(self.cut, variant.junctions)))
             self._shown[variant] = presented(cut, self.sample.reference, self.sample.lengths)
         return self._shown[variant]
 

@@ -46,17 +46,22 @@ def _distance(forms: Sequence[Variant], event: Variant, caller: Caller) -> tuple
         if all(junction.canonical() in junctions for junction in form.junctions):
             return 0, number
     one, other = forms[0].junctions[0], event.junctions[0]
-    sites = caller.likelihood.reference.layout.sites
-    if len(forms[0].junctions) == len(junctions) == 1 and other.span in sites:
-        return _in_site(one, other, spanned=other.inserted.length <= caller.model.mean_fragment)
-    return None
+    if not len(forms[0].junctions) == len(junctions) == 1 or not event.linear:
+        return None
+    spanned = other.inserted.length <= caller.model.mean_fragment
+    if other.span in caller.likelihood.reference.layout.sites:
+        if not one.colinear or not one.span.padded(1).overlaps(other.span):
+            return None
+        # A record may be the whole allele, or the change that is cut out of it.
+        readings = (_by_length(one, reading, spanned) for reading in (other, caller.cut(other)))
+        return min(filter(None, readings), default=None)
+    rivals = caller.allele_sites.get(one.canonical()) == caller.allele_sites.get(other.canonical())
+    return _by_length(one, other, spanned) if rivals and other.kind == one.kind == "INS" else None
 
 
-def _in_site(known: Junction, allele: Junction, spanned: bool) -> tuple[int, int] | None:
+def _by_length(known: Junction, allele: Junction, spanned: bool) -> tuple[int, int] | None:
     import edlib
 
-    if not known.colinear or not known.span.padded(1).overlaps(allele.span):
-        return None
     difference = abs(known.net_length - allele.net_length)
     if known.inserted.open_ended:
         return (

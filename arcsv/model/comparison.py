@@ -55,9 +55,13 @@ class Comparison:
         self.copies = np.array([fit.sequence.copies for fit in fits], float)
         self._rooms = np.array([fit.rooms for fit in fits]).reshape(len(fits), -1)
         explained = self.density.max(axis=0) > self.outlier
+        # A fragment that only jumps over a site, by a long deletion, is none of the site's.
+        rooms = self._rooms.T[::2]
         self.site_counts = [
-            SiteCounts(site, int(np.count_nonzero(explained & in_site)))
-            for site, in_site in zip(likelihood.sites, likelihood.in_sites, strict=True)
+            SiteCounts(site, int(np.count_nonzero(in_site & self._explained_by(room > 0))))
+            for site, in_site, room in zip(
+                likelihood.sites, likelihood.in_sites, rooms, strict=True
+            )
         ]
 
         # A fragment that only tells how many copies its block has is left to the depth term.
@@ -93,6 +97,10 @@ class Comparison:
     def depth_term(self, copies: Floats) -> Floats:
         """For rows of each block's copies, where 1 is normal."""
         return self._likelihood.depths.log_likelihood(self._depth_counts, copies)
+
+    def _explained_by(self, haplotypes: Mask) -> Mask:
+        explained: Mask = self.density[haplotypes].max(axis=0) > self.outlier
+        return explained
 
     def _without(self, moved: Floats) -> tuple[Floats, Floats]:
         """Each block's depth count less so many fragments, and the G that they take with them."""

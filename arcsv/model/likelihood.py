@@ -94,10 +94,10 @@ class Likelihood:
         sizes = tables.density, tables.cumulative, tables.first_size
         self._matcher.pair(fragments.table, related, *sizes, tables.hanging)
         self.in_sites = [site.holds(fragments.keys) for site in sites]
-        self._outer_blocks = {}
-        for site in reference.layout.sites:
-            blocks = [n for n, block in enumerate(reference.layout.blocks) if block.overlaps(site)]
-            self._outer_blocks[site] = blocks[0], blocks[-1]
+        self._site_blocks = {
+            site: [n for n, block in enumerate(reference.layout.blocks) if block.overlaps(site)]
+            for site in reference.layout.sites
+        }
         self._fits: dict[tuple[Walk, ...], Fit] = {}
         self.divergence = tables.divergence  # of the locus's own reads
 
@@ -143,11 +143,13 @@ class Likelihood:
     ) -> tuple[float, float]:
         """G of the haplotype's fragments that touch a site, and of the inner ones."""
         site, model = reads.site, reads.model
-        passes = min(sequence.copies[block] for block in self._outer_blocks[site])
-        room, inner = (
-            passes * (site.length + model.mean_fragment),
-            passes * reads.inner_room(site.length),
-        )
+        numbers, blocks = self._site_blocks[site], self.reference.layout.blocks
+        entered, left = sequence.copies[numbers[0]], sequence.copies[numbers[-1]]
+        passes = min(entered, left)
+        room = passes * site.length + (entered + left) / 2 * model.mean_fragment
+        inner = passes * reads.inner_room(site.length)
+        if entered != left:  # a longer event ends within it
+            room += sum(max(sequence.copies[n] - passes, 0) * blocks[n].length for n in numbers)
         for (junction, start, end), stretch in zip(sequence.junctions, unseen, strict=True):
             lost = model.fragments_within(stretch)
             if junction.span == site:
