@@ -1,6 +1,5 @@
 """Why a region has the calls that it has: the stage at which each piece of evidence was lost."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -164,10 +163,8 @@ def _fate(explanation: Explanation, solved: Solved, junction: Junction) -> tuple
 
 
 def _pairs(explanation: Explanation, cluster: PairCluster) -> str:
-    cutoff = explanation.found.cutoffs.cluster_scores[cluster.kind]
+    cutoff = cluster.needed_score(explanation.found.cutoffs)
     what = f"A cluster of {len(cluster.pairs)} discordant pairs"
-    if math.isinf(cutoff):
-        return f"{what} scores {cluster.score:.1f}, no more than clusters of shuffled pairs do."
     if cluster.score < cutoff:
         return f"{what} scores {cluster.score:.1f}, where {cutoff:.1f} is needed."
     if leaves_its_locus(Junction(cluster.here, cluster.there)):

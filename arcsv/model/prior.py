@@ -4,17 +4,18 @@ import math
 from collections import Counter
 from functools import lru_cache
 
-from arcsv.genome.classes import SIMPLE_CLASSES, class_of, size_of
+from arcsv.genome.classes import class_of, size_of
 from arcsv.genome.junction import Junction
+from arcsv.genome.scales import NEARBY
 from arcsv.genome.variant import Variant
 from arcsv.reads.library import SampleModel
+from arcsv.settings import Settings
 from arcsv.signals.proposals import leaves_its_locus
 
 EVENT = 4.0  # so that one event beats two that share its junctions between the haplotypes
 JUNCTION = 3.0
 IMPRECISE_JUNCTION = 5.0  # more: calls that no read crosses are wrong far more often
 SIZED_BY_PAIRS = 5.0  # for naming one length among many, where an open insertion names none
-DEPTH_WINDOW = 2000  # of uncertainty: a step in depth, which no pair claims to show
 SMALL_VARIANT = 3.0  # instead of both: indels too small to report are ten times as common
 COMMON_INDEL = 20  # bases, below which that holds
 LOOSE_END = 4.0  # a junction that no read showed, or the loss or gain of a whole arm
@@ -38,9 +39,7 @@ KNOWN_EVENT = 1.0  # someone has seen it, so it is only a little less likely tha
 # The odds that a rare variant is new and not inherited, in a child and in a tumour.
 DE_NOVO_ODDS, SOMATIC_ODDS = 1e-3, 1e-2
 
-# These only break ties, in the order of the validated calls in Table 3 of the ARC-SV paper.
-_COMMON_CLASSES = ("invddup.del", "ddup.del", "inv.2del", "ddup", "inv.del", "invddup")
-RARE_CLASS = 0.7
+# These only break ties.
 UNNAMED_CLASS = 1.4
 INVERTED_SHARE = 0.3  # for a haplotype that is inverted throughout: the lesser change is likelier
 
@@ -60,10 +59,11 @@ def event_cost(event: Variant, min_size: int) -> float:
     if is_small_variant(event, min(min_size, COMMON_INDEL)):
         return SMALL_VARIANT
     uses = Counter(junction.canonical() for junction in event.junctions)
-    # Once a segment is there twice, further copies come easily.
+    # Once a segment is there twice, further copies come easily. A wider doubt is a step in depth,
+    # which no pair claims to show.
     cost = EVENT + sum(
         JUNCTION * min(count, 2)
-        + IMPRECISE_JUNCTION * (junction.homology < _doubt(junction) < DEPTH_WINDOW)
+        + IMPRECISE_JUNCTION * (junction.homology < _doubt(junction) < NEARBY)
         for junction, count in uses.items()
     )
     cost += SIZED_BY_PAIRS * sum(
@@ -74,12 +74,18 @@ def event_cost(event: Variant, min_size: int) -> float:
         return cost + UNNAMED_CLASS + LOOSE_END * event.open_ends + EXCHANGED_ARM * exchanged
     if len(event.junctions) == 1:
         return cost
-    name = class_of(event)
-    if name not in (*SIMPLE_CLASSES, *_COMMON_CLASSES):
-        cost += UNNAMED_CLASS if name == "other" else RARE_CLASS
+    cost += UNNAMED_CLASS * (class_of(event) == "other")
     inner = event.segments()[1:-1]
     inverted = sum(segment.end - segment.start for segment in inner if segment.inverted)
     return cost + INVERTED_SHARE * inverted / max(event.span.length, 1)
+
+
+def chance_cost(settings: Settings) -> float:
+    """Of a junction that rests on a cluster below the permutation's cutoff.
+
+    Above the cutoff few clusters are false, and below it about as few are taken to be true.
+    """
+    return -math.log(max(settings.false_discovery_rate, math.exp(-ARTEFACT)))
 
 
 def _doubt(junction: Junction) -> int:

@@ -140,9 +140,7 @@ def _proposed(
     workspace = runner.workspace
     scan = _scan(workspace, runner, regions)
     depth = depth_model(runner, None if regions is None else [], scan.bins)
-    cutoffs = cutoffs or learn_cutoffs(
-        scan.evidence, workspace.settings.false_discovery_rate, workspace.model
-    )
+    cutoffs = cutoffs or learn_cutoffs(scan.evidence, workspace.settings.false_discovery_rate)
     merged = _merged(scan.evidence, cutoffs, workspace)
     if regions is None:  # a genome's evidence is most of the memory, and only regions are explained
         scan.evidence = Evidence()

@@ -26,7 +26,7 @@ from arcsv.model.layout import FREE_GAP, Layout
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.local_reference import LocalReference
 from arcsv.model.posterior import posterior_of
-from arcsv.model.prior import HOMOZYGOUS, KNOWN_EVENT, event_cost
+from arcsv.model.prior import HOMOZYGOUS, KNOWN_EVENT, chance_cost, event_cost
 from arcsv.model.sizing import size_insertion
 from arcsv.pipeline.known_haplotypes import KnownHaplotypes
 from arcsv.pipeline.sites import Site, sites_of
@@ -252,4 +252,9 @@ class LocusReads:
         if not others and (candidate := self.offered.get(junction)) and candidate.chances:
             none, one, both = map(math.log, candidate.chances)
             return none - one, one - both
-        return event_cost(event, self.workspace.settings.min_size), HOMOZYGOUS
+        settings, candidates = (
+            self.workspace.settings,
+            (self.offered.get(j.canonical()) for j in event.junctions),
+        )
+        doubted = sum(bool(c and c.like_chance and not c.reads) for c in candidates)
+        return event_cost(event, settings.min_size) + doubted * chance_cost(settings), HOMOZYGOUS

@@ -51,9 +51,9 @@ def observe(tile: Tile) -> Evidence:
     return evidence
 
 
-def learn_cutoffs(evidence: Evidence, false_discovery_rate: float, model: SampleModel) -> Cutoffs:
+def learn_cutoffs(evidence: Evidence, false_discovery_rate: float) -> Cutoffs:
     return Cutoffs(
-        pairs.score_cutoffs(evidence, false_discovery_rate, model),
+        pairs.score_cutoffs(evidence, false_discovery_rate),
         *spanning.p_value_cutoffs(evidence, false_discovery_rate),
     )
 

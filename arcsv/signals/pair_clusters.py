@@ -14,7 +14,7 @@ from arcsv.reads.arrays import Floats, Ints, chains
 from arcsv.reads.pairs import Pairs
 from arcsv.signals._cliques import MAX_NODES, largest_clique
 from arcsv.signals.observed_length import SpanningModel
-from arcsv.signals.significance import ALPHA
+from arcsv.signals.significance import ALPHA, Cutoffs
 
 MAX_CLIQUES = 4  # in one connected group
 # Clusters are only formed where the pairs' surprises, less this much each, add up to the minimum:
@@ -38,6 +38,14 @@ class PairCluster:
     shift: int  # for pairs on one strand: the bases deleted, or inserted if negative
     pairs: frozenset[int]
     score: float  # log-likelihood ratio of the junction against none
+    weakest: float = 0.0  # the score of the weakest junction that a genotype could give
+
+    def needed_score(self, cutoffs: Cutoffs) -> float:
+        """To be scored. The permutation only spares the work on clusters too weak for any genotype.
+
+        It cannot ask for more, as in a small run a true junction's pairs meet again by chance.
+        """
+        return min(cutoffs.cluster_scores[self.kind], self.weakest)
 
 
 @dataclass(frozen=True)

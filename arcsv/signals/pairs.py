@@ -1,6 +1,5 @@
 """The signal of discordant pairs: their clusters, and the imprecise junctions behind those."""
 
-import math
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -53,7 +52,7 @@ def _observe(tile: Tile) -> Iterator[PairCluster | NullCluster]:
     region, sample, settings = tile.region, tile.sample, tile.settings
     place = f"{sample.lengths[region.contig]}:{region.start}"
     random = np.random.default_rng([settings.seed, zlib.crc32(place.encode())])
-    least = _fewest_pairs(tile.model)
+    least, weakest = _fewest_pairs(tile.model), _weakest_true_score(tile.model)
     least_folded, longest_fragment = above_foldbacks(tile.model, least), tile.model.longest_fragment
     libraries = zip(tile.spanning, tile.pair_reader.ranges, strict=True)
     for library, (model, sizes) in enumerate(libraries if settings.use_pair_clusters else ()):
@@ -67,7 +66,7 @@ def _observe(tile: Tile) -> Iterator[PairCluster | NullCluster]:
                 needed = in_tile and (not folded or len(cluster.pairs) >= least_folded)
                 tile.sites.append(Site(cluster.here.interval, mates, len(cluster.pairs), needed))
                 if in_tile:
-                    yield cluster
+                    yield replace(cluster, weakest=weakest)
         permuted = discordant.permuted(tile.reads.start, random)
         for clique in largest_cliques(permuted, least):
             yield NullCluster(clique.kind, clique.score)
@@ -85,15 +84,9 @@ def above_foldbacks(model: SampleModel, least: int) -> int:
     return above_noise(foldbacks, FOLDBACK_WIDTH, least)
 
 
-def score_cutoffs(
-    evidence: Evidence, false_discovery_rate: float, model: SampleModel
-) -> tuple[float, ...]:
-    """For each kind, the score that a cluster needs.
-
-    The permutation only spares the work on clusters that are too weak for any genotype. It cannot
-    ask for more, since where a run has few reads the pairs of a true junction meet again by chance.
-    """
-    cutoffs = (
+def score_cutoffs(evidence: Evidence, false_discovery_rate: float) -> tuple[float, ...]:
+    """For each kind, the score above which few clusters are those of shuffled pairs."""
+    return tuple(
         permutation_cutoff(
             [cluster.score for cluster in evidence.of(PairCluster) if cluster.kind is kind],
             [cluster.score for cluster in evidence.of(NullCluster) if cluster.kind is kind],
@@ -101,8 +94,6 @@ def score_cutoffs(
         )
         for kind in PairKind
     )
-    weakest = _weakest_true_score(model)
-    return tuple(min(cutoff, weakest) for cutoff in cutoffs)
 
 
 def _weakest_true_score(model: SampleModel) -> float:
@@ -117,9 +108,11 @@ def _weakest_true_score(model: SampleModel) -> float:
 
 def _propose(evidence: Evidence, cutoffs: Cutoffs) -> Iterator[Candidate]:
     clusters = evidence.of(PairCluster)
-    passing = {k for c in clusters if c.score >= cutoffs.cluster_scores[c.kind] for k in c.pairs}
+    scored = {k for c in clusters if c.score >= c.needed_score(cutoffs) for k in c.pairs}
+    unusual = {k for c in clusters if c.score >= cutoffs.cluster_scores[c.kind] for k in c.pairs}
     for candidate in _join_views(clusters):
-        yield replace(candidate, significant=candidate.pairs <= passing)
+        pairs = candidate.pairs
+        yield replace(candidate, significant=pairs <= scored, like_chance=not pairs <= unusual)
 
 
 def _join_views(clusters: Sequence[PairCluster]) -> Iterator[Candidate]:
@@ -156,14 +149,14 @@ def _join_views(clusters: Sequence[PairCluster]) -> Iterator[Candidate]:
 
 def _describe(evidence: Evidence, cutoffs: Cutoffs, settings: Settings) -> Iterator[Listing]:
     def row(cluster: PairCluster) -> Row:
-        cutoff = cutoffs.cluster_scores[cluster.kind]
+        cutoff = cluster.needed_score(cutoffs)
         return {
             "kind": _KINDS[cluster.kind],
             "here": cluster.here,
             "mates": cluster.there,
             "pairs": len(cluster.pairs),
             "score": round(cluster.score, 1),
-            "needed_score": None if math.isinf(cutoff) else round(cutoff, 1),
+            "needed_score": round(cutoff, 1),
             "passed": cluster.score >= cutoff,
         }
 

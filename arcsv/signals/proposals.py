@@ -57,6 +57,7 @@ class Candidate:
     listed: tuple[Junction, ...] = ()  # the junctions of known loci that it stands for
     confirmed: bool = False  # by pairs that are well placed at both ends
     significant: bool = True  # else it only lends its pairs to a junction that reads have spelled
+    like_chance: bool = False  # shuffled pairs make such clusters too, so it has a lower prior
 
     @classmethod
     def unknown_allele(
