@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from arcsv.calls.calling import Caller
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import SAME_ALLELE, SAME_INDEL
+from arcsv.genome.matching.variants import distance_of_indels
 from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
 from arcsv.panel.refinement import same_allele
@@ -55,8 +56,9 @@ def _distance(forms: Sequence[Variant], event: Variant, caller: Caller) -> tuple
         # A record may be the whole allele, or the change that is cut out of it.
         readings = (_by_length(one, reading, spanned) for reading in (other, caller.cut(other)))
         return min(filter(None, readings), default=None)
-    rivals = caller.allele_sites.get(one.canonical()) == caller.allele_sites.get(other.canonical())
-    return _by_length(one, other, spanned) if rivals and other.kind == one.kind == "INS" else None
+    # The sample's two haplotypes may spell one insertion a little differently.
+    alike = one.kind == other.kind == "INS" and distance_of_indels(one, other) is not None
+    return _by_length(one, other, spanned) if alike else None
 
 
 def _by_length(known: Junction, allele: Junction, spanned: bool) -> tuple[int, int] | None:

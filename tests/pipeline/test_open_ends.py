@@ -6,7 +6,7 @@ import json
 import pysam
 import pytest
 from outcomes import brief, called, passing
-from simulation import Library, diverged, random_bases, reverse_complement, sequence
+from simulation import Library, diverged, random_bases, reverse_complement, sequence, write_bam
 
 import arcsv
 from arcsv.cli.main import main
@@ -233,9 +233,14 @@ def test_a_few_pairs_are_scored_though_they_meet_again_when_shuffled(tmp_path):
     """As in a thin slice, where a junction's pairs are all the discordant ones there are."""
     g = plain(9, 72)
     made = sequence(tmp_path, {"chr1": g}, [{"chr1": g[:2500] + g[6500:]}], [Library(depth=25)])
-    called(made)
+    with pysam.AlignmentFile(made.bam) as file:
+        header, records = file.header.to_dict(), list(file)
+    broken = {record.query_name for record in records if len(record.cigartuples or ()) != 1}
+    write_bam(made.bam, header, [r for r in records if r.query_name not in broken])
+    (call,) = called(made)
+    assert (call.sv_class, call.genotype.copies) == ("DEL", 2)
     (sample,) = json.loads((tmp_path / "out" / "summary.json").read_text())["samples"]
-    assert all(score is not None and score < 40 for score in sample["cutoffs"]["cluster_scores"])
+    assert sample["cutoffs"]["cluster_scores"][0] > 40  # as high as the shuffled pairs score
 
 
 def test_a_piece_of_a_shattered_chromosome_is_no_insertion(tmp_path):

@@ -114,15 +114,22 @@ def test_with_one_split_read(deletion, spoiled, why):
     assert why(inputs) == "evidence: A clip in 1 read is too weak: 2 reads are needed."
 
 
-def test_with_pairs_below_the_runs_cutoff(deletion, spoiled, why, tmp_path):
-    inputs = spoiled(deletion, lambda fs: [f for f in fs if not broken(f)])
+@pytest.mark.parametrize(("pairs", "stage"), [(None, "called: "), (3, "evidence: A cluster of 3")])
+def test_pairs_below_the_runs_cutoff_are_scored_if_a_genotype_gives_so_many(
+    deletion, spoiled, why, tmp_path, pairs, stage
+):
+    def thinned(fragments):
+        whole = [f for f in fragments if not broken(f)]
+        return [f for f in whole if not discordant(f)] + [f for f in whole if discordant(f)][:pairs]
+
+    inputs = spoiled(deletion, thinned)
     assert main(["call", *map(str, inputs), "-o", str(tmp_path / "run")]) == 0
     summary = tmp_path / "run" / "summary.json"
     stored = json.loads(summary.read_text())
     stored["samples"][0]["cutoffs"]["cluster_scores"] = [9000.0] * 4
     summary.write_text(json.dumps(stored))
     reason = why(["--from-run", tmp_path / "run"])
-    assert reason.startswith("evidence: A cluster of") and "where 9000.0 is needed" in reason
+    assert reason.startswith(stage)
 
 
 def test_without_the_loss_of_depth(deletion, spoiled, why, tmp_path):

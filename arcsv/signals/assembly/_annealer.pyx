@@ -24,7 +24,7 @@ cdef enum:
     REMEMBERED = 1024  # scores
 
 cdef enum:  # the kinds of step, which are drawn alike. Any further one is a splice
-    CROSSOVER, TWO_JUMPS, JUMP, ALSO_JUMP, KINDS = OCTET
+    CROSSOVER, TWO_JUMPS, JUMP, SHORT_JUMP, KINDS = OCTET
 
 cdef struct Haplotype:
     int length
@@ -256,25 +256,25 @@ cdef class Annealer:
         cdef bint done
         if kind == CROSSOVER:
             at = self.flank + self.below(one.length - 2 * self.flank)
-            to = self.like_place(other, one.bases + at, NULL, one.length - at, 1, -1)
+            to = self.like_place(other, one.bases + at, NULL, one.length - at, 1, -1, False)
             done = to >= 0 and self.write(side, one, at, NULL, 0, other, to)
             if done and self.below(2) and self.write(1 - side, other, to, NULL, 0, one, at):
                 return 1 << side | 1 << 1 - side
             return done << side
         if kind == TWO_JUMPS:  # what one haplotype gains, the other may lose
-            done = self.jump(side)
-            return done << side | self.jump(1 - side) << 1 - side
-        done = self.jump(side) if kind <= ALSO_JUMP else self.splice(side)
+            done = self.jump(side, False)
+            return done << side | self.jump(1 - side, False) << 1 - side
+        done = self.jump(side, kind == SHORT_JUMP) if kind <= SHORT_JUMP else self.splice(side)
         if self.below(2 if one.digest == other.digest else KINDS) == 0:  # both are the same
             one = &self.proposal[side] if done else one
             return done << side | self.write(1 - side, one, self.flank, NULL, 0, one, self.flank) << 1 - side
         return done << side
 
-    cdef bint jump(self, int side) noexcept:
-        """Loses or repeats what lies between two like copies."""
+    cdef bint jump(self, int side, bint near) noexcept:
+        """Loses or repeats what lies between two like copies. A `near` one prefers close copies."""
         cdef Haplotype *haplotype = &self.state[side]
         cdef int at = self.flank + self.below(haplotype.length - 2 * self.flank)
-        cdef int to = self.like_place(haplotype, haplotype.bases + at, NULL, haplotype.length - at, 1, at)
+        cdef int to = self.like_place(haplotype, haplotype.bases + at, NULL, haplotype.length - at, 1, at, near)
         return to >= 0 and self.write(side, haplotype, at, NULL, 0, haplotype, to)
 
     cdef bint splice(self, int side) noexcept:
@@ -320,7 +320,7 @@ cdef class Annealer:
             neighbours = self.reads.neighbours_of(read, direction)
             if tries <= 0 or not neighbours.count or not self.is_missing(read):
                 end = self.chain_end - 1 if direction > 0 else self.chain_start
-                place = self.like_place(haplotype, self.chain + end, self.chain_quality + end, self.chain_end - self.chain_start, -direction, -1)
+                place = self.like_place(haplotype, self.chain + end, self.chain_quality + end, self.chain_end - self.chain_start, -direction, -1, False)
                 if place >= 0 or not neighbours.count:
                     return place + (direction > 0 and place >= 0)
             for i in range(neighbours.count):
@@ -348,7 +348,7 @@ cdef class Annealer:
         self.chain_start, self.chain_end = min(self.chain_start, start), max(self.chain_end, start + length)
 
     cdef int like_place(
-        self, Haplotype *haplotype, const uint8_t *bases, const uint8_t *qualities, int length, int step, int barred
+        self, Haplotype *haplotype, const uint8_t *bases, const uint8_t *qualities, int length, int step, int barred, bint near
     ) noexcept:
         """A random place from which the haplotype reads like the bases, the more likely the longer it does."""
         cdef int reach = min(length, self.reads.width), at, shared, chosen = -1, back = (step < 0) * (OCTET - 1)
@@ -368,7 +368,7 @@ cdef class Annealer:
                 shared = shared_bases(haplotype.bases + at, bases, qualities, reach, step)
                 self.reads.work += 1
                 if shared >= JOIN:
-                    weight = <double>shared * shared * shared
+                    weight = <double>shared * shared * shared / (abs(at - barred) if near else 1)
                     total += weight
                     chosen = at if uniform(&self.draws) * total <= weight else chosen
         return chosen

@@ -52,9 +52,10 @@ def spell_alleles(
         annealer.score(first, second)
         steps = (len(first) + len(second)) // 4
         annealer.anneal(steps, annealer.work + MAX_WORK, temperature, KEPT_WITHIN)
-        best = max(annealer.found.values())
-        if best[1:] == (first, second) and max(map(len, best[1:])) < reads.model.mean_fragment:
-            break  # the contigs had it right, and pairs span it
+        best, *rivals = _spread(annealer.found)
+        spanned = max(map(len, best)) < reads.model.mean_fragment
+        if best == (first, second) and spanned and not rivals:
+            break  # the contigs had it right, and no other length comes near
     alleles = dict.fromkeys(bases for pair in (*_spread(annealer.found), start) for bases in pair)
     return [spell(np.frombuffer(allele, np.uint8)) for allele in alleles]
 
