@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcsv.genome.call import Call, Genotype
-from arcsv.genome.fractions import FRACTIONS, TAIL, likelihood_at
+from arcsv.genome.fractions import FRACTIONS, TAIL, likeliest_fraction, likelihood_at
 from arcsv.model.kinship import SHARED_ODDS
 from arcsv.model.prior import SOMATIC_ODDS
 from arcsv.model.tumour import trace_shares
@@ -18,8 +18,8 @@ PURITIES = np.arange(2, 101) / 100
 CLONAL, ON_ALL_COPIES, SUBCLONAL, UNEXPLAINED = 0.45, 0.05, 0.4, 0.1
 SUBCLONES = np.arange(2, 10) / 10  # their shares of the tumour's cells
 # The standard error of a block's copies in a tumour cell: of one copy, or a share of more. With a
-# larger one, a single copy would too often be rounded to none.
-MAX_ERROR = 0.25
+# larger one, a single copy would be rounded to none more than once in twenty times.
+MAX_ERROR = 0.3
 # The normal's allele fractions over the tumour's. Beyond these it is hardly a normal sample.
 CONTAMINATIONS = (0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25)
 FIRST_GUESS = 0.15  # among those. With its scatter and with none, it stands for them all
@@ -39,19 +39,20 @@ def purity_of(calls: Iterable[Call]) -> Purity | None:
     diploid. The others are in subclones, which have less, or have gained copies. A tumour whose
     variants are all subclonal therefore looks less pure than it is.
     """
-    somatic = [
-        c.genotype for c in calls if c.novelty and _is_plain(c) and c.genotype.fraction_interval
-    ]
+    somatic = [c for c in calls if c.novelty and _is_plain(c) and c.genotype.fraction_interval]
     if not somatic:
         return None
     # Half of the subclonal variants are in one main subclone, whose size is summed over.
     by_subclone = np.zeros((len(SUBCLONES), len(PURITIES)))
-    for genotype in somatic:
-        one_copy = PURITIES / genotype.ploidy
+    for call in somatic:
+        genotype = call.genotype
+        # Within a larger loss, one copy is a greater share of those that are left.
+        peak = likeliest_fraction(genotype.profile)
+        one_copy = PURITIES * (peak / call.dosage if call.dosage and peak else 1 / genotype.ploidy)
         subclones = _odds(genotype, np.outer(SUBCLONES, one_copy))
         by_subclone += np.log(
             CLONAL * _odds(genotype, one_copy)
-            + ON_ALL_COPIES * _odds(genotype, PURITIES)
+            + ON_ALL_COPIES * _odds(genotype, genotype.ploidy * one_copy)
             + SUBCLONAL * (subclones + subclones.mean(axis=0)) / 2
             + UNEXPLAINED * _odds(genotype, PURITIES).mean()
         )

@@ -42,7 +42,7 @@ def pair(tmp_path_factory):
 def test_the_purity_is_estimated_and_gives_the_copies_per_cell(tmp_path, capsys, pair):
     (inherited, *somatic), learned = tumours_calls(tmp_path, pair[0], "--normal", pair[1].bam)
     low, high = learned.purity_interval
-    assert 0.45 < low <= 0.6 <= high < 0.8
+    assert low <= 0.6 <= high and learned.purity == pytest.approx(0.6, abs=0.1)
     assert (learned.purity_variants, learned.tumour_in_normal) == (7, 0)
     assert [call.tumour_copies for call in somatic] == pytest.approx([1] * 7, abs=0.4)
     assert (inherited.tumour_copies, {*map(name_of, somatic)}) == (None, {""})
@@ -138,3 +138,21 @@ def test_a_pair_from_two_people_gets_a_warning(tmp_path, capsys, pair):
 def test_options_that_cannot_be_are_refused(tmp_path, capsys, pair, words, message):
     assert main(["call", *pair[0].inputs, *words, "-o", str(tmp_path)]) != 0
     assert message in capsys.readouterr().err
+
+
+def test_a_deletion_within_a_long_loss_is_one_copy_and_leaves_none(tmp_path):
+    plain = random_bases(260_000, seed=63)
+    outer, inner = without([80_000], 90_000, plain), without([120_000], 15_000, plain)
+    tumour, normal = (
+        sequence(
+            tmp_path,
+            {"chr1": plain},
+            [{"chr1": b} for b in each],
+            [Library(depth=depth)],
+            sample=name,
+        )
+        for name, each, depth in (("t", [outer, inner] * 3 + [plain] * 4, 60), ("n", [plain], 30))
+    )
+    calls, learned = tumours_calls(tmp_path, tumour, "--normal", normal.bam)
+    assert learned.purity == pytest.approx(0.6, abs=0.1)
+    assert list(map(name_of, calls)) == ["", "homozygous_loss"]
