@@ -12,7 +12,7 @@ from arcsv.genome.region import Region, merge_regions
 from arcsv.model.depth import Windows
 from arcsv.signals.assembly.bridging import bridged_insertions
 from arcsv.signals.assembly.sites import PART_MARGIN, examine, join_sites
-from arcsv.signals.joining.flanks import flanked_insertions
+from arcsv.signals.joining.flanks import flanked_insertions, strongest
 from arcsv.signals.proposals import Candidate, unite
 from arcsv.signals.repeats import misfits, repeat_changed, tandem_repeats
 
@@ -47,7 +47,7 @@ def assemble_at(workspace: Workspace, junctions: Sequence[Junction], windows: Wi
                     examined.candidates += bridged_insertions(tile, opened)
     whole = unite([candidate for site in found for candidate in site.candidates])
     singles = [single for site in found for single in site.single_breakends]
-    candidates = [*whole, *flanked_insertions(singles, whole, genome)]
+    candidates = [*whole, *flanked_insertions(strongest(singles), whole, genome)]
     return Spelling(candidates, [site.region for site in found], repeats)
 
 

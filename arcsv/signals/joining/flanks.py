@@ -75,11 +75,12 @@ def flanked_insertions(
     """An insertion for two single breakends that face each other, unless both lead close by.
 
     Where they lead far away, the junctions stay candidates too, and the likelihood decides whether
-    the far places are joined here or are only relatives of what was inserted.
+    the far places are joined here or are only relatives of what was inserted. The
+    breakends are the `strongest`.
     """
     ends = by_ends(candidates)
     used: set[SingleBreakend] = set()
-    for flanks in _facing(strongest(single_breakends)):
+    for flanks in _facing(single_breakends):
         if not used.isdisjoint(flanks):
             continue
         loose = [single for single in flanks if not _accounted_for(single, ends)]

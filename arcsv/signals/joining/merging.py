@@ -12,7 +12,7 @@ from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
 from arcsv.signals.clips import SAME_BREAKPOINT, above_noise
 from arcsv.signals.joining.far_copies import copied_insertions
-from arcsv.signals.joining.flanks import flanked_insertions
+from arcsv.signals.joining.flanks import flanked_insertions, strongest
 from arcsv.signals.joining.objections import (
     by_the_reference,
     covered,
@@ -87,13 +87,14 @@ def merge_proposals(
     ]
     merged.candidates = [beside_array(c, genome, model.longest_fragment) for c in merged.candidates]
     merged.sift(partial(by_the_reference, genome=genome, lengths=lengths, model=model))
-    _add_insertions(merged, single_breakends, genome, clips, model)
+    singles = strongest(single_breakends)
+    _add_insertions(merged, singles, genome, clips, model)
 
     exact = [c for c in merged.candidates if c.junction.precise and not is_small_indel(c.junction)]
     exact_ends = by_ends(exact)
     merged.sift(lambda candidate: covered(candidate, exact_ends, model.longest_fragment))
     least = above_noise(model.clips_per_base, SAME_BREAKPOINT, WELL_SUPPORTED)
-    breakends = list(one_sided(single_breakends, merged.candidates, least, genome))
+    breakends = list(one_sided(singles, merged.candidates, least, genome))
     sharp = unite([sharpened(candidate, clips) for candidate in merged.candidates])
     inversions = list(reciprocal_inversions(sharp, genome))
     merged.candidates = sorted(

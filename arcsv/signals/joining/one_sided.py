@@ -8,7 +8,6 @@ from arcsv.genome.neighbours import ByPosition
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION, NEARBY, NEIGHBOURHOOD
 from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.genome.variant import Walk
-from arcsv.signals.joining.flanks import strongest
 from arcsv.signals.proposals import (
     MIN_SOURCE,
     Candidate,
@@ -48,7 +47,7 @@ def _breaks(
 ) -> Iterator[tuple[Candidate, bool]]:
     """In their order, each with whether it is loose. If not, it has only doubtful junctions."""
     ends = ByPosition((end, c) for c in candidates for end in _places(c.junction))
-    assembled = (s for s in strongest(singles) if s.bases and len(s.reads) >= least)
+    assembled = (s for s in singles if s.bases and len(s.reads) >= least)
     for single in sorted(assembled, key=lambda single: single.breakend):
         end, via = single.breakend, single.junction
         if single.repeat or (via and not is_far(via) and via.span.length <= NEARBY):

@@ -13,7 +13,6 @@ from arcsv.genome.sequence import Genome, reverse_complement
 from arcsv.reads.arrays import encode
 from arcsv.signals.assembly._chainer import best_chain
 from arcsv.signals.assembly.matches import ABUTTING, MAX_DIVERGENCE
-from arcsv.signals.joining.flanks import strongest
 from arcsv.signals.proposals import (
     MIN_SOURCE,
     WELL_SUPPORTED,
@@ -39,7 +38,7 @@ def with_transductions(
     taken = by_ends([c for c in candidates if c.confirmed or not is_far(c.junction)])
     flanks = ByPosition(
         (single.breakend, single)
-        for single in strongest(singles)
+        for single in singles
         if single.bases
         and len(single.reads) >= WELL_SUPPORTED
         and not any(
