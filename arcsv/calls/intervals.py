@@ -16,8 +16,8 @@ from arcsv.reads.library import SampleModel
 from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_RATIO, GRID_SCALE
 from arcsv.signals.site_reads import SiteReads
 
-TAIL = 0.02  # the chance that lies beyond each end
-DEVIATIONS = 2  # the same, for a normal distribution
+TAIL = 0.015  # the chance that lies beyond each end
+DEVIATIONS = 2  # about the same, for a normal distribution
 
 
 def interval_by_pairs(junction: Junction, pairs: int, model: SampleModel) -> SizeRange | None:
