@@ -5,6 +5,7 @@ Run it on an idle machine.
 """
 
 import argparse
+import os
 import re
 import statistics
 import subprocess
@@ -118,10 +119,7 @@ def _peer(bench: Bench, sample: Sample, peer: str) -> Usage | None:
 
 
 def _side_by_side(bench: Bench, sample: Sample, has_delly: bool) -> list[Usage]:
-    """The mean usage of samtools, of one worker, of two, and of Delly if it can be run.
-
-    Each first runs once by itself, which gives its peak memory and the length of its turns.
-    """
+    """The mean usage of samtools, of one worker, of two, and of Delly if it can be run."""
     bam, folder = sample.bam, bench.folder(sample.bam, "in-turns")
     alone = [(_floor_command(sample, bam), bench.count(sample, bam))]
     for jobs in 1, 2:
@@ -129,16 +127,21 @@ def _side_by_side(bench: Bench, sample: Sample, has_delly: bool) -> list[Usage]:
         alone.append(([*command, "-j", jobs], bench.call(sample, bam, jobs)))
     if delly := has_delly and _peer(bench, sample, "delly"):
         alone.append((delly_command(sample, folder / "delly.bcf"), delly))
+    return _in_turns(bench, folder, alone)
+
+
+def _in_turns(bench: Bench, folder: Path, alone: list[tuple[Command, Usage]]) -> list[Usage]:
+    """Each has run once by itself, which gave its peak memory and the length of its turns."""
     folder.mkdir(exist_ok=True)
-    note(f"timing them in turns on {sample.name}")
+    note(f"timing them in turns on {folder.parent.name}")
     entries = [Entry(c, folder / f"{n}.log", usage.wall) for n, (c, usage) in enumerate(alone)]
     tries = zip(*(in_turns(entries) for _ in range(bench.options.repeats)), strict=True)
     return [
         usage._replace(
-            cpu=statistics.mean(each.cpu for each in own),
-            wall=statistics.mean(each.wall for each in own),
+            cpu=statistics.mean(each.cpu for each in runs),
+            wall=statistics.mean(each.wall for each in runs),
         )
-        for (_, usage), own in zip(alone, tries, strict=True)
+        for (_, usage), runs in zip(alone, tries, strict=True)
     ]
 
 
@@ -208,10 +211,23 @@ def parallel(bench: Bench) -> None:
 
 
 def cram(bench: Bench) -> None:
+    """What a CRAM costs beyond the same BAM, against decoding all of it once."""
     sample = bench.sample(bench.options.sample, "--cram")
-    floor, own = bench.count(sample, sample.cram), bench.call(sample, sample.cram)
-    rows = [["`samtools view -c`", *_costs(floor, floor)], ["`arcsv call`", *_costs(own, floor)]]
-    print_table(f"From CRAM, on `{sample.name}`", ["Program", *_COSTS], rows)
+    folder = bench.folder(sample.cram, "in-turns")
+    decoding = ["samtools", "view", "-u", "-o", os.devnull, "-T", sample.reference, sample.cram]
+    alone = [(decoding, bench.count(sample, sample.cram))]
+    for reads in sample.bam, sample.cram:
+        command = arcsv_command("call", reads, sample.reference, folder / reads.suffix[1:])
+        alone.append(([*command, "-j", 1], bench.call(sample, reads)))
+    once, from_bam, from_cram = _in_turns(bench, folder, alone)
+    headings = ["`samtools view -u`", "arcsv from BAM", "From CRAM", "The difference, in decodings"]
+    seconds = [f"{usage.cpu:.1f}" for usage in (once, from_bam, from_cram)]
+    row = [*seconds, f"{(from_cram.cpu - from_bam.cpu) / once.cpu:.2f}"]
+    print_table(
+        f"CPU seconds from CRAM, on `{sample.name}`",
+        [*headings, "Peak MB"],
+        [[*row, f"{from_cram.megabytes:,.0f}"]],
+    )
 
 
 def _sizes(bench: Bench, title: str, name: str) -> None:
