@@ -4,8 +4,6 @@ Where each fragment lies is scored given their number. This adds the chance of t
 the two together are a Poisson process in which every fragment counts once.
 """
 
-import numpy as np
-
 from arcsv.model._site_counts import Counts
 from arcsv.reads.arrays import Floats
 from arcsv.signals.site_reads import INNER_SHARES, LOG_INNER_SHARES, SiteReads
@@ -21,10 +19,3 @@ class SiteCounts:
     def log_likelihood(self, room: Floats, inner_room: Floats) -> Floats:
         """For each genotype's G of the site's fragments, and of the inner ones among them."""
         return self._counts.of_genotypes(self._fragments, room, inner_room)
-
-
-def logsumexp(scores: Floats) -> Floats:
-    """Along the last axis. scipy's takes ten times as long on so few."""
-    best = scores.max(axis=-1)
-    total: Floats = best + np.log(np.exp(scores - best[..., None]).sum(axis=-1))
-    return total

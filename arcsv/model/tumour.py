@@ -10,7 +10,6 @@ import numpy as np
 from arcsv.model.kinship import SHARED_ODDS, STRAY_SHARE, change_costs, differences
 from arcsv.model.posterior import HOPELESS, Posterior
 from arcsv.model.prior import SOMATIC_ODDS, STRAY_READS, UNUSUAL_FRACTION
-from arcsv.model.site_counts import logsumexp
 from arcsv.reads.arrays import Floats, Mask
 
 TUMOUR, NORMAL = 0, 1  # the samples' numbers
@@ -50,7 +49,9 @@ class Patient:
         self._tumour, self._normal = tumour, normal
         gains = tumour.alone.rarities + change_costs(SOMATIC_ODDS, misspelled)
         shares = trace_shares(contamination)
-        traced = logsumexp(np.array(list(map(self._with_tumour, shares))).T) - math.log(len(shares))
+        traced = _logsumexp(np.array(list(map(self._with_tumour, shares))).T) - math.log(
+            len(shares)
+        )
         # Most of the normal's genotypes are further behind than the tumour could ever make up.
         alone = np.maximum(traced, normal.likelihood) + normal.prior
         self._behind = alone.max() - alone
@@ -69,11 +70,11 @@ class Patient:
 
     @cached_property
     def posteriors(self) -> dict[int, Posterior]:
-        contending = logsumexp(self._joint)
+        contending = _logsumexp(self._joint)
         scores = contending.max() - self._behind
         scores[self._rows] = contending
         return {
-            TUMOUR: self._tumour.with_prior(logsumexp(self._joint.T) - self._tumour.likelihood),
+            TUMOUR: self._tumour.with_prior(_logsumexp(self._joint.T) - self._tumour.likelihood),
             NORMAL: self._normal.with_prior(scores - self._normal.likelihood),
         }
 
@@ -89,7 +90,7 @@ class Patient:
         lacks = ~self._normal.carried[self._rows][:, sources].any(axis=1)
         new = np.outer(lacks, self._tumour.carried[:, events].any(axis=1))
         shared = self._scores[new] + self._with_tumour(1)[0] + math.log(odds)
-        total = logsumexp(np.append(self._joint, shared))
+        total = _logsumexp(np.append(self._joint, shared))
         return float(np.exp(self._joint[new] - total).sum())
 
     def _with_tumour(self, share: float) -> Floats:
@@ -103,3 +104,10 @@ class Patient:
         plain = normal.comparison.terms(normal.members[:1], normal.shares[:1]).total[0]
         mixed: Floats = normal.comparison.terms(members, shares).total - plain
         return mixed + normal.likelihood.item(0)
+
+
+def _logsumexp(scores: Floats) -> Floats:
+    """Along the last axis. scipy's takes ten times as long on so few."""
+    best = scores.max(axis=-1)
+    total: Floats = best + np.log(np.exp(scores - best[..., None]).sum(axis=-1))
+    return total

@@ -61,9 +61,9 @@ def run_depth(
             for part in runs(shown[first:end]):
                 bounds = (min((first + offset) * window, lengths[contig]) for offset in part)
                 results.segments.append((Region(contig, *bounds), log2_ratio))
-        own = profile[shown[profile.numbers]]
-        starts = own.numbers * window
-        values = log2_of(own.ratio) if control else own.ratio * own.ploidy
+        drawn = profile[shown[profile.numbers]]
+        starts = drawn.numbers * window
+        values = log2_of(drawn.ratio) if control else drawn.ratio * drawn.ploidy
         results.tracks.append(
             Track(contig, starts, np.minimum(starts + window, lengths[contig]), values)
         )
