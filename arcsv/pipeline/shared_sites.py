@@ -12,7 +12,7 @@ from arcsv.model.site_prior import pair_priors
 from arcsv.panel.population import population_with
 from arcsv.pipeline.locus import Locus
 from arcsv.pipeline.pooling import is_proposed, lent
-from arcsv.pipeline.sites import Site, panel_population, sites_of, spell_sites
+from arcsv.pipeline.sites import Site, panel_population, site_reads, sites_of, spell_sites
 from arcsv.signals.assembly.site_alleles import MAX_PAIRS
 from arcsv.signals.proposals import Candidate
 from arcsv.signals.site_reads import SiteReads
@@ -106,13 +106,10 @@ class SharedSites:
         return Site(reads, alleles, pair_priors([plain, *spelled], population))
 
     def _reads(self, sample: int, site: Region) -> SiteReads:
-        workspace, windows = self._workspaces[sample], self._windows(sample)
+        windows = self._windows(sample)
         fetched = zip(windows.regions, windows.pairs, strict=True)
         region, pairs = next((region, pairs) for region, pairs in fetched if region.overlaps(site))
-        tile = workspace.collector.tile(pairs.reads, region, workspace.model_of(region.contig))
-        tile.window, tile.pairs = region, pairs
-        ploidy = workspace.job.ploidy.at(site.contig, site.start)
-        return SiteReads.of(site, tile, ploidy / workspace.commonest_ploidy)
+        return site_reads(self._workspaces[sample], site, region, pairs)
 
 
 def _by_junction(candidates: Sequence[Candidate]) -> dict[Junction, Candidate]:

@@ -15,6 +15,7 @@ from arcsv.model.site_prior import cell_chances, copies_of, pair_priors
 from arcsv.panel.copying import REACH
 from arcsv.panel.population import Population, population_of, population_with
 from arcsv.reads.arrays import Floats
+from arcsv.reads.pairs import Pairs
 from arcsv.signals.assembly.site_alleles import LONGEST_ALLELE, spell_alleles
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeats import repeats_itself
@@ -72,11 +73,8 @@ def spell_sites(
     sites, left, places = [], list(candidates), sites_of(candidates)
     bound = {j.canonical() for event in known if len(event.junctions) > 1 for j in event.junctions}
     for region, pairs in zip(windows.regions, windows.pairs, strict=True):
-        tile = workspace.collector.tile(pairs.reads, region, workspace.model_of(region.contig))
-        tile.window, tile.pairs = region, pairs
         for site in filter(region.overlaps, places):
-            ploidy = workspace.job.ploidy.at(site.contig, site.start)
-            reads = SiteReads.of(site, tile, ploidy / workspace.commonest_ploidy)
+            reads = site_reads(workspace, site, region, pairs)
             inside = [c for c in left if _lies_in(c, site) and c.junction not in bound]
             informed = len(reads) or any(candidate.expected for candidate in inside)
             if informed and not any(map(site.overlaps, windows.high_depth)):
@@ -85,6 +83,14 @@ def spell_sites(
                 left += [replace(c, repeat=site) for c in inside if _stays(c)]
     left = [candidate for candidate in left if not candidate.asks_for_site]
     return sites, (*left, *(allele for site in sites for allele in site.alleles))
+
+
+def site_reads(workspace: Workspace, site: Region, window: Region, pairs: Pairs) -> SiteReads:
+    """From the pairs of a window that holds the site."""
+    tile = workspace.collector.tile(pairs.reads, window, workspace.model_of(window.contig))
+    tile.window, tile.pairs = window, pairs
+    ploidy = workspace.job.ploidy.at(site.contig, site.start)
+    return SiteReads.of(site, tile, ploidy / workspace.commonest_ploidy)
 
 
 def _site(workspace: Workspace, reads: SiteReads, proposed: Sequence[Candidate]) -> Site:
