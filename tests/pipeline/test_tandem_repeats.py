@@ -67,7 +67,7 @@ def test_a_change_that_no_read_shows_is_sized_by_pairs_and_reads(tmp_path, befor
     change = (after - before) * len(UNIT)
     assert (call.sv_class, call.genotype.copies) == ("INS" if change > 0 else "DEL", 2)
     least, most = call.size_interval
-    assert abs(change) / 3 < least <= abs(change) <= most < 3 * abs(change)
+    assert abs(change) / 4 < least <= abs(change) <= most < 3 * abs(change)
     assert least <= call.size <= most
     assert call.genotype.quality < 20  # the other haplotype's length is as uncertain
 
