@@ -286,7 +286,7 @@ class Caller:
         comparison, near = self.posterior.comparison, np.ones(len(self.likelihood.fragments), bool)
         if site := self._site_of(variant):
             near = self.likelihood.in_sites[self.likelihood.sites.index(site)]
-        explained = comparison.density[self.posterior.best_members].max(axis=0) > comparison.outlier
+        explained = comparison.explained_by(self.posterior.best_members)
         explained &= ~comparison.diverged
         return unlisted_odds(junction, int(near.sum()), int((near & ~explained).sum()), self.model)
 

@@ -7,7 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from arcsv.genome.call import Call, Genotype
-from arcsv.genome.fractions import FRACTIONS, TAIL, likeliest_fraction, likelihood_at
+from arcsv.genome.fractions import (
+    FRACTIONS,
+    central_interval,
+    likeliest_fraction,
+    likelihood_at,
+)
 from arcsv.model.kinship import SHARED_ODDS
 from arcsv.model.prior import SOMATIC_ODDS
 from arcsv.model.tumour import trace_shares
@@ -57,8 +62,7 @@ def purity_of(calls: Iterable[Call]) -> Purity | None:
             + UNEXPLAINED * _odds(genotype, PURITIES).mean()
         )
     scores = np.logaddexp.reduce(by_subclone)
-    weights = np.exp(scores - scores.max()).cumsum()
-    low, high = PURITIES[weights.searchsorted(weights[-1] * np.array([TAIL, 1 - TAIL]))].tolist()
+    low, high = central_interval(PURITIES, scores - scores.max())
     best = float(PURITIES[scores.round(2).argmax()])
     return Purity(best, (min(low, best), max(high, best)), len(somatic))
 

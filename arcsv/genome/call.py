@@ -202,6 +202,11 @@ def best_carrier(calls: Iterable[Call]) -> Call:
     return max(calls, key=lambda c: (bool(c.genotype.copies), c.passed, c.quality or 0))
 
 
+def may_carry(call: Call) -> bool:
+    """False if its sample is known to lack the variant, or can have no genotype of it."""
+    return call.genotype.copies != 0 and not call.genotype.reason
+
+
 def written_as(call: Call, variant: Variant) -> Call:
     """The same genotype and evidence, for another way of writing its allele."""
     if not variant.resolved or len(call.copy_numbers) != blocks_of(variant).count:

@@ -33,9 +33,17 @@ def likeliest_fraction(profile: Sequence[float]) -> float:
     return round(float(np.interp(step, range(len(FRACTIONS)), FRACTIONS)), 3)
 
 
+def central_interval(grid: NDArray[np.float64], scores: NDArray[np.float64]) -> list[float]:
+    """The two points of a grid that enclose 95% of a posterior, given in nats from its peak."""
+    weights = np.exp(scores).cumsum()
+    ends: list[float] = grid[
+        weights.searchsorted(weights[-1] * np.array([TAIL, 1 - TAIL]))
+    ].tolist()
+    return ends
+
+
 def fraction_interval(profile: Sequence[float]) -> tuple[float, float]:
     """The central 95% of the posterior, widened to hold the peak if that lies at an end."""
-    weights = np.exp(likelihood_at(profile, _FINE) - max(profile)).cumsum()
-    low, high = _FINE[weights.searchsorted(weights[-1] * np.array([TAIL, 1 - TAIL]))].tolist()
+    low, high = central_interval(_FINE, likelihood_at(profile, _FINE) - max(profile))
     peak = likeliest_fraction(profile)
     return round(min(low, peak), 3), round(max(high, peak), 3)

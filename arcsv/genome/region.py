@@ -15,9 +15,8 @@ _COORDINATES = re.compile(r"(.+):\s*(\d[\d,_]{0,24})\s*(?:(?:-|\u2013|\.\.)\s*(\
 _AS_TUPLE = attrgetter("contig", "start", "end")  # sorts regions sooner than their own order
 
 
-@dataclass(
-    unsafe_hash=True, order=True, slots=True
-)  # a frozen one takes four times as long to make
+# A frozen one takes four times as long to make.
+@dataclass(unsafe_hash=True, order=True, slots=True)
 class Region:
     contig: Final[str]
     start: Final[int]

@@ -58,7 +58,7 @@ class Comparison:
         # A fragment that only jumps over a site, by a long deletion, is none of the site's.
         rooms = self._rooms.T[::2]
         self.site_counts = [
-            SiteCounts(site, int(np.count_nonzero(in_site & self._explained_by(room > 0))))
+            SiteCounts(site, int(np.count_nonzero(in_site & self.explained_by(room > 0))))
             for site, in_site, room in zip(
                 likelihood.sites, likelihood.in_sites, rooms, strict=True
             )
@@ -98,7 +98,8 @@ class Comparison:
         """For rows of each block's copies, where 1 is normal."""
         return self._likelihood.depths.log_likelihood(self._depth_counts, copies)
 
-    def _explained_by(self, haplotypes: Mask) -> Mask:
+    def explained_by(self, haplotypes: Mask | list[int]) -> Mask:
+        """The fragments that fit one of them better than an outlier would."""
         explained: Mask = self.density[haplotypes].max(axis=0) > self.outlier
         return explained
 

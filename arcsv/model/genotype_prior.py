@@ -44,7 +44,7 @@ class GenotypePrior:
     def of_pairs(self, members: Ints) -> Floats:
         """Both parts, for rows of two haplotypes."""
         priors = self._paired(members, self._costs + self.doubts)
-        return priors - self._read_twice(members) if self._inserts.size else priors
+        return priors - self._read_twice(members)
 
     def of_clones(self, members: Ints, shares: Floats) -> Floats:
         """Both parts, for mixtures of several haplotypes in any shares."""
@@ -53,7 +53,7 @@ class GenotypePrior:
         priors: Floats = -(carried.any(axis=1) @ costs + carried.all(axis=1) @ self._homozygous)
         priors += (self._pair_priors[0, members] * present).sum(axis=1) - prior.UNUSUAL_FRACTION
         priors -= prior.CLONE * (present.sum(axis=1) - 2)
-        return priors - self._read_twice(members) if self._inserts.size else priors
+        return priors - self._read_twice(members)
 
     def in_population(self, pairs: Ints) -> Floats:
         """The first part."""
@@ -63,7 +63,7 @@ class GenotypePrior:
         """The second part, but for the price of an unusual fraction."""
         clones = np.maximum((shares > 0).sum(axis=1) - 2, 0)
         priors: Floats = -(self.carries[members].any(axis=1) @ self.doubts) - prior.CLONE * clones
-        return priors - self._read_twice(members) if self._inserts.size else priors
+        return priors - self._read_twice(members)
 
     @cached_property
     def rarities(self) -> Floats:
@@ -78,7 +78,9 @@ class GenotypePrior:
         priors += self._pair_priors[first, second]
         return priors
 
-    def _read_twice(self, members: Ints) -> Floats:
+    def _read_twice(self, members: Ints) -> Floats | float:
+        if not self._inserts.size:
+            return 0.0
         both = self._inserts[members].any(axis=1) & self._joins[members].any(axis=1)
         return np.asarray(prior.READ_TWICE * both.sum(axis=1))
 

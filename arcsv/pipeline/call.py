@@ -16,7 +16,7 @@ from arcsv.depth.model import DepthModel
 from arcsv.depth.segments import MIN_WINDOWS
 from arcsv.execution.runner import Resources, Runner, open_executor
 from arcsv.formats.depth import Track
-from arcsv.genome.call import Call, CallSet, without_genotype
+from arcsv.genome.call import Call, CallSet, may_carry, without_genotype
 from arcsv.genome.region import Region, by_contig, merge_regions
 from arcsv.pipeline.discovery import Discovery, discover_together
 from arcsv.pipeline.relatives import Relatives, all_lengths, open_runners
@@ -110,7 +110,7 @@ def _summary(
         records = found.scan.counts.items()
         counts.update({"records_" * (not key.startswith("panel_")) + key: n for key, n in records})
         counts.update(found.counts)
-    carried = [call for call in calls if call.genotype.copies != 0 and not call.genotype.reason]
+    carried = list(filter(may_carry, calls))
     counts.update(calls=len(carried), calls_passing=sum(call.passed for call in carried))
     counts.update(bases_skipped=sum(region.length for region, _ in _skipped(found)) if found else 0)
     totals = {**counts, **genotype_counts(calls)} if joint else counts

@@ -8,7 +8,7 @@ from itertools import chain
 from arcsv.depth.steps import Change, depth_changes, short_changes
 from arcsv.execution.runner import Runner
 from arcsv.genome.blocks import blocks_of
-from arcsv.genome.call import Call, Filter, Row
+from arcsv.genome.call import Call, Filter, Row, may_carry
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.matching.junctions import same_junction
 from arcsv.genome.matching.tolerances import SAME_PAIRS
@@ -117,9 +117,7 @@ class DepthRounds:
 
 
 def _carried(rows: Iterable[Row], sample: int) -> list[Call]:
-    """Its calls, but for those that it is known to lack or can have no genotype of."""
-    calls = (row[sample] for row in rows)
-    return [call for call in calls if call.genotype.copies != 0 and not call.genotype.reason]
+    return [row[sample] for row in rows if may_carry(row[sample])]
 
 
 def _is_replaced(row: Row, events: Sequence[Row]) -> bool:
