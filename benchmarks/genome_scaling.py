@@ -10,7 +10,7 @@ import io
 import pickle
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -91,7 +91,7 @@ def copied(sample: Any, copies: int) -> Any:
         lengths=lengths,
         contig_ids={name: number for number, name in enumerate(lengths)},
         reference=SimpleNamespace(lengths=lengths, fetch=fetch, path=sample.reference.path),
-        occupied=lambda: [replace(r, contig=r.contig + s) for s in suffixes for r in occupied],
+        occupied=lambda: [r._replace(contig=r.contig + s) for s in suffixes for r in occupied],
     )
 
 

@@ -10,7 +10,6 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -167,7 +166,7 @@ def differs(a: Variant, b: Variant, reference: Reference) -> bool:
     if not a.junctions or a.span.length > 20_000:
         return bool(a.junctions) and a != b
     start, end = min(a.region.start, b.region.start), max(a.region.end, b.region.end)
-    region = replace(a.region, start=start, end=end)
+    region = a.region._replace(start=start, end=end)
     first, second = (v.within([region]).spell(reference) for v in (a, b))
     return edlib.align(first, second, k=SMALLEST // 3)["editDistance"] < 0
 

@@ -141,5 +141,5 @@ def _renamed(locus: Call, named: Callable[[str], str]) -> Call:
         )
         for walk in variant.with_junctions(junctions).walks
     )
-    regions = tuple(replace(region, contig=named(region.contig)) for region in variant.regions)
+    regions = tuple(region._replace(contig=named(region.contig)) for region in variant.regions)
     return replace(locus, variant=Variant(regions, walks))

@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,7 +32,7 @@ class Intervals:
     def backing(self, change: CopyChange) -> list[Region]:
         """The intervals of its sign that lie mostly within it, if they also cover most of it."""
         contig = match_contig(change.region.contig, self.contigs) or change.region.contig
-        stretch, regions = replace(change.region, contig=contig), self._regions[change.gained]
+        stretch, regions = change.region._replace(contig=contig), self._regions[change.gained]
         # An interval that starts further back has more than half of itself outside.
         first = bisect_left(regions, Region(stretch.contig, stretch.start - stretch.length, 0))
         last = bisect_left(regions, Region(stretch.contig, stretch.end, stretch.end))

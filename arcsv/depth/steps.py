@@ -82,7 +82,7 @@ def depth_changes(
                 left = 0 if first == 0 else sum(gaps[0]) // 2
                 right = lengths[contig] if end == len(changed) else sum(gaps[1]) // 2
                 doubts = [max((b - a) // 2 + window, least_doubt) for a, b in gaps]
-                edges = Walk.through(span := Region(contig, left, right))[::2]
+                edges = Walk.through(span := Region(contig, left, right)).edges
                 reached = frozenset(e for e in edges if e.position in (0, lengths[contig]))
                 yield Change(_junction(span, doubts, gained=copies > 0), copies, reached)
 

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from arcsv.genome._value import Value
+
 # The dataclasses, named tuples and enums here only hold values: making one has no other effect.
 _VALUE_MODULES = ("arcsv.genome.", "arcsv.signals.", "arcsv.depth.counting", "arcsv.pipeline.scan")
 _PLAIN_TYPES = {(kind.__module__, kind.__name__): kind for kind in (Counter, bool, float, int)}
@@ -57,7 +59,7 @@ class _ValueUnpickler(pickle.Unpickler):
 
 def _is_value_type(kind: type) -> bool:
     return kind.__module__.startswith(_VALUE_MODULES) and (
-        is_dataclass(kind) or issubclass(kind, Enum | tuple)
+        is_dataclass(kind) or issubclass(kind, Enum | tuple | Value)
     )
 
 
@@ -72,7 +74,7 @@ class _Reducers(dict[type, _Reducer]):
 def _reducer_of(kind: type) -> _Reducer:
     if issubclass(kind, np.integer | np.floating | np.bool):
         return lambda number: (type(number.item()), (number.item(),))
-    if not _is_value_type(kind):
+    if not _is_value_type(kind) or issubclass(kind, Value):
         return copyreg.dispatch_table[kind]  # its KeyError leaves the type to pickle
     if is_dataclass(kind):
         names = [field.name for field in fields(kind)]

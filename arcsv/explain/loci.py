@@ -1,7 +1,7 @@
 """A solved locus in words: its letters, its graph, and its genotypes with their scores."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -95,7 +95,7 @@ class Solved:
         regions = merge_regions(
             r for c in self.locus.candidates for r in claims(c.junction, longest_fragment)
         )
-        return [replace(r, end=min(r.end, lengths[r.contig])) for r in regions]
+        return [r._replace(end=min(r.end, lengths[r.contig])) for r in regions]
 
     def event_of(self, call: Call) -> int | None:
         return next((n for n, called in self.calls.items() if called.variant == call.variant), None)

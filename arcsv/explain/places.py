@@ -1,7 +1,6 @@
 """Where an explanation looks besides its region: wherever the region's events lead."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from arcsv.execution.job import Workspace
 from arcsv.explain.hypothesis import Hypothesis
@@ -44,7 +43,7 @@ def places_to_read(
         around = (Region(end.contig, end.position, end.position).padded(flank) for end in ends)
         places = merge_regions([*places, *around], gap=FLANK)
     places.sort(key=lambda place: sample.contig_ids[place.contig])
-    return [replace(place, end=min(place.end, sample.lengths[place.contig])) for place in places]
+    return [place._replace(end=min(place.end, sample.lengths[place.contig])) for place in places]
 
 
 def _reached(region: Region, variant: Variant) -> list[Region]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -46,7 +45,7 @@ def changed_intervals(blocks: Blocks) -> list[Interval]:
             if inverted and inner.issuperset(numbers):
                 changes.add(("INV", numbers[-1], numbers[0]))
     intervals = (
-        Interval(change, replace(blocks.spans[first], end=blocks.spans[last].end))
+        Interval(change, blocks.spans[first]._replace(end=blocks.spans[last].end))
         for change, first, last in changes
     )
     return sorted(intervals, key=lambda interval: (interval.region, interval.change))
@@ -71,7 +70,7 @@ def cpx_junctions(name: str, place: Region, intervals: Sequence[Interval]) -> tu
         changes = {interval.change for interval in intervals}
         landing = regions("DEL")[0] if "DEL" in changes else place
         if name == "dDUP" and "DEL" not in changes:  # it deletes nothing, wherever END lies
-            landing = replace(place, end=place.start)
+            landing = place._replace(end=place.start)
         return _copy(regions("DUP", "INS", "INV")[0], landing, inverted="INV" in changes)
     if name not in INVERTED.values():
         raise ArcsvError(f"CPX_TYPE '{name[:40]}' does not define one haplotype")

@@ -5,54 +5,12 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass
-from operator import attrgetter
-from typing import Final
 
 from arcsv.errors import ArcsvError
+from arcsv.genome._region import Region as Region
+from arcsv.genome._region import merge_regions as merge_regions
 
 _COORDINATES = re.compile(r"(.+):\s*(\d[\d,_]{0,24})\s*(?:(?:-|\u2013|\.\.)\s*(\d[\d,_]{0,24})?)?")
-_AS_TUPLE = attrgetter("contig", "start", "end")  # sorts regions sooner than their own order
-
-
-# A frozen one takes four times as long to make.
-@dataclass(unsafe_hash=True, order=True, slots=True)
-class Region:
-    contig: Final[str]
-    start: Final[int]
-    end: Final[int]
-
-    @property
-    def length(self) -> int:
-        return self.end - self.start
-
-    def padded(self, margin: int) -> "Region":
-        """Wider on both sides. It may pass the contig's end, where the reference reads as N."""
-        return Region(self.contig, max(0, self.start - margin), self.end + margin)
-
-    def overlaps(self, other: "Region") -> bool:
-        return self.contig == other.contig and self.start < other.end and other.start < self.end
-
-    def contains(self, other: "Region") -> bool:
-        return self.contig == other.contig and self.start <= other.start and other.end <= self.end
-
-    def holds(self, contig: str, position: int) -> bool:
-        return self.contig == contig and self.start <= position < self.end
-
-    def __str__(self) -> str:
-        """As users type it: 1-based and inclusive."""
-        return f"{self.contig}:{self.start + 1}-{self.end}"
-
-
-def merge_regions(regions: Iterable[Region], gap: int = 0) -> list[Region]:
-    """The sorted union, in which regions at most `gap` apart are one."""
-    merged: list[Region] = []
-    for region in sorted(regions, key=_AS_TUPLE):
-        if merged and merged[-1].contig == region.contig and region.start <= merged[-1].end + gap:
-            merged[-1] = Region(region.contig, merged[-1].start, max(merged[-1].end, region.end))
-        else:
-            merged.append(region)
-    return merged
 
 
 def by_contig(regions: Iterable[Region]) -> defaultdict[str, list[Region]]:

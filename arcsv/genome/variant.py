@@ -1,12 +1,11 @@
 """The one type of variant: walks over oriented stretches of the reference."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, islice
 from typing import NamedTuple
 
+from arcsv.genome._walks import VariantFields, WalkFields
 from arcsv.genome.junction import Breakend, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.scales import FLANK
@@ -26,18 +25,14 @@ class Segment(NamedTuple):
         return self.end - self.start
 
 
-class Walk(NamedTuple):
-    """One molecule: it enters the reference, takes some junctions, and leaves it."""
+class Walk(WalkFields):
+    """One molecule: it enters the reference, takes some junctions, and leaves it.
 
-    origin: Breakend  # read like a junction's entry
-    junctions: tuple[Junction, ...]  # in the order and direction in which it meets them
-    terminus: Breakend  # read like a junction's exit
+    Its `origin` is read like a junction's entry, and its `terminus` like an exit. The `junctions`
+    stand in the order and direction in which it meets them.
+    """
 
-    @classmethod
-    def through(cls, region: Region, junctions: tuple[Junction, ...] = ()) -> "Walk":
-        """From the start of the region to its end."""
-        origin = Breakend(region.contig, region.start, Side.RIGHT)
-        return cls(origin, junctions, Breakend(region.contig, region.end, Side.LEFT))
+    __slots__ = ()
 
     @classmethod
     def around(cls, junction: Junction, flank: int = FLANK) -> "Walk":
@@ -45,17 +40,15 @@ class Walk(NamedTuple):
         origin, terminus = (end.advanced(-flank).opposite for end in junction.ends)
         return cls(origin, (junction,), junction.entry.opposite if junction.single else terminus)
 
-    def stretches(self) -> Iterator[tuple[Breakend, Breakend]]:
-        """Where each of its segments is entered, and where it is left."""
-        entries = (self.origin, *(junction.entry for junction in self.junctions))
-        exits = (*(junction.exit for junction in self.junctions), self.terminus)
-        return zip(entries, exits, strict=True)
+    @property
+    def edges(self) -> tuple[Breakend, Breakend]:
+        return self.origin, self.terminus
 
     @property
     def stops(self) -> list[Breakend]:
         """Its origin and its terminus, unless it has left the reference by a single breakend."""
         beyond = {junction.exit.opposite for junction in self.junctions if junction.single}
-        return [end for end in (self.origin, self.terminus) if end not in beyond]
+        return [end for end in self.edges if end not in beyond]
 
     def segments(self) -> list[Segment]:
         """The reference before, between and after the junctions."""
@@ -65,16 +58,6 @@ class Walk(NamedTuple):
             else Segment(entry.contig, entry.position, exit_.position, False)
             for entry, exit_ in self.stretches()
         ]
-
-    @property
-    def is_path(self) -> bool:
-        """Whether each junction lies ahead of the one before it."""
-        return all(
-            entry.contig == exit_.contig
-            and entry.side is not exit_.side
-            and (exit_.position - entry.position) * entry.side >= 0
-            for entry, exit_ in self.stretches()
-        )
 
     def flipped(self) -> "Walk":
         """The same molecule, read along its other strand."""
@@ -92,18 +75,19 @@ class Walk(NamedTuple):
         return "".join(pieces)
 
 
-@dataclass(frozen=True)
-class Variant:
+class Variant(VariantFields):
     """On one haplotype, `walks` take the place of `regions` of the reference.
 
     A deletion is one walk through one region. A segment that is copied from another contig has two
     regions and two walks, and the walk through the source has no junction. A walk that stops
     anywhere but at a region's edge has a loose end: it is not known how the molecule goes on.
     A variant with no regions at all is *unresolved*: only its junctions are known.
+
+    There is at most one region on each contig, flanks included. A *linear* variant is one walk
+    through one region, and so one allele of that region.
     """
 
-    regions: tuple[Region, ...]  # at most one on each contig, flanks included
-    walks: tuple[Walk, ...]
+    __slots__ = ()
 
     @classmethod
     def through(cls, region: Region, junctions: tuple[Junction, ...] = ()) -> "Variant":
@@ -123,21 +107,10 @@ class Variant:
         """One junction, or the two of a reciprocal exchange, each with loose ends."""
         return cls((), tuple(map(Walk.around, junctions)))
 
-    @cached_property
-    def junctions(self) -> tuple[Junction, ...]:
-        """Those of each walk in turn."""
-        if len(self.walks) == 1:
-            return self.walks[0].junctions
-        return tuple(junction for walk in self.walks for junction in walk.junctions)
-
-    @property
-    def ends(self) -> list[Breakend]:
-        return [end for junction in self.junctions for end in junction.ends]
-
     @property
     def loose_ends(self) -> list[Breakend]:
         """Where a walk stops, other than at the edge of a region."""
-        edges = {end for region in self.regions for end in Walk.through(region)[::2]}
+        edges = {end for region in self.regions for end in Walk.through(region).edges}
         return [end for walk in self.walks for end in walk.stops if end not in edges]
 
     @property
@@ -149,36 +122,13 @@ class Variant:
     def edge_changes(self) -> dict[Breakend, int]:
         """The copies that it gains of each edge of its regions, if any; negative for a loss."""
         stops = Counter(end for walk in self.walks for end in walk.stops)
-        edges = (end for region in self.regions for end in Walk.through(region)[::2])
+        edges = (end for region in self.regions for end in Walk.through(region).edges)
         return {edge: stops[edge] - 1 for edge in edges if stops[edge] != 1}
-
-    @property
-    def resolved(self) -> bool:
-        """Whether it has blocks."""
-        return bool(self.regions)
-
-    @cached_property
-    def linear(self) -> bool:
-        """Whether it is one walk through one region, and so one allele of that region."""
-        if not len(self.regions) == len(self.walks) == 1:
-            return False
-        (origin, _, terminus), region = self.walks[0], self.regions[0]
-        return (origin.position, terminus.position) == (region.start, region.end)
 
     @property
     def region(self) -> Region:
         """The first of a resolved variant's regions, under whose contig it is filed."""
         return self.regions[0]
-
-    @cached_property
-    def span(self) -> Region:
-        """From the first breakpoint to the last, on the contig under which it is filed."""
-        if not self.regions or len(self.walks) == len(self.junctions) == len(self.regions) == 1:
-            return self.junctions[0].span
-        contig = self.region.contig
-        positions = [end.position for end in self.ends if end.contig == contig]
-        start = min(positions, default=self.region.start)
-        return Region(contig, start, max(positions, default=start))
 
     @property
     def is_path(self) -> bool:
@@ -218,9 +168,9 @@ class Variant:
             return end._replace(position=region.end) if end.position == old.end else end
 
         walks = [
-            Walk(moved(origin), junctions, moved(terminus))
-            for origin, junctions, terminus in self.walks
-            if origin.contig in new
+            Walk(moved(walk.origin), walk.junctions, moved(walk.terminus))
+            for walk in self.walks
+            if walk.origin.contig in new
         ]
         walks += [Walk.through(region) for region in regions if region.contig not in before]
         return Variant(tuple(regions), tuple(walks))

@@ -89,7 +89,7 @@ def balance(
             joined[block_end(cuts, breakend)].append(uses)
     for number, block in enumerate(blocks):
         aim(block, float(targets[number]), max(float(weights[number]), UNMEASURED_COPY))
-        for end, edge in enumerate(Walk.through(cuts.spans[number])[::2], 2 * number):
+        for end, edge in enumerate(Walk.through(cuts.spans[number]).edges, 2 * number):
             if end in joined:
                 program.require(joined[end], [block], 0, 0)
             elif edge not in contig_ends:

@@ -1,26 +1,15 @@
 from collections.abc import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
-from arcsv.reads.arrays import Codes, Floats, Ints, Mask
+from arcsv.model._seeding import Seeded
+from arcsv.reads.arrays import Floats, Ints
 
 SCORE_UNIT: int
 
 class Matcher:
     def __init__(
         self,
-        reference: Codes,
-        bases: Codes,
-        qualities: NDArray[np.uint8],
-        lengths: NDArray[np.int32],
-        faces_right: Mask,
-        scores: NDArray[np.int32],
+        seeded: Seeded,
         unplaced_share: float,
-        parts: Ints,
-    ) -> None: ...
-    def pair(
-        self,
         fragments: Ints,
         related: Floats,
         density: Floats,

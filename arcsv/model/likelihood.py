@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from arcsv.genome.variant import Walk
 from arcsv.model._matcher import SCORE_UNIT, Matcher
+from arcsv.model._seeding import Seeded
 from arcsv.model.depth import BlockDepths
 from arcsv.model.fragments import Fragments
 from arcsv.model.local_reference import HaplotypeSequence, LocalReference, Placed
@@ -87,12 +88,10 @@ class Likelihood:
             list(map(library.fragments_within, lengths)) for library in tables.libraries
         ]
         reads = *fragments.sequences, fragments.faces_right
-        self._matcher = Matcher(
-            reference.codes, *reads, tables.base_scores, UNPLACED_SHARE, reference.parts
-        )
+        seeded = Seeded(reference.codes, reference.parts, *reads, tables.base_scores)
         related = fragments.apart * tables.relatives[fragments.library]
-        sizes = tables.density, tables.cumulative, tables.first_size
-        self._matcher.pair(fragments.table, related, *sizes, tables.hanging)
+        sizes = tables.density, tables.cumulative, tables.first_size, tables.hanging
+        self._matcher = Matcher(seeded, UNPLACED_SHARE, fragments.table, related, *sizes)
         self.in_sites = [site.holds(fragments.keys) for site in sites]
         self._site_blocks = {
             site: [n for n, block in enumerate(reference.layout.blocks) if block.overlaps(site)]

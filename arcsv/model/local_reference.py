@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-import numpy as np
-
 from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.sequence import Genome
@@ -70,8 +68,8 @@ class LocalReference:
             Piece(start, start + len(part)) for part, start in zip(parts, starts, strict=False)
         ]
         # Each allele of a site is a part by itself, and all the rest is one.
-        apart = (piece.start for piece in pieces[len(parts) - len(alleles) :])
-        self.parts = np.array([0, *apart, len(self.codes)])
+        first = len(parts) - len(alleles)
+        self.parts = [(0, pieces[first - 1].end), *(piece[:2] for piece in pieces[first:])]
         self._windows = list(zip(windows, pieces, strict=False))
         self._spacer = Piece(len(self.codes) - longest_fragment, len(self.codes))
         self._insertions = {NOTHING: Piece(0, 0)}

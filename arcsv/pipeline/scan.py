@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
 
@@ -146,5 +146,5 @@ def _count_cell(workspace: Workspace, cell: Region, size: int) -> Counts:
 
 def _counted(workspace: Workspace, stretch: Region, fetched: Fetched, size: int) -> Counts:
     sample, margin = workspace.sample, workspace.model.longest_fragment
-    stretch = replace(stretch, end=min(stretch.end, sample.lengths[stretch.contig]))
+    stretch = stretch._replace(end=min(stretch.end, sample.lengths[stretch.contig]))
     return count_bins(fetched, stretch, sample.reference, size, workspace.settings.min_mapq, margin)

@@ -93,7 +93,7 @@ def story_json(explanation: Explanation, stages: Sequence[Stage]) -> str:
 
 def _stored(cell: Cell) -> object:
     if isinstance(cell, Breakend):
-        return cell._asdict() | {"side": cell.side.name.lower()}
+        return dict(zip(cell._fields, cell, strict=True)) | {"side": cell.side.name.lower()}
     if isinstance(cell, Region):
         return {"contig": cell.contig, "start": cell.start, "end": cell.end}
     return cell

@@ -1,7 +1,6 @@
 """HGVS and ISCN names: the examples of hgvs-nomenclature.org, and names read back into bases."""
 
 import re
-from dataclasses import replace
 
 import pytest
 from hypothesis import assume, given
@@ -237,7 +236,7 @@ def applied(name, contigs):
 
 
 def whole(variant, genome, length):
-    return variant.within([replace(variant.region, start=0, end=length)]).spell(genome)
+    return variant.within([variant.region._replace(start=0, end=length)]).spell(genome)
 
 
 @pytest.mark.parametrize("path", PATHS)

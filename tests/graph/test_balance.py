@@ -147,7 +147,7 @@ def leads_on(walk):
 
 @given(junction_sets([1000, 2000, 3000], most=3))
 def test_paths_over_two_contigs_agree_with_exhaustive_enumeration(junctions):
-    edges = [end for region in REGIONS for end in Walk.through(region)[::2]]
+    edges = [end for region in REGIONS for end in Walk.through(region).edges]
     series = [
         readings
         for length in range(len(junctions) + 1)

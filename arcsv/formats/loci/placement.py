@@ -1,7 +1,6 @@
 """Fitting a variant from somebody's file onto the contigs of the sample at hand."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from arcsv.errors import ArcsvError
@@ -46,7 +45,7 @@ def placed(variant: Variant, lengths: Mapping[str, int], *, strict: bool) -> Var
         if inserted.length > MAX_INSERTED:
             raise ArcsvError(f"it inserts more than {MAX_INSERTED:,} bases")
         if (source := inserted.source) and (name := match_contig(source.contig, lengths)):
-            inserted = inserted._replace(source=replace(source, contig=name))
+            inserted = inserted._replace(source=source._replace(contig=name))
         return Junction(
             place_end(junction.exit),
             place_end(junction.entry),

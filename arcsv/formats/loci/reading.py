@@ -128,7 +128,7 @@ def _placed(locus: Locus, contigs: Mapping[str, int], *, strict: bool) -> Locus:
 def _with_variant(call: Call, variant: Variant) -> Call:
     """Its repeat takes the contig's new name too."""
     if repeat := call.repeat:
-        repeat = repeat._replace(span=replace(repeat.span, contig=variant.span.contig))
+        repeat = repeat._replace(span=repeat.span._replace(contig=variant.span.contig))
     return replace(call, variant=variant, repeat=repeat)
 
 

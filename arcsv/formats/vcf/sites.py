@@ -107,7 +107,7 @@ def _is_replacement(variant: Variant) -> bool:
 def _literal(name: str, variant: Variant, genome: Genome) -> Site:
     span = variant.span
     # The shared base comes first, except at the very start of a contig.
-    padded = replace(span, start=span.start - 1) if span.start else replace(span, end=span.end + 1)
+    padded = span._replace(start=span.start - 1) if span.start else span._replace(end=span.end + 1)
     ref = genome.fetch(span.contig, padded.start, padded.end)
     alt = variant.within([padded]).spell(genome)
     # With no change in length, tools take an allele's size from its bases.

@@ -4,7 +4,6 @@ Only junctions are compared, so block letters and flanks never matter.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from arcsv.genome.call import Call
 from arcsv.genome.classes import class_of
@@ -88,7 +87,7 @@ def distance_of_indels(a: Junction, b: Junction) -> int | None:
     else:
         places = [(copy.start, (back, copy.length + forth))]
     length = copy.length + duplication.inserted.length
-    source = replace(copy, end=copy.start + length) if duplication.precise else None
+    source = copy._replace(end=copy.start + length) if duplication.precise else None
     doubt = max(end.uncertainty for end in duplication.ends)
     as_insertions = (
         Junction(

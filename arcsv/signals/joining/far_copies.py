@@ -59,7 +59,7 @@ def _entangled(
     paralogs have many such. Nor do the junctions of other insertions, which are `copying` it as
     the insertion's `pair` does.
     """
-    edges = Walk.through(source)[::2]
+    edges = Walk.through(source).edges
     site = copy.span.padded(source.length + BREAK)
     around = [(end, c) for end, c in ends.around(edges[0], source.length + BREAK) if c not in pair]
     if any(all(source.holds(*e[:2]) for e in c.junction.ends) and not c.repeat for _, c in around):

@@ -96,7 +96,7 @@ def joined(one: Candidate, other: Candidate) -> Candidate:
 def _places(junction: Junction) -> tuple[Breakend, ...]:
     """Where its reads break off: at its ends, and at those of the source of what it inserts."""
     source = junction.inserted.source
-    return (*junction.ends, *(Walk.through(source)[::2] if source else ()))
+    return (*junction.ends, *(Walk.through(source).edges if source else ()))
 
 
 def _takers(single: SingleBreakend, ends: ByPosition[Candidate]) -> Iterator[Candidate]:
