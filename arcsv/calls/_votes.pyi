@@ -1,4 +1,4 @@
-from arcsv.reads.arrays import Ints, Mask
+from arcsv.reads.arrays import Floats, Ints, Mask
 
 def count_over_junction(
     places: Ints,
@@ -11,3 +11,5 @@ def count_over_junction(
 def count_over_breaks(
     places: Ints, lengths: Ints, distances: Ints, favours: Mask, breaks: list[int], marks: Mask
 ) -> int: ...
+def favouring(density: Floats, rival: Floats, outlier: Floats, decisive: float) -> Mask: ...
+def count_gaining(marks: Mask, scores: Floats, rival: Floats, least: float) -> tuple[int, int]: ...

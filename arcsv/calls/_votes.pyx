@@ -4,6 +4,8 @@
 Each takes the `places` of a Fit, the `lengths` of the reads, and the usual `distances` between their starts.
 """
 
+import numpy as np
+
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 cdef enum:
@@ -75,3 +77,24 @@ def count_over_breaks(
                 if fragment.start + OVERHANG < at < fragment.end - OVERHANG:
                     count, marks[f] = count + 1, True
     return count
+
+
+def favouring(const double[::1] density, const double[::1] rival, const double[::1] outlier, double decisive):
+    """The fragments that fit a haplotype so many times better than its rival and an outlier do."""
+    marks = np.empty(density.shape[0], bool)
+    cdef uint8_t[::1] favours = marks
+    cdef Py_ssize_t f
+    for f in range(density.shape[0]):
+        favours[f] = density[f] > decisive * (rival[f] + outlier[f])
+    return marks
+
+
+def count_gaining(const uint8_t[::1] marks, const double[:, ::1] scores, const double[:, ::1] rival, double least):
+    """The marked fragments with a read that scores over so much more than on the rival, and the others."""
+    cdef int gaining = 0, others = 0
+    cdef bint gains
+    cdef Py_ssize_t f
+    for f in range(marks.shape[0]):
+        gains = max(scores[f, 0] - rival[f, 0], scores[f, 1] - rival[f, 1]) > least
+        gaining, others = gaining + (marks[f] & gains), others + (marks[f] & (not gains))
+    return gaining, others

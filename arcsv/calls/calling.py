@@ -117,7 +117,9 @@ class Caller:
             id="",
             variant=shown,
             genotype=genotype,
-            filters=self._expected(alike).filters(variant, votes, fit) if marginal.copies else (),
+            filters=self._expected(marginal.fraction).filters(variant, votes, fit)
+            if marginal.copies
+            else (),
             quality=fit.quality,
             structure_quality=marginal.structure_quality,
             support=_support(shown, variant, votes),
@@ -185,7 +187,9 @@ class Caller:
             junction.canonical()
             for event in self.posterior.best_events
             if len(junctions := self.posterior.events[event].junctions) > 1
-            for junction in self._expected([event]).spurious(junctions, self.votes(event))
+            for junction in self._expected(self.posterior.fractions([event]).item(0)).spurious(
+                junctions, self.votes(event)
+            )
         }
 
     @property
@@ -218,14 +222,13 @@ class Caller:
     def _unchanged(self, site: Region) -> int:
         """The best haplotype that has no variant there of a size to report."""
         posterior, least = self.posterior, self.settings.min_size
-        changing = [
+        changing = {
             number
             for number, event in enumerate(posterior.events)
             if event.span.padded(1).overlaps(site) and not is_small_variant(event, least)
-        ]
-        return next(
-            h for h in posterior.best_haplotypes if not posterior.carries[h, changing].any()
-        )
+        }
+        carried = posterior.alone.numbers
+        return next(h for h in posterior.best_haplotypes if changing.isdisjoint(carried[h]))
 
     def _carrier(self, event: int) -> int:
         """The best haplotype that has it."""
@@ -238,15 +241,15 @@ class Caller:
         uses = Counter(junction.canonical() for walk in walks for junction in walk.junctions)
         return max(1, *(uses[j.canonical()] for j in self.posterior.events[event].junctions))
 
-    def _expected(self, alike: Sequence[int]) -> Expectation:
-        depths, fraction = self.likelihood.depths, float(self.posterior.fractions(alike)[0])
-        relative_depth = float((depths.rates / depths.usual_rates).max())
+    def _expected(self, fraction: float) -> Expectation:
+        depths = self.likelihood.depths
+        relative_depth = max((depths.rates / depths.usual_rates).tolist())
         return Expectation(
-            self.model, self.settings, float(depths.rates[0]), relative_depth, fraction
+            self.model, self.settings, depths.rates.item(0), relative_depth, fraction
         )
 
     def _absolute_fit(self, variant: Variant, marginal: Marginal, sizes: Sizes) -> AbsoluteFit:
-        cost, terms = artefact_cost(variant, self.model), self.posterior.terms
+        cost, by_reads = artefact_cost(variant, self.model), self.posterior.terms[0]
         depth = depth_fit(marginal, self._carrier(marginal.event), self.likelihood)
         around = [end.interval.padded(self.model.longest_fragment) for end in variant.ends]
         # Such an allele needs no second proof by depth, which the reads of its relatives disturb.
@@ -254,7 +257,7 @@ class Caller:
         return AbsoluteFit(
             marginal.quality(cost, sizes.vanishing),
             like_artefact=marginal.lead_over_artefact + cost < 0,
-            read_score=terms.junction[0] - terms.junction[marginal.absent],
+            read_score=by_reads.item(0) - by_reads.item(marginal.absent),
             depth_score=depth.score,
             depth_misfit=0 if in_panel else depth.misfit,
             beside_high_depth=any(
@@ -283,12 +286,12 @@ class Caller:
             return -math.inf
         if is_depth_only(variant, self.model):
             return 0.0  # any allele with as many copies fits as well
-        comparison, near = self.posterior.comparison, np.ones(len(self.likelihood.fragments), bool)
+        posterior, near, count = self.posterior, None, len(self.likelihood.fragments)
         if site := self._site_of(variant):
             near = self.likelihood.in_sites[self.likelihood.sites.index(site)]
-        explained = comparison.explained_by(self.posterior.best_members)
-        explained &= ~comparison.diverged
-        return unlisted_odds(junction, int(near.sum()), int((near & ~explained).sum()), self.model)
+            count = int(np.count_nonzero(near))
+        explained = posterior.comparison.explained(posterior.best_members, near, diverged=False)
+        return unlisted_odds(junction, count, count - explained, self.model)
 
     def _sized(
         self, shown: Variant, marginal: Marginal, votes: Votes, sizes: Sizes | None

@@ -1,8 +1,7 @@
 """Whether the depth bears out one event, whatever its junctions' reads say."""
 
+import math
 from typing import NamedTuple
-
-import numpy as np
 
 from arcsv.calls.qualities import Marginal
 from arcsv.model.likelihood import Likelihood
@@ -24,24 +23,23 @@ def depth_fit(marginal: Marginal, carrier: int, likelihood: Likelihood) -> Depth
     `carrier` is the number of a haplotype that has the event.
     """
     posterior, blocks = marginal.posterior, likelihood.reference.layout.blocks
-    event, copies = posterior.events[marginal.event], posterior.comparison.copies
-    called, absent = (posterior.mixture(n) @ copies for n in (0, marginal.absent))
-    within = np.array([event.span.overlaps(block) for block in blocks])
-    if event.linear:
-        called = np.where(within, called, absent)
-    if len(event.junctions) == 1 and is_far(event.junctions[0]):
-        # Else a deletion could hide behind a duplication on the other haplotype.
-        change = marginal.fraction * (copies[carrier] - copies[0])
-        called += change * (within & np.isclose(called, absent))
-    exceeded = called.copy()
-    for block in np.flatnonzero(called > absent).tolist():
+    event, comparison = posterior.events[marginal.event], posterior.comparison
+    called, absent = posterior.copies_in(0), posterior.copies_in(marginal.absent)
+    one_far = len(event.junctions) == 1 and is_far(event.junctions[0])
+    exceeded = []
+    for number, block in enumerate(blocks):
+        if not event.span.overlaps(block):
+            called[number] = absent[number] if event.linear else called[number]
+        elif one_far and math.isclose(called[number], absent[number]):
+            # Else a deletion could hide behind a duplication on the other haplotype.
+            change = comparison.copies.item(carrier, number) - comparison.copies.item(0, number)
+            called[number] += marginal.fraction * change
+        gain = called[number] - absent[number]
         # By its reads too, since the few whole fragments of a short block are a poor measure.
-        seen = likelihood.depths.ratio([block])
-        if seen and seen.ratio > EXCESSIVE_DEPTH * called[block]:
-            exceeded[block] += (EXCESSIVE_GAIN - 1) * (called[block] - absent[block])
-    fitted, unchanged, larger = posterior.comparison.depth_term(
-        np.array([called, absent, exceeded])
-    )
+        seen = gain > 0 and likelihood.depths.ratio([number])
+        excessive = bool(seen and seen.ratio > EXCESSIVE_DEPTH * called[number])
+        exceeded.append(called[number] + excessive * (EXCESSIVE_GAIN - 1) * gain)
+    fitted, unchanged, larger = map(comparison.depth_term, (called, absent, exceeded))
     return DepthFit(fitted - unchanged, (max(unchanged, larger) - fitted) * event.resolved)
 
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 
-import numpy as np
-
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import SAME_CALL, SAME_INDEL
 from arcsv.genome.matching.variants import distance_of_indels
@@ -26,14 +24,14 @@ def called_variants(
         for number, event in enumerate(posteriors[0].events)
         if event.linear and len(event.junctions) == 1 and event.junctions[0] in sites
     }
-    carried = np.vstack([posterior.carries[posterior.best_members] for posterior in posteriors])
-    called = np.flatnonzero(carried.any(axis=0)).tolist()
+    carried = [{*each.alone.numbers[h]} for each in posteriors for h in each.best_members]
+    called = sorted(set().union(*carried))
 
     def distance(leader: int, number: int) -> int | None:
         if (
             leader not in indels
             or number not in indels
-            or (carried[:, leader] & carried[:, number]).any()
+            or any(leader in events and number in events for events in carried)
         ):
             return None
         one, other = indels[leader], indels[number]

@@ -1,6 +1,8 @@
 """The range of an indel's size, where no read has measured it."""
 
 import math
+from bisect import bisect_left
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import SAME_INDEL
 from arcsv.genome.region import Region
 from arcsv.model.haplotypes import Haplotype
+from arcsv.model.posterior import HOPELESS
 from arcsv.model.unlisted import length_chances
 from arcsv.reads.library import SampleModel
 from arcsv.signals.assembly.site_alleles import CELL_CHANGES, GRID_RATIO, GRID_SCALE
@@ -49,32 +52,31 @@ def sizes_in_site(marginal: Marginal, reads: SiteReads) -> Sizes:
     An unlisted allele has the lengths that the pairs and the number of fragments allow.
     """
     posterior, site = marginal.posterior, reads.site
-    changes = np.array([_change(haplotype, site) for haplotype in posterior.haplotypes])
     called = posterior.events[marginal.event].junctions[0].net_length
-    carrier = next(n for n in posterior.best_members if posterior.carries[n, marginal.alike].any())
-    alleles = changes[posterior.members]
-    if alleles.shape[1] > 2:  # of several clones, the nearest in length stands for it
-        alleles = np.take_along_axis(
-            alleles, abs(alleles - changes[carrier]).argsort(kind="stable"), 1
-        )
-    pairs = np.sort(alleles[:, :2].T, axis=0)
-    slots = [n for n in (0, 1) if marginal.fraction == 1 or pairs[n, 0] == changes[carrier]]
-    weights, sign = np.exp(posterior.score - posterior.score[0]), 1 if called > 0 else -1
-    values, unlisted, vanishing = pairs[slots].ravel(), marginal.unlisted_chance, 0.0
-    chances = np.tile(weights * (1 - unlisted) / weights.sum(), len(slots))
+    carried, sign = posterior.alone.numbers, 1 if called > 0 else -1
+    carrier = next(n for n in posterior.best_members if {*carried[n]} & {*marginal.alike})
+    changes = [_change(haplotype, site) for haplotype in posterior.haplotypes]
+    behind = posterior.score - posterior.score[0]
+    weights = np.exp(behind[behind > -HOPELESS])
+    pairs = [
+        # Of several clones, the nearest in length stands for it.
+        sorted(sorted([changes[n] for n in members], key=lambda c: abs(c - changes[carrier]))[:2])
+        for members in posterior.members[: len(weights)].tolist()
+    ]
+    slots = [n for n in (0, 1) if marginal.fraction == 1 or pairs[0][n] == changes[carrier]]
+    unlisted, vanishing = marginal.unlisted_chance, 0.0
+    values = [pair[slot] for slot in slots for pair in pairs]
+    chances = (weights * ((1 - unlisted) / sum(weights.tolist()))).tolist() * len(slots)
     if unlisted > TAIL:
-        grid = unlisted * length_chances(reads, pairs[:, 0])
+        grid = unlisted * length_chances(reads, np.array(pairs[0]))
         each = np.array([grid.sum(axis=1 - slot) for slot in slots])
         vanishing = float(each[:, sign * CELL_CHANGES <= 0].sum(axis=1).min())
-        values, chances = (
-            np.append(values, np.tile(CELL_CHANGES, len(slots))),
-            np.append(chances, each),
-        )
-    order = (sign * values).argsort(kind="stable")
-    ends = values[order][
-        chances[order].cumsum().searchsorted(len(slots) * np.array([TAIL, 1 - TAIL]))
-    ]
-    least, most = (sign * (ends + called - changes[carrier])).tolist()
+        values += CELL_CHANGES.tolist() * len(slots)
+        chances += each.ravel().tolist()
+    order = sorted(range(len(values)), key=values.__getitem__, reverse=sign < 0)
+    summed = list(accumulate(map(chances.__getitem__, order)))
+    ends = [values[order[bisect_left(summed, len(slots) * tail)]] for tail in (TAIL, 1 - TAIL)]
+    least, most = (sign * (end + called - changes[carrier]) for end in ends)
     size = abs(called)
     if max(abs(least - size), abs(most - size)) <= SAME_INDEL.length:
         return Sizes(None, vanishing)

@@ -1,24 +1,38 @@
 """How sure the posterior is of one event: that it exists, of its structure, and of its copies."""
 
 import math
+import operator
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from arcsv.genome.fractions import FRACTIONS
 from arcsv.genome.scales import BREAKPOINT
 from arcsv.genome.variant import Variant
+from arcsv.model._genotypes import verdicts_on
 from arcsv.model.posterior import Posterior
 from arcsv.model.prior import is_small_variant
-from arcsv.reads.arrays import Floats, Mask
 from arcsv.signals.proposals import is_far
 
 PHRED_PER_NAT = 10 / math.log(10)
 MAX_QUALITY = 999
 ARTEFACT_SHARES = (0.1, 0.25)  # of the molecules that the genotype would have
 TRUE_SHARES = (1, 0.7)  # any second genotype explains a few more reads, without denying the first
+_MIXES = np.array([[[share], [1 - share]] for share in (*TRUE_SHARES, *ARTEFACT_SHARES)])
 MAX_GENOTYPE_QUALITY = 99  # as is usual in VCF; the model is not good for more
+
+
+class _Verdict(NamedTuple):
+    """The genotypes that say the same of an event."""
+
+    share: float  # of the sample, that has it
+    contested: float  # the share that has a rival
+    genotype: int  # the best of them
+    weight: float  # the logarithm of their summed posterior odds
+    copies: int  # a mosaic's fraction counts as the nearest number, and at least as one
+    restructured: bool  # a rival takes the place of some of the best genotype's copies
 
 
 class Marginal:
@@ -45,38 +59,36 @@ class Marginal:
             and not is_small_variant(other, min_size)
             and _compete(posterior.events[self.event], other)
         ]
-        # Of the sample, under each genotype.
-        self._share, self._contested = posterior.fractions(alike), posterior.fractions(self.rivals)
-        self._in_site = in_site
-        self._unlisted = float(posterior.score[0]) + unlisted
-
-    @property
-    def fraction(self) -> float:
-        return float(self._share[0])
-
-    @property
-    def copies(self) -> int:
-        return int(self._copies[0])
-
-    @cached_property
-    def absent(self) -> int:
-        """The best genotype with neither the event nor a rival."""
-        return int(((self._share == 0) & (self._contested == 0)).argmax())
+        genotypes = posterior.members, posterior.shares, posterior.carries, posterior.score
+        groups = verdicts_on(*genotypes, alike, self.rivals)
+        self.fraction, contested, _, _ = groups[0]
+        self._verdicts = [
+            _Verdict(
+                *group,
+                copies=max(round(group[0] * posterior.ploidy), 1) if group[0] else 0,
+                restructured=group[0] < self.fraction and group[1] > contested,
+            )
+            for group in groups
+        ]
+        self.copies = self._verdicts[0].copies
+        # The best genotype with neither the event nor a rival.
+        self.absent = next(v.genotype for v in self._verdicts if not v.share and not v.contested)
+        self._in_site, self._best = in_site, float(posterior.score[0])
+        self._unlisted = self._best + unlisted
 
     def quality(self, artefact_cost: float, vanishing: float) -> int:
         """Against there being no variant: the reads are then the reference's, or an artefact's.
 
         `vanishing` is the chance that they are those of an unlisted allele without the change.
         """
-        absent = (self._share == 0) & ~self._restructured
-        artefact = self.posterior.score[0] - self.lead_over_artefact - artefact_cost
-        wrong = np.logaddexp(self._weight(absent), artefact)
-        right = self._weight(~absent)
+        if not self.fraction:
+            return 0
+        right = [v.weight for v in self._verdicts if v.share or v.restructured]
+        wrong = [v.weight for v in self._verdicts if not v.share and not v.restructured]
+        wrong.append(self._best - self.lead_over_artefact - artefact_cost)
         if vanishing:
-            wrong = np.logaddexp(
-                wrong, right + math.log(vanishing) - math.log1p(-min(vanishing, 0.99))
-            )
-        return _phred(right, wrong, MAX_QUALITY) if self.fraction else 0
+            wrong.append(_sum(right) + math.log(vanishing) - math.log1p(-min(vanishing, 0.99)))
+        return _phred(right, wrong, MAX_QUALITY)
 
     @cached_property
     def lead_over_artefact(self) -> float:
@@ -86,46 +98,47 @@ class Marginal:
         fewer fragments than any genotype has. This is the test of allele balance. A short stretch
         that a library has amplified is deeper too, so a gain in depth there does not deny it.
         """
-        posterior, shares = self.posterior, np.array([*TRUE_SHARES, *ARTEFACT_SHARES])[:, None]
-        mixtures = shares * posterior.mixture(0) + (1 - shares) * posterior.mixture(self.absent)
-        used = mixtures.any(axis=0).nonzero()[0]
-        terms = posterior.comparison.terms(np.array([used] * len(shares)), mixtures[:, used])
-        change = (mixtures[0] - mixtures[-1]) @ posterior.comparison.copies
-        if change.min() >= 0 and not any(map(is_far, posterior.events[self.event].junctions)):
-            terms.depth[len(TRUE_SHARES) :] = terms.depth.max()
-        totals = terms.total
-        return float(max(totals[: len(TRUE_SHARES)]) - max(totals[len(TRUE_SHARES) :]))
+        posterior, both = self.posterior, [0, self.absent]
+        members = posterior.members.take(both, 0).reshape(1, -1).repeat(len(_MIXES), 0)
+        shares = (_MIXES * posterior.shares.take(both, 0)).reshape(len(_MIXES), -1)
+        junction, insert_size, depth = posterior.comparison.terms(members, shares).tolist()
+        gains = all(map(operator.ge, *map(posterior.copies_in, both)))
+        if gains and not any(map(is_far, posterior.events[self.event].junctions)):
+            depth[len(TRUE_SHARES) :] = [max(depth)] * len(ARTEFACT_SHARES)
+        totals = list(map(math.fsum, zip(junction, insert_size, depth, strict=True)))
+        return max(totals[: len(TRUE_SHARES)]) - max(totals[len(TRUE_SHARES) :])
 
     @property
     def structure_quality(self) -> int | None:
         """Against another allele in its place, listed or not."""
         if not self.fraction:
             return None
-        wrong = np.logaddexp(self._weight(self._restructured), self._unlisted)
-        right = self._weight(~self._restructured & (self._share > 0))
-        return _phred(right, wrong, MAX_GENOTYPE_QUALITY)
+        right = [v.weight for v in self._verdicts if v.share and not v.restructured]
+        wrong = [v.weight for v in self._verdicts if v.restructured]
+        return _phred(right, [*wrong, self._unlisted], MAX_GENOTYPE_QUALITY)
 
     @property
     def genotype_quality(self) -> int:
         """Against another number of copies. In a site, an unlisted allele may be either one."""
-        same = self._copies == self.copies
-        wrong = self._weight(~same & (~self._restructured | (self._share > 0)))
+        right = [v.weight for v in self._verdicts if v.copies == self.copies]
+        others = (v for v in self._verdicts if v.copies != self.copies)
+        wrong = [v.weight for v in others if v.share or not v.restructured]
         if self._in_site:
-            wrong = np.logaddexp(wrong, self._unlisted - math.log(2))
-        return _phred(self._weight(same), wrong, MAX_GENOTYPE_QUALITY)
+            wrong.append(self._unlisted - math.log(2))
+        return _phred(right, wrong, MAX_GENOTYPE_QUALITY)
 
-    @property
+    @cached_property
     def unlisted_chance(self) -> float:
-        listed = self._weight(np.ones(len(self._share), bool))
-        return math.exp(self._unlisted - np.logaddexp(self._unlisted, listed))
+        listed = [v.weight for v in self._verdicts]
+        return math.exp(self._unlisted - _sum([self._unlisted, *listed]))
 
     @property
     def likelihoods(self) -> tuple[int, ...]:
         """Phred, of the best genotype with each number of copies."""
-        likelihood, best = self.posterior.likelihood, []
-        for count in range(self.posterior.ploidy + 1):
-            genotypes = likelihood[(self._copies == count) & ~self._restructured]
-            best.append(float(genotypes[0]) if len(genotypes) else -math.inf)
+        best = [-math.inf] * (self.posterior.ploidy + 1)
+        for verdict in reversed(self._verdicts):
+            if not verdict.restructured:
+                best[verdict.copies] = self.posterior.likelihood.item(verdict.genotype)
         return tuple(round(min(PHRED_PER_NAT * (max(best) - value), MAX_QUALITY)) for value in best)
 
     def profile(self, carrier: int) -> tuple[float, ...]:
@@ -147,35 +160,27 @@ class Marginal:
             [shares * with_it / with_it.sum() + (1 - shares) * each / each.sum() for each in others]
         )
         used = np.flatnonzero(mixtures.any(axis=0))
-        terms = posterior.comparison.terms(np.tile(used, (len(mixtures), 1)), mixtures[:, used])
-        totals = terms.total.reshape(len(others), -1).max(axis=0)
+        fits = posterior.comparison.likelihoods(
+            np.tile(used, (len(mixtures), 1)), mixtures[:, used]
+        )
+        totals = fits.reshape(len(others), -1).max(axis=0)
         return tuple((totals - totals.max()).round(2).tolist())
 
     @property
     def runner_up(self) -> int:
         """The best genotype that says something else about this event."""
-        differs = (self._share != self._share[0]) | (self._contested != self._contested[0])
-        return int(differs.argmax())
-
-    @cached_property
-    def _copies(self) -> Floats:
-        """A mosaic's fraction counts as the nearest number of copies, and at least as one."""
-        nearest = np.maximum((self._share * self.posterior.ploidy).round(), 1)
-        return np.where(self._share > 0, nearest, 0)
-
-    @cached_property
-    def _restructured(self) -> Mask:
-        """The genotypes in which a rival takes the place of some of its copies."""
-        swapped: Mask = (self._share < self._share[0]) & (self._contested > self._contested[0])
-        return swapped
-
-    def _weight(self, genotypes: Mask) -> float:
-        """The logarithm of their summed posterior odds."""
-        return float(np.logaddexp.reduce(self.posterior.score[genotypes], initial=-np.inf))
+        return self._verdicts[1].genotype if self._verdicts[1:] else 0
 
 
-def _phred(right: float, wrong: float, most: int) -> int:
-    return round(min(PHRED_PER_NAT * float(np.logaddexp(0, right - wrong)), most))
+def _sum(weights: Sequence[float]) -> float:
+    """Of odds, in logarithms."""
+    if (best := max(weights, default=-math.inf)) == -math.inf:
+        return best
+    return best + math.log(sum([math.exp(weight - best) for weight in weights]))
+
+
+def _phred(right: Sequence[float], wrong: Sequence[float], most: int) -> int:
+    return round(min(PHRED_PER_NAT * (_sum([*right, *wrong]) - _sum(wrong)), most))
 
 
 def _compete(a: Variant, b: Variant) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arcsv.calls._votes import count_over_breaks, count_over_junction
+from arcsv.calls._votes import count_gaining, count_over_breaks, count_over_junction, favouring
 from arcsv.genome.call import Support
 from arcsv.genome.junction import Junction
 from arcsv.model.comparison import CROSSING_SCORE, Comparison
@@ -46,7 +46,7 @@ def count_votes(
     fit = comparison.fits[haplotype]
     variant, reference = np.zeros((2, len(fragments)), bool)
 
-    favours = density > DECISIVE * (plain + comparison.outlier)
+    favours = favouring(density, plain, comparison.outlier, DECISIVE)
     uses = [(used.canonical(), (start, end)) for used, start, end in fit.sequence.junctions]
     support, anchored = [], []
     for junction in map(Junction.canonical, junctions):
@@ -72,10 +72,10 @@ def count_site_votes(
 ) -> Votes:
     """For a whole allele, against the `plain` haplotype: the best that has the site unchanged."""
     in_site, outlier = likelihood.in_sites[likelihood.sites.index(site)], comparison.outlier
-    with_it, without = comparison.density[[haplotype, plain]]
-    variant = in_site & (with_it > DECISIVE * (without + outlier))
-    reference = in_site & (without > DECISIVE * (with_it + outlier))
-    gains = comparison.fits[haplotype].read_scores - comparison.fits[plain].read_scores
-    count, split = int(variant.sum()), int((gains[variant] > CROSSING_SCORE).any(axis=1).sum())
-    support = Support(split, count - split)
-    return Votes((support,), ((count, count),), variant, reference, int(reference.sum()))
+    with_it, without = comparison.density[haplotype], comparison.density[plain]
+    variant = in_site & favouring(with_it, without, outlier, DECISIVE)
+    reference = in_site & favouring(without, with_it, outlier, DECISIVE)
+    scores = comparison.fits[haplotype].read_scores, comparison.fits[plain].read_scores
+    support = Support(*count_gaining(variant, *scores, CROSSING_SCORE))
+    anchored = sum(support), sum(support)
+    return Votes((support,), (anchored,), variant, reference, int(np.count_nonzero(reference)))

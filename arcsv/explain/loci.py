@@ -135,7 +135,7 @@ class Solved:
         return sorted({*range(min(count, len(posterior.members))), plain})
 
     def scored(self, genotype: int) -> Scored:
-        posterior, terms = self.caller.posterior, self.caller.posterior.terms
+        posterior = self.caller.posterior
         numbers = posterior.members_of(genotype)
         haplotypes = [posterior.haplotypes[number] for number in numbers]
         spelled, shares = " / ".join(map(self.spell, haplotypes)), posterior.shares[genotype]
@@ -144,7 +144,7 @@ class Solved:
         elif shares[1] not in (0.5, 1):
             spelled += f" at {shares[1]:.0%}"
         events = dict.fromkeys(event for haplotype in haplotypes for event in haplotype.events)
-        parts = posterior.score, terms.junction, terms.insert_size, terms.depth, posterior.prior
+        parts = posterior.score, *posterior.terms, posterior.prior
         total, junction, insert_size, depth, prior = (
             round(float(part[genotype]), 1) + 0.0 for part in parts
         )

@@ -1,6 +1,5 @@
-from collections.abc import Sequence
-
 from arcsv.model._seeding import Seeded
+from arcsv.model.local_reference import HaplotypeSequence
 from arcsv.reads.arrays import Floats, Ints
 
 SCORE_UNIT: int
@@ -17,6 +16,4 @@ class Matcher:
         first_size: int,
         hanging: Floats,
     ) -> None: ...
-    def fit(
-        self, pieces: Sequence[tuple[int, int, bool]], inserted: Sequence[tuple[int, int]]
-    ) -> tuple[Floats, Floats, Ints, Ints]: ...
+    def fit(self, sequence: HaplotypeSequence) -> tuple[Floats, Floats, Ints, Ints]: ...

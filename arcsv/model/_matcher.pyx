@@ -8,15 +8,16 @@ only the reads that hang over the end of a piece need aligning again.
 import cython
 import numpy as np
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.float cimport DBL_MIN
 from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from arcsv.model._alignment cimport UNIT, Hit, Strand, Text, align
 from arcsv.model._seeding cimport MAX_PLACES, NEGLIGIBLE, Reads, Seeded, Stretch, pass_indels, strand_of
+from arcsv.model.local_reference cimport HaplotypeSequence, Piece, Placed
 from arcsv.reads._kmers cimport UNKNOWN, reverse_into
+from arcsv.reads._memory cimport Memory, reserve, zeros
 from arcsv.reads._vectors cimport BLOCK
 
 cdef enum:
@@ -27,12 +28,6 @@ SCORE_UNIT = UNIT
 cdef double[NEGLIGIBLE + 1] WEIGHTS = [exp(-shortfall / <double>UNIT) for shortfall in range(NEGLIGIBLE + 1)]
 
 
-cdef struct Piece:  # of the reference
-    int64_t start
-    int64_t end
-    bint inverted
-    int shift  # from its place there to that on the haplotype, where it is not inverted
-
 cdef struct Span:  # of a haplotype's pieces, by their numbers
     int32_t first
     int32_t end
@@ -40,8 +35,9 @@ cdef struct Span:  # of a haplotype's pieces, by their numbers
 cdef struct Haplotype:
     Text text
     const Piece *pieces
-    const Piece *inserted  # these are stretches of the haplotype itself
-    int inserted_count
+    const int *shifts  # of each, from its place on the reference to that here, were it not inverted
+    const Placed *inserted
+    int junctions
     const int32_t *parts  # those that it has pieces of
     int part_count
     const Span *touched  # the pieces that a read may lie on, by the block in which its match starts
@@ -96,9 +92,9 @@ cdef class Matcher:
                 ):
                     continue
                 place = hit[0]
-                place.start += haplotype.pieces[p].shift
+                place.start += haplotype.shifts[p]
                 if haplotype.pieces[p].inverted:
-                    place.start = haplotype.pieces[p].shift + start + end - hit.start - length
+                    place.start = haplotype.shifts[p] + start + end - hit.start - length
                     place.strand, place.first, place.last = 1 - hit.strand, length - hit.last, length - hit.first
                 if overhang:
                     if has_place(places, count, place.start, place.strand):
@@ -114,18 +110,16 @@ cdef class Matcher:
                 p += 1
         return p
 
-    def fit(self, pieces, inserted):
+    def fit(self, HaplotypeSequence sequence not None):
         """For each fragment: its log density, its reads' best scores and mismatches, and the starts
         of its reads in the likeliest placement (-1 for a read that has none).
-
-        `pieces` are (start, end, inverted) on the reference; `inserted` are stretches of the haplotype.
         """
         cdef const int64_t[:, ::1] fragments = self.fragments
         cdef const double[:, ::1] density = self.density, cumulative = self.cumulative
         cdef const double[::1] hanging = self.hanging, related = self.related
         cdef int count = fragments.shape[0], first_size = self.first_size, f, side, i, j, size, row, library
-        cdef Haplotype haplotype
-        memory = self.spell(pieces, inserted, &haplotype)
+        cdef Memory memory = []
+        cdef Haplotype haplotype = self.spell(sequence, memory)
         logs, best_scores = np.empty(count), np.zeros((count, 2))
         wrong, best_starts = np.zeros((count, 2), np.int32), np.empty((count, 3), np.int32)
         cdef int32_t[:, ::1] mismatches = wrong
@@ -176,38 +170,30 @@ cdef class Matcher:
             log_density[f] = log(total + DBL_MIN) + read_scores[f, 0] + read_scores[f, 1]
         return logs, best_scores, wrong, best_starts
 
-    cdef bytes spell(self, pieces, inserted, Haplotype *haplotype):
-        """Fills in the haplotype, and returns the memory that it points to."""
-        cdef Py_ssize_t p, at = 0, total = sum([piece[1] - piece[0] for piece in pieces])
-        cdef Py_ssize_t cell, cells = self.seeded.reference.length // BLOCK + 1, parts = len(pieces) + len(inserted)
-        cdef bytes memory = PyBytes_FromStringAndSize(NULL, parts * sizeof(Piece) + cells * sizeof(Span) + len(pieces) * sizeof(int32_t) + total + BLOCK)
-        cdef Piece *listed = <Piece *><char *>memory
-        cdef Span *touched = <Span *>(listed + parts)
-        cdef int32_t *used = <int32_t *>(touched + cells)
-        cdef uint8_t *out = <uint8_t *>(used + len(pieces))
-        cdef int part
-        haplotype[0] = Haplotype(Text(out, total + 1), listed, listed + len(pieces), len(inserted), used, 0, touched)
-        memset(touched, 0, cells * sizeof(Span))
-        for p in range(len(inserted)):
-            listed[len(pieces) + p].start, listed[len(pieces) + p].end = inserted[p]
-        for p in range(len(pieces)):
-            listed[p].start, listed[p].end, listed[p].inverted = pieces[p]
-            listed[p].shift = at - listed[p].start
-            for cell in range(max(listed[p].start - self.reads.width, 0) // BLOCK, listed[p].end // BLOCK + 1):
+    cdef Haplotype spell(self, HaplotypeSequence sequence, Memory memory) except *:
+        cdef int p, part, cell, at = 0, count = sequence.piece_count, used = 0
+        cdef Text reference = self.seeded.reference
+        cdef Piece piece
+        cdef Span *touched = <Span *>zeros(memory, (reference.length // BLOCK + 1) * sizeof(Span))
+        cdef int32_t *parts = <int32_t *>reserve(memory, count * sizeof(int32_t))
+        cdef int *shifts = <int *>reserve(memory, count * sizeof(int))
+        cdef uint8_t *out = <uint8_t *>reserve(memory, sequence.length + 1)
+        for p in range(count):
+            piece = sequence.pieces[p]
+            for cell in range(max(piece.start - self.reads.width, 0) // BLOCK, piece.end // BLOCK + 1):
                 touched[cell] = Span(touched[cell].first if touched[cell].end else p, p + 1)
-            if listed[p].inverted:
-                reverse_into(out + at, self.seeded.reference.bases + listed[p].start, listed[p].end - listed[p].start, True)
+            if piece.inverted:
+                reverse_into(out + at, reference.bases + piece.start, piece.end - piece.start, True)
             else:
-                memcpy(out + at, self.seeded.reference.bases + listed[p].start, listed[p].end - listed[p].start)
-            at += listed[p].end - listed[p].start
+                memcpy(out + at, reference.bases + piece.start, piece.end - piece.start)
+            shifts[p], at = at - piece.start, at + piece.end - piece.start
         out[at] = UNKNOWN
         for part in range(self.seeded.part_count):
-            for p in range(len(pieces)):
-                if self.seeded.parts[part].start <= listed[p].start < self.seeded.parts[part].end:
-                    used[haplotype.part_count] = part
-                    haplotype.part_count += 1
+            for p in range(count):
+                if self.seeded.parts[part].start <= sequence.pieces[p].start < self.seeded.parts[part].end:
+                    parts[used], used = part, used + 1
                     break
-        return memory
+        return Haplotype(Text(out, at + 1), sequence.pieces, shifts, sequence.placed, len(sequence.taken), parts, used, touched)
 
 
 cdef inline double weight(int shortfall) noexcept:
@@ -239,12 +225,17 @@ cdef inline int add_place(Hit *places, int count, Hit place) noexcept:
 cdef inline double mate_inserted(
     Hit *read, int length, Haplotype haplotype, const double *cumulative, int last, int first_size
 ) noexcept:
-    """The chance that the middle of the read's mate is in inserted sequence."""
+    """The chance that the middle of the read's mate is in inserted sequence.
+
+    The mates in a site's allele have been fetched, so none is expected to hang there.
+    """
     cdef double chance = 0
     cdef int i, nearest, furthest
-    cdef Piece zone
-    for i in range(haplotype.inserted_count):
+    cdef Placed zone
+    for i in range(haplotype.junctions):
         zone = haplotype.inserted[i]
+        if zone.whole_allele or zone.start == zone.end:
+            continue
         nearest = read.start + length - zone.end if read.strand else zone.start - read.start
         nearest += length // 2 - first_size
         furthest = nearest + zone.end - zone.start

@@ -31,6 +31,7 @@ def join_mates(
     keys: NDArray[np.uint64],
     by_key: Ints,
     long_blocks: Mask,
+    in_site: Mask,
     min_mapq: int,
     most: int,
 ) -> tuple[Ints, Mask, Ints, Ints, Mask]: ...

@@ -6,7 +6,7 @@ Each takes the `limits` of one contig's blocks, which are their ends, and the nu
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport UINT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport abs
 
 from arcsv.reads._table cimport *
@@ -20,6 +20,8 @@ cdef struct Read:  # a primary record near a breakpoint
     int32_t mapq  # 0 if it is unmapped
     int32_t block  # that holds the read
     int32_t reached_block  # that holds a usual fragment of it
+    int32_t outer  # where its first base is, negated on the reverse strand
+    int32_t mate_start
     uint8_t second, faces_right, mapped, concordant, folded, apart, ambiguous
 
 
@@ -80,6 +82,7 @@ def near_reads(
                 (table[MATE_CONTIG, row] != contig) | (abs(table[MATE_START, row] - table[START, row]) > nearby)
             )
             start, end = table[START, row] - table[CLIP_LEFT, row], <int64_t>table[END, row] + table[CLIP_RIGHT, row]
+            read.outer, read.mate_start = -end if table[FLAG, row] & REVERSE else start, table[MATE_START, row]
             usual = usual_sizes[read.library]
             reached = start if read.faces_right else end - usual
             read.block = block_of(&limits[0], limits.shape[0], first, start, end)
@@ -96,10 +99,11 @@ def near_reads(
 
 def join_mates(
     const int32_t[:, ::1] rows, const uint64_t[::1] keys, const int64_t[::1] by_key, const uint8_t[::1] long_blocks,
-    int min_mapq, int most,
+    const uint8_t[::1] in_site, int min_mapq, int most,
 ):
     """The fragments that are worth realigning, of the first `most` usable ones in the order of names.
 
+    Fragments with the same two ends are copies of one molecule, marked or not, and the first stays.
     Returns their reads, as numbers of `rows`, and whether each faces right. Then come rows of (read,
     mate or -1, library), rows for (first read, home, MAPQ), and rows for (counted, folded, apart).
     """
@@ -115,6 +119,8 @@ def join_mates(
     cdef const Read *left_facing
     cdef bint paired, mated, counted
     cdef int home
+    cdef int64_t ends
+    molecules = set()
     while at < total and most:
         # The first two records of a name are mates. A lone read stands in for its own mate.
         paired = at + 1 < total and keys[by_key[at + 1]] == keys[by_key[at]]
@@ -134,6 +140,11 @@ def join_mates(
         # A plain fragment in a long block can lie nowhere else, so realigning it would only count it.
         if counted and home != NO_BLOCK and long_blocks[home] and not (read.ambiguous or mate.ambiguous):
             continue
+        ends = <int64_t>read.outer * UINT32_MAX + (mate.outer if paired else read.mate_start)
+        if ends in molecules:
+            continue
+        molecules.add(ends)
+        home = NO_BLOCK if home == NO_BLOCK or in_site[home] else home
         fragment[count, 0], fragment[count, 1], fragment[count, 2] = taken, taken + 1 if paired else -1, read.library
         number[0, count], number[1, count], number[2, count] = read - reads, home, max(read.mapq, mate.mapq)
         mask[1, count], mask[2, count], mask[3, count] = counted, read.folded, read.apart and mated

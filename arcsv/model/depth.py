@@ -7,8 +7,7 @@ middle of a long block is measured by the depth model.
 import math
 import re
 import statistics
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
@@ -20,21 +19,14 @@ from arcsv.depth.segments import MIN_CHANGE
 from arcsv.genome.region import Region, subtract_regions
 from arcsv.genome.scales import LONGEST_ELEMENT
 from arcsv.genome.sequence import Genome
+from arcsv.model._counts import DISPERSION, FEW_FRAGMENTS, MISPLACED
 from arcsv.model._windows import tally_blocks
 from arcsv.model.layout import Layout
-from arcsv.reads.arrays import Floats, Mask
+from arcsv.reads.arrays import Floats
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
 
-# The shape of the negative binomial: GC content and the error of the local rate make a block's
-# depth vary by about 13% beyond Poisson.
-DISPERSION = 60.0
-MISPLACED = 0.03  # of the usual depth stays in a block that has no copies
-PSEUDO_FRAGMENTS = 5  # a block with few fragments is taken to be mappable
 MIN_FLANK_FRAGMENTS = 20  # expected; a shorter flank says nothing of the local depth
-# Of the Student's t around a long block's depth. Its tails keep misplaced reads in a segmental
-# duplication from outvoting the junctions.
-TAIL_DEGREES = 50
 _GAP = re.compile("N{10,}")
 
 
@@ -97,7 +89,7 @@ class BlockDepths:
     usual_rates: Floats  # the same, were the locus as deep as its contig should be
     interiors: tuple[tuple[int, Measurement], ...] = ()  # each with its block
     backgrounds: Mapping[str, float] = field(default_factory=dict)  # as in LongDepths
-    outside_sites: Mask | bool = True
+    in_sites: Container[int] = ()  # these blocks have no depth of their own
 
     @classmethod
     def of(
@@ -116,43 +108,30 @@ class BlockDepths:
         stretches = subtract_regions(windows.regions, [*windows.high_depth, *gaps])
         lengths = [[_overlap(stretch, block) for stretch in stretches] for block in blocks]
         rooms = [sum(map(model.fragments_within, parts)) for parts in lengths]
-        covered, room = np.array([list(map(sum, lengths)), rooms])
         seen, well_placed, reads = _tally(layout, windows, min_mapq)
         backgrounds = dict(long.backgrounds)
-        rates, usual_rates = np.empty((2, len(blocks)))
+        rates, usual_rates = list[float](), list[float]()
         for contig, group in groupby(range(len(blocks)), lambda number: blocks[number].contig):
             numbers = list(group)
-            usual = usual_rates[numbers] = models[contig].fragments_per_base * normal[contig]
+            usual = models[contig].fragments_per_base * normal[contig]
             flanks = [
-                n for n in (numbers[0], numbers[-1]) if room[n] * usual >= MIN_FLANK_FRAGMENTS
+                n for n in (numbers[0], numbers[-1]) if rooms[n] * usual >= MIN_FLANK_FRAGMENTS
             ]
             around = usual * backgrounds.get(contig, 1)
             # The median withstands one flank in another variant, and a contig of another ploidy.
-            rate = statistics.median([around, *(seen[n] / room[n] for n in flanks)])
-            rates[numbers] = max(rate, MISPLACED * usual)
+            rate = statistics.median([around, *(seen.item(n) / rooms[n] for n in flanks)])
+            rates += [max(rate, MISPLACED * usual)] * len(numbers)
+            usual_rates += [usual] * len(numbers)
         interiors = tuple(
             (number, interior)
             for interior in long.interiors
             for number, block in enumerate(blocks)
             if 2 * _overlap(block, interior.stretch) > interior.stretch.length
         )
-        counts = covered, room, seen, well_placed, reads
-        return cls(*counts, rates, usual_rates, interiors, backgrounds, ~layout.in_site)
-
-    def log_likelihood(self, counts: Floats, copies: Floats) -> Floats:
-        """Up to a constant, for each row of copy numbers, where 1 is normal.
-
-        The counts leave some of the seen fragments out, and the room shrinks in proportion.
-        """
-        normal, copies = self.rates * self.room, np.maximum(copies, MISPLACED)
-        share = (counts + PSEUDO_FRAGMENTS) / (self.seen + PSEUDO_FRAGMENTS)
-        expected = normal * share * copies + sys.float_info.epsilon
-        terms = counts * np.log(expected) - (counts + DISPERSION) * np.log(expected + DISPERSION)
-        total: Floats = terms @ ((normal >= 1) & self.outside_sites)
-        for block, (_, ratio, error) in self.interiors:
-            deviations = (ratio - copies[:, block]) / (error * math.sqrt(max(ratio, 1)))
-            total -= (TAIL_DEGREES + 1) / 2 * np.log1p(deviations**2 / TAIL_DEGREES)
-        return total
+        in_sites = [block for block, inside in enumerate(layout.in_site.tolist()) if inside]
+        covered, room, *depths = np.array([list(map(sum, lengths)), rooms, rates, usual_rates])
+        counts = covered, room, seen, well_placed, reads, depths[0], depths[1]
+        return cls(*counts, interiors, backgrounds, in_sites)
 
     def ratio(self, blocks: Sequence[int]) -> Estimate | None:
         """Of the blocks' depth to the normal one, if they are long enough to tell."""
@@ -163,7 +142,7 @@ class BlockDepths:
                 reads = 2 * float(self.rates[block]) * stretch.length
                 observed, expected = observed + ratio * reads, expected + reads
                 floor = min(floor, error**2)
-        if expected < PSEUDO_FRAGMENTS:
+        if expected < FEW_FRAGMENTS:
             return None
         return Estimate(observed / expected, math.sqrt(2 / expected + floor))
 

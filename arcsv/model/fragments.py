@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.scales import NEARBY
 from arcsv.model._windows import join_mates, near_reads
-from arcsv.model.layout import NO_BLOCK, Layout
+from arcsv.model.layout import Layout
 from arcsv.model.local_reference import LocalReference
 from arcsv.reads._scanner import STAND_IN_QUALITY
 from arcsv.reads.arrays import Ints, Mask
-from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
+from arcsv.reads.columns import MAX_READ_LENGTH, Reads, Sequences
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import Pairs
 from arcsv.signals.site_reads import SiteReads
@@ -45,7 +45,7 @@ class Fragments:
     @cached_property
     def read_lengths(self) -> Ints:
         """Two for each fragment."""
-        return self.sequences.lengths[self.table[:, :2]]
+        return self.sequences.lengths.take(self.table[:, :2])
 
 
 def gather_fragments(
@@ -56,22 +56,21 @@ def gather_fragments(
     sites: Sequence[SiteReads] = (),
 ) -> Fragments:
     """Those near a breakpoint that have a well placed read, and may lie in more than one way."""
-    doubtful = _doubtful_places(reference)
-    near = [_near_reads(pairs, reference.layout, doubtful, model) for pairs in windows]
+    doubtful, layout = _doubtful_places(reference), reference.layout
+    near = [_near_reads(pairs, layout, doubtful, model) for pairs in windows]
     reads = [pairs.reads[rows[:, 0]] for pairs, rows in zip(windows, near, strict=True)]
     keys = np.concatenate([window.name_keys() for window in reads])
-    long = np.array([block.length > model.longest_fragment for block in reference.layout.blocks])
+    long = np.array([block.length > model.longest_fragment for block in layout.blocks])
+    order, blocks = keys.argsort(kind="stable"), (long, layout.in_site)
     rows, faces_right, table, numbers, masks = join_mates(
-        np.concatenate(near), keys, keys.argsort(kind="stable"), long, min_mapq, MAX_FRAGMENTS
+        np.concatenate(near), keys, order, *blocks, min_mapq, MAX_FRAGMENTS
     )
-    kept = _distinct_molecules(reads, rows, table)
-    table, numbers, masks = table[kept], numbers.take(kept, 1), masks.take(kept, 1)
     fragments = Fragments(
         sequences=_sequences_at(rows, reads, reference),
         faces_right=faces_right,
         table=table,
         keys=keys[numbers[0]],
-        home=np.where(reference.layout.in_site[numbers[1]], NO_BLOCK, numbers[1]),
+        home=numbers[1],
         mapq=numbers[2],
         counted=masks[0],
         folded=masks[1],
@@ -80,27 +79,9 @@ def gather_fragments(
     return reduce(_with_distant_mates, sites, fragments)
 
 
-def _distinct_molecules(windows: Sequence[Reads], rows: Ints, table: Ints) -> Ints:
-    """Fragments with the same two ends are copies of one molecule, marked or not."""
-    ends = [
-        np.where(
-            reads.has(Flag.REVERSE), -reads.end - reads.clip_right, reads.start - reads.clip_left
-        )
-        for reads in windows
-    ]
-    outer = np.concatenate(ends)[rows]
-    mates = np.concatenate([reads.mate_start for reads in windows])[rows]
-    read, mate = table[:, 0], table[:, 1]
-    other = np.where(mate < 0, mates[read], outer[mate])
-    order = np.lexsort((other, outer[read]))
-    first = np.ones(len(order), bool)
-    first[1:] = (np.diff(outer[read][order]) != 0) | (np.diff(other[order]) != 0)
-    return np.sort(order[first])
-
-
 def _with_distant_mates(fragments: Fragments, site: SiteReads) -> Fragments:
     """The reads that were fetched for a site join their lone mates."""
-    if not len(reads := np.flatnonzero(site.fragments.fetched)):
+    if not len(reads := site.fragments.fetched.nonzero()[0]):
         return fragments
     table, lone = fragments.table.copy(), fragments.table[:, 1] < 0
     rows, numbers = (
@@ -149,7 +130,7 @@ def _sequences_at(rows: Ints, windows: Sequence[Reads], reference: LocalReferenc
 def _sequences(reads: Reads, reference: LocalReference) -> Sequences:
     """A record without sequence is taken to match the reference where it is aligned."""
     sequences = reads.sequences()
-    if sequences.lengths.all():
+    if np.count_nonzero(sequences.lengths) == len(reads):
         return sequences
     spans = reads.end - reads.start
     blank = np.flatnonzero((reads.length == 0) & (reads.gap == 0) & (spans > 0))

@@ -10,6 +10,7 @@ from arcsv.genome.matching.junctions import share_an_end
 from arcsv.genome.scales import NEARBY
 from arcsv.genome.variant import Variant
 from arcsv.model import prior
+from arcsv.model._genotypes import priors_of_pairs
 from arcsv.model.haplotypes import Haplotype
 from arcsv.reads.arrays import Floats, Ints, Mask
 
@@ -34,7 +35,7 @@ class GenotypePrior:
         pair_priors: Floats,
         doubt: Callable[[Variant], float] | None,
     ) -> None:
-        self.events, self.carries = _incidence(haplotypes)
+        self.events, self.numbers, self.carries = _incidence(haplotypes)
         costs, homozygous = np.array(list(map(cost, self.events)), float).reshape(-1, 2).T
         self._costs, self._homozygous = costs, homozygous * (ploidy > 1)
         self._pair_priors = pair_priors
@@ -72,11 +73,7 @@ class GenotypePrior:
         return np.asarray(np.where(self._costs == 0, as_allele, self._costs).clip(0))
 
     def _paired(self, members: Ints, costs: Floats) -> Floats:
-        first, second = members.T
-        one, other = self.carries.take(first, 0), self.carries.take(second, 0)
-        priors: Floats = -((one | other) @ costs + (one & other) @ self._homozygous)
-        priors += self._pair_priors[first, second]
-        return priors
+        return priors_of_pairs(members, self.carries, costs, self._homozygous, self._pair_priors)
 
     def _read_twice(self, members: Ints) -> Floats | float:
         if not self._inserts.size:
@@ -102,12 +99,12 @@ def _rival_readings(
     return np.array(inserts, bool), np.array(joins, bool)
 
 
-def _incidence(haplotypes: Sequence[Haplotype]) -> tuple[list[Variant], Mask]:
-    """The distinct events, and which haplotypes carry which."""
+def _incidence(haplotypes: Sequence[Haplotype]) -> tuple[list[Variant], list[list[int]], Mask]:
+    """The distinct events, the numbers of each haplotype's, and the same as a table."""
     numbers: dict[Variant, int] = {}
     members = [[numbers.setdefault(event, len(numbers)) for event in h.events] for h in haplotypes]
     carries = np.zeros((len(haplotypes), len(numbers)), bool)
     carries.put(
         [len(numbers) * row + n for row, columns in enumerate(members) for n in columns], True
     )
-    return list(numbers), carries
+    return list(numbers), members, carries

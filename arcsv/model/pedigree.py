@@ -223,7 +223,7 @@ class Family:
         members = np.column_stack([posterior.members[rows], np.full(len(rows), haplotype)])
         added = np.append(0, fractions)[:, None]
         shares = np.hstack([(1 - added) * posterior.shares[rows[0]], added])
-        fits = posterior.comparison.terms(np.vstack([members[:1], members]), shares).total
+        fits = posterior.comparison.likelihoods(np.vstack([members[:1], members]), shares)
         scores = states.scores[rows] + fits[1:] - fits[0] + np.log(list(TRACES.values()))
         scores -= lacking[rows] @ (
             posterior.alone.rarities + posterior.alone.doubts + self._changes

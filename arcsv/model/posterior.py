@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, combinations
 
 import numpy as np
@@ -11,8 +11,9 @@ import numpy as np
 from arcsv.genome.junction import Junction
 from arcsv.genome.variant import Variant
 from arcsv.model import prior
+from arcsv.model._genotypes import best_first, fractions_with, haplotypes_above
 from arcsv.model.clones import as_arrays, clonal_mixtures
-from arcsv.model.comparison import Comparison, Terms
+from arcsv.model.comparison import Comparison
 from arcsv.model.genotype_prior import Cost, GenotypePrior
 from arcsv.model.haplotypes import Haplotype
 from arcsv.model.likelihood import Likelihood
@@ -36,16 +37,26 @@ class Posterior:
     ploidy: int
     members: Ints  # genotypes by haplotypes' numbers
     shares: Floats  # of the sample, for each of those
-    terms: Terms  # against the homozygous reference
-    prior: Floats
+    # Rows against the homozygous reference: the three terms of the likelihood, their sum, the
+    # prior, and the sum of all.
+    scores: Floats
 
-    @cached_property
+    @property
+    def terms(self) -> Floats:
+        """From reads that cross a junction, from the sizes and strands of pairs, and from depth."""
+        return self.scores[:-3]
+
+    @property
     def likelihood(self) -> Floats:
-        return self.terms.total
+        return self.scores[-3, :]
 
-    @cached_property
+    @property
+    def prior(self) -> Floats:
+        return self.scores[-2, :]
+
+    @property
     def score(self) -> Floats:
-        return self.likelihood + self.prior
+        return self.scores[-1, :]
 
     @cached_property
     def carried(self) -> Mask:
@@ -54,19 +65,19 @@ class Posterior:
 
     def with_prior(self, priors: Floats) -> "Posterior":
         """The same genotypes in their new order. The reference keeps a score of 0."""
-        priors = (priors - priors[(~self.members.any(axis=1)).argmax()]).round(2)
-        order = _best_first(self.likelihood + priors)
-        terms = Terms(*(term[order] for term in self.terms))
-        rows = self.members[order], self.shares[order]
-        return replace(self, members=rows[0], shares=rows[1], terms=terms, prior=priors[order])
+        plain = int((~self.members.any(axis=1)).argmax())
+        priors = (priors - priors[plain]).round(2)
+        members, shares, scores = best_first(self.members, self.shares, self.terms, priors, plain)
+        return replace(self, members=members, shares=shares, scores=scores)
 
     def fractions(self, events: Sequence[int]) -> Floats:
         """The share of the sample that has any of the events, under each genotype."""
-        if not events:
-            return np.zeros(len(self.shares))
-        carries = np.asarray(self.carries.take(events, 1).any(axis=1))
-        shares: Floats = (self.shares * carries[self.members]).sum(axis=1)
-        return shares
+        return fractions_with(self.members, self.shares, self.carries, events)
+
+    def copies_in(self, genotype: int) -> list[float]:
+        """Of each block, where 1 is normal."""
+        members, shares = self.members[genotype].tolist(), self.shares[genotype].tolist()
+        return self.comparison.mixed_copies(members, shares)
 
     def mixture(self, genotype: int) -> Floats:
         """Each haplotype's share of the sample."""
@@ -79,7 +90,7 @@ class Posterior:
         single = self.ploidy == 1 and first in (0, second) and not further
         return [second] if single else [first, second, *further]
 
-    @property
+    @cached_property
     def best_members(self) -> list[int]:
         """The haplotypes of the best genotype."""
         return self._unpadded(0)
@@ -95,8 +106,7 @@ class Posterior:
 
     def haplotypes_above(self, score: float) -> list[int]:
         """The same, as far as those genotypes have this score against the reference."""
-        members = self.members[:, ::-1].compress(self.score >= score, 0)
-        return list(dict.fromkeys(members.ravel().tolist()))
+        return haplotypes_above(self.members, self.score, score)
 
     @cached_property
     def contending_junctions(self) -> set[Junction]:
@@ -107,7 +117,7 @@ class Posterior:
     @cached_property
     def best_events(self) -> list[int]:
         """Those of the best genotype."""
-        return np.flatnonzero(self.carries[self.best_members].any(axis=0)).tolist()
+        return sorted({event for h in self.best_members for event in self.alone.numbers[h]})
 
     @property
     def best_junctions(self) -> list[Junction]:
@@ -141,40 +151,29 @@ def posterior_of(
         haplotypes, offered, ploidy, cost, pair_priors, doubt if comparison.strays else None
     )
     events, carries = alone.events, alone.carries
-    usual = [copies / ploidy for copies in range(1, ploidy)]
+    usual = tuple(copies / ploidy for copies in range(1, ploidy))
 
-    def paired(genotypes: Sequence[tuple[int, int, float]]) -> _Genotypes:
-        first, second, share = map(np.array, zip(*genotypes, strict=True))
-        members = np.array([first, second]).T
+    def paired(altered: Sequence[int]) -> _Genotypes:
+        members, shares = _pairs_of(len(haplotypes), tuple(altered), usual, tuple(fractions))
         priors = alone.of_pairs(members)
         if fractions:
-            priors -= prior.UNUSUAL_FRACTION * ~np.isin(share, [*usual, 1])
-        return members, np.array([1 - share, share]).T, priors
+            priors -= prior.UNUSUAL_FRACTION * ~np.isin(shares[:, 1], [*usual, 1])
+        return members, shares, priors
 
     def ranked(members: Ints, shares: Floats, priors: Floats) -> Posterior:
-        terms = np.array(comparison.terms(members, shares))
-        terms -= terms[:, :1].copy()
-        order = _best_first(terms.sum(axis=0) + priors)
-        ordered = members[order], shares[order], Terms(*terms.take(order, 1)), priors[order]
+        ordered = best_first(members, shares, comparison.terms(members, shares), priors, 0)
         return Posterior(haplotypes, comparison, events, carries, alone, ploidy, *ordered)
 
     altered = list(range(1, len(haplotypes)))
-    shares = [share for share in dict.fromkeys([*usual, *fractions]) if share < 1]
-    genotypes = [(number, number, 1.0) for number in range(len(haplotypes))]
-    genotypes += [(0, number, share) for share in shares for number in altered]
     if (usual or clonal) and len(altered) > MAX_PAIRED:
-        best_first = ranked(*paired(genotypes)).best_haplotypes
-        altered = _worth_pairing([number for number in best_first if number], carries)
-    pairs = paired(
-        genotypes + [(a, b, share) for share in usual for a, b in combinations(altered, 2)]
-    )
-    posterior = ranked(*pairs)
+        altered = _worth_pairing([n for n in ranked(*paired(())).best_haplotypes if n], carries)
+    posterior = ranked(*(pairs := paired(altered)))
     if not clonal or len(altered) < 2:
         return posterior
-    plain = comparison.terms(pairs[0][:1], pairs[1][:1]).total[0]
+    plain = comparison.likelihoods(pairs[0][:1], pairs[1][:1])[0]
 
     def score(members: Ints, shares: Floats) -> Floats:
-        return comparison.terms(members, shares).total + alone.of_clones(members, shares)
+        return comparison.likelihoods(members, shares) + alone.of_clones(members, shares)
 
     # Loose ends can mimic the depth of two clones, and no single move leads from them to those.
     loose = posterior.fractions([n for n, event in enumerate(events) if not event.resolved])
@@ -186,9 +185,17 @@ def posterior_of(
     return posterior
 
 
-def _best_first(scores: Floats) -> Ints:
-    """Rounded, so that the last bits of a logarithm cannot decide a tie."""
-    return np.rint(-100 * scores).argsort(kind="stable")
+@lru_cache  # most loci have the same few
+def _pairs_of(
+    count: int, altered: tuple[int, ...], usual: tuple[float, ...], fractions: tuple[float, ...]
+) -> tuple[Ints, Floats]:
+    """Each haplotype alone and beside the reference's, and each two of the `altered` ones."""
+    shares = [share for share in dict.fromkeys([*usual, *fractions]) if share < 1]
+    genotypes = [(number, number, 1.0) for number in range(count)]
+    genotypes += [(0, number, share) for share in shares for number in range(1, count)]
+    genotypes += [(a, b, share) for share in usual for a, b in combinations(altered, 2)]
+    members = np.array([genotype[:2] for genotype in genotypes])
+    return members, np.array([(1 - share, share) for *_, share in genotypes])
 
 
 def _stacked(pairs: _Genotypes, clones: _Genotypes) -> _Genotypes:
@@ -204,10 +211,10 @@ def _stacked(pairs: _Genotypes, clones: _Genotypes) -> _Genotypes:
     )
 
 
-def _worth_pairing(best_first: Sequence[int], carries: Mask) -> list[int]:
+def _worth_pairing(ranking: Sequence[int], carries: Mask) -> list[int]:
     """The best may all be alike, so each event's best and simplest carriers join them."""
-    chosen, carried = set(best_first[:MAX_PAIRED]), carries[best_first]
+    chosen, carried = set(ranking[:MAX_PAIRED]), carries[ranking]
     for carriers in carried.T[carried.any(axis=0)][:MAX_PAIRED]:
         rows = np.flatnonzero(carriers)
-        chosen |= {best_first[rows[0]], best_first[rows[carried[rows].sum(axis=1).argmin()]]}
+        chosen |= {ranking[rows[0]], ranking[rows[carried[rows].sum(axis=1).argmin()]]}
     return sorted(chosen)

@@ -101,8 +101,8 @@ class Patient:
         best = np.zeros(len(normal.members), int)
         members = np.hstack([normal.members, tumour.members[best]])
         shares = np.hstack([(1 - share) * normal.shares, share * tumour.shares[best]])
-        plain = normal.comparison.terms(normal.members[:1], normal.shares[:1]).total[0]
-        mixed: Floats = normal.comparison.terms(members, shares).total - plain
+        plain = normal.comparison.likelihoods(normal.members[:1], normal.shares[:1])[0]
+        mixed: Floats = normal.comparison.likelihoods(members, shares) - plain
         return mixed + normal.likelihood.item(0)
 
 

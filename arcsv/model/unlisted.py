@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from arcsv.genome.junction import Junction
-from arcsv.model._site_counts import Counts
+from arcsv.model._counts import SiteCounts
 from arcsv.reads.arrays import Floats, Ints, encode
 from arcsv.reads.library import SampleModel
 from arcsv.signals._periods import longest_repeat
@@ -58,7 +58,7 @@ def length_chances(reads: SiteReads, listed: Ints) -> Floats:
         sizes = fragments.spanning[(fragments.library == number) & (fragments.spanning > 0)]
         densities.append(library.density_at(changes[:, None] + sizes) + library.outlier_density)
     # Fragments of either kind count alike, so the share of inner ones that is found is summed out.
-    counts = Counts(len(reads), reads.rate, reads.dispersion, *reads.likely_shares)
+    counts = SiteCounts(len(reads), reads.rate, reads.dispersion, *reads.likely_shares)
     rooms = lengths + model.mean_fragment, reads.inner_rooms(lengths), spanning
     others = int(np.count_nonzero(fragments.spanning == 0))
     total = counts.of_lengths(*rooms, others, np.hstack(densities))

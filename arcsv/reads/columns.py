@@ -58,8 +58,8 @@ class Sequences(NamedTuple):
 
 def mean_mapq(values: Ints) -> float | None:
     """Of those that are known."""
-    known = values[values != UNKNOWN_MAPQ]
-    return float(known.mean()) if len(known) else None
+    known = [value for value in values.tolist() if value != UNKNOWN_MAPQ]
+    return sum(known) / len(known) if known else None
 
 
 def _numbers(rows: Ints | Mask) -> Ints:

@@ -64,11 +64,8 @@ class SiteReads:
         """The shape of the gamma distribution of that rate."""
         return self.noise**-2
 
-    def inner_room(self, length: int) -> float:
-        """ARC-SV's G for the inner fragments of an allele of this length."""
-        return self.model.fragments_within(max(length - 2 * ANCHOR, 0))
-
     def inner_rooms(self, lengths: Ints) -> Floats:
+        """ARC-SV's G for the inner fragments of alleles of these lengths."""
         return self.model.fragments_within_each(np.maximum(lengths - 2 * ANCHOR, 0))
 
     @cached_property
