@@ -15,6 +15,7 @@ from libc.string cimport memchr, memcmp, memcpy, memset
 
 from arcsv.reads._kmers cimport OCTET, next_difference, word_at
 from arcsv.reads._logs cimport sum_of_logs
+from arcsv.reads._memory cimport reserve
 from arcsv.reads._words cimport SURE_QUALITY, WORD_BASES, scrambled, top_byte, uniform
 from arcsv.signals.assembly._read_index cimport MAX_PLACES, MISMATCH, MISSING, NEIGHBOURS, Neighbours, Place, ReadIndex
 
@@ -90,21 +91,21 @@ cdef class Annealer:
         self.cells, self.cell_scores, self.unpaired = cells, cell_scores, exp(-MISSING)
         self.longest, self.found, self.draws = inner_room.shape[0] - 1 + 2 * flank, {}, seed << WORD_BASES
         self.reads = reads = ReadIndex(bases, qualities, lengths, max(self.longest, bases.shape[1]))
-        self.listed = <Listed *>reads.room(reads.count * sizeof(Listed))
-        self.earlier = <int32_t *>reads.room(MAX_PLACES * sizeof(int32_t))
-        self.missing = <int32_t *>reads.room(reads.count * sizeof(int32_t))
-        self.mixed = <double *>reads.room(reads.count * sizeof(double))
+        self.listed = <Listed *>reserve(reads.memory, reads.count * sizeof(Listed))
+        self.earlier = <int32_t *>reserve(reads.memory, MAX_PLACES * sizeof(int32_t))
+        self.missing = <int32_t *>reserve(reads.memory, reads.count * sizeof(int32_t))
+        self.mixed = <double *>reserve(reads.memory, reads.count * sizeof(double))
         cdef int side, reach = self.longest + reads.width + OCTET
-        self.chain, self.chain_quality = <uint8_t *>reads.room(2 * reach) + reach, <uint8_t *>reads.room(2 * reach) + reach
+        self.chain, self.chain_quality = <uint8_t *>reserve(reads.memory, 2 * reach) + reach, <uint8_t *>reserve(reads.memory, 2 * reach) + reach
         for side in range(2):
             self.state[side], self.proposal[side] = self.empty_haplotype(), self.empty_haplotype()
 
     cdef Haplotype empty_haplotype(self):
         cdef Py_ssize_t size = self.longest + OCTET, numbers = self.reads.count * sizeof(double)
         return Haplotype(
-            0, 0, 0, False, NULL, NULL, 0, 0, <uint8_t *>self.reads.room(size), <uint8_t *>self.reads.room(size),
-            <Place *>self.reads.room(MAX_PLACES * sizeof(Place)),
-            <double *>self.reads.room(numbers), <double *>self.reads.room(numbers),
+            0, 0, 0, False, NULL, NULL, 0, 0, <uint8_t *>reserve(self.reads.memory, size), <uint8_t *>reserve(self.reads.memory, size),
+            <Place *>reserve(self.reads.memory, MAX_PLACES * sizeof(Place)),
+            <double *>reserve(self.reads.memory, numbers), <double *>reserve(self.reads.memory, numbers),
         )
 
     @property
@@ -190,25 +191,29 @@ cdef class Annealer:
         return haplotype.bases[self.flank : haplotype.length - self.flank]
 
     cdef void place_reads(self, int side) noexcept:
-        """On a proposal. They are placed anew only where its parts are joined."""
+        """On a proposal, in their order. They are placed anew only where its parts are joined."""
         cdef Haplotype *new = &self.proposal[side]
         cdef Haplotype *before = new.before
         cdef Haplotype *after = new.after
-        cdef int count = 0, shift = new.length - after.length, i
+        cdef int shift = new.length - after.length, i
         if before == after and new.end == new.start and not shift:
             new.count = before.count
             memcpy(new.places, before.places, before.count * sizeof(Place))
             memcpy(new.density, before.density, self.reads.count // 2 * sizeof(double))
             memcpy(new.held, before.held, self.reads.count * sizeof(double))
             return
-        for i in range(before.count):
-            new.places[count] = before.places[i]
-            count += before.places[i].start + self.reads.width <= new.end
-        for i in range(min(after.count, MAX_PLACES - 1 - count)):
-            new.places[count] = after.places[i]
-            new.places[count].start += shift
-            count += after.places[i].start >= new.start
-        new.count = count + self.reads.place(new.bases, new.length, new.end, new.start + shift, new.places + count, MAX_PLACES - 1 - count)
+        # Copies are alike, so each part goes on beyond the joint, and fewer windows are new.
+        cdef int end = next_difference(new.bases, before.bases, new.end, min(new.length, before.length))
+        cdef int start = new.start + shift
+        start -= shared_bases(new.bases + start - 1, after.bases + new.start - 1, NULL, min(start, new.start), -1)
+        start = max(start, end - self.reads.width + 1)
+        cdef int count = places_before(before, end - self.reads.width + 1), first = places_before(after, start - shift)
+        memcpy(new.places, before.places, count * sizeof(Place))
+        count += self.reads.place(new.bases, new.length, end, start, new.places + count, MAX_PLACES - 1 - count)
+        new.count = min(count + after.count - first, MAX_PLACES - 1)
+        cdef Place *places = <Place *>memcpy(new.places + count, after.places + first, (new.count - count) * sizeof(Place))
+        for i in range(new.count - count):
+            places[i].start += shift
         self.pair_reads(new)
 
     cdef void pair_reads(self, Haplotype *haplotype) noexcept:
@@ -428,6 +433,14 @@ cdef class Annealer:
 
     cdef inline int below(self, int count) noexcept:
         return <int>(uniform(&self.draws) * count)
+
+
+cdef inline int places_before(Haplotype *haplotype, int start) noexcept:
+    cdef int first = 0, count = haplotype.count, half
+    while count > 1:
+        half = count // 2
+        first, count = first + half * (haplotype.places[first + half - 1].start < start), count - half
+    return first + (count and haplotype.places[first].start < start)
 
 
 cdef inline void trace_to(Haplotype *new, Haplotype *old) noexcept:

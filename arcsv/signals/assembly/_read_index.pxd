@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from arcsv.reads._kmers cimport KmerIndex
+from arcsv.reads._memory cimport Memory
 
 cdef enum:
     MISMATCH = 4  # nats for each sure base that differs
@@ -9,9 +10,9 @@ cdef enum:
     MAX_PLACES = (1 << 16) - 1  # of all reads on a haplotype, or on the windows that are remembered
 
 cdef struct Place:
-    int32_t read
     int32_t start
-    int32_t mismatches
+    uint16_t read
+    uint16_t mismatches
 
 cdef struct Word:
     uint64_t bases
@@ -37,6 +38,7 @@ cdef class ReadIndex:
     cdef const int32_t[::1] lengths
     cdef int count, width, span, fit_count
     cdef readonly long work
+    cdef uint64_t leaving  # the weight of a window's first base in its hash
     cdef KmerIndex by_word, by_tail
     cdef Word *words
     cdef Window *windows
@@ -44,9 +46,9 @@ cdef class ReadIndex:
     cdef long *last_tried  # for each read, the `work` at which that was
     cdef Neighbours *neighbours
     cdef uint64_t *text
-    cdef list memory
+    cdef uint8_t *numbers  # for the hash of a word, a bit for each place in a read at which it stands
+    cdef Memory memory
 
-    cdef void *room(self, Py_ssize_t size) except NULL
     cdef int place(self, const uint8_t *bases, int length, int start, int end, Place *places, int room) noexcept
     cdef Window fit_reads(self, const uint64_t *text, uint32_t key) noexcept
     cdef void forget(self) noexcept
