@@ -23,9 +23,8 @@ cdef enum:
     JOIN = 2 * OCTET  # bases that two sequences must share for one to go on as the other
     FEW_PLACES = 12  # of a read. Of more, an even sample is paired with its mate's
     REMEMBERED = 1024  # scores
+    SELDOM = 6  # one step in so many makes both haplotypes the same, or starts from a read that is held
 
-cdef enum:  # the kinds of step, which are drawn alike. Any further one is a splice
-    CROSSOVER, TWO_JUMPS, JUMP, SHORT_JUMP, KINDS = OCTET
 
 cdef struct Haplotype:
     int length
@@ -255,31 +254,35 @@ cdef class Annealer:
 
     cdef int propose(self, int side) noexcept:
         """Writes new bases for one haplotype or both, and gives a bit for each that has them."""
-        cdef int kind = self.below(KINDS), at, to
         cdef Haplotype *one = &self.state[side]
         cdef Haplotype *other = &self.state[1 - side]
         cdef bint done
-        if kind == CROSSOVER:
-            at = self.flank + self.below(one.length - 2 * self.flank)
-            to = self.like_place(other, one.bases + at, NULL, one.length - at, 1, -1, False)
-            done = to >= 0 and self.write(side, one, at, NULL, 0, other, to)
-            if done and self.below(2) and self.write(1 - side, other, to, NULL, 0, one, at):
-                return 1 << side | 1 << 1 - side
-            return done << side
-        if kind == TWO_JUMPS:  # what one haplotype gains, the other may lose
-            done = self.jump(side, False)
-            return done << side | self.jump(1 - side, False) << 1 - side
-        done = self.jump(side, kind == SHORT_JUMP) if kind <= SHORT_JUMP else self.splice(side)
-        if self.below(2 if one.digest == other.digest else KINDS) == 0:  # both are the same
+        if self.below(2):
+            done = self.splice(side)
+        elif self.below(2):
+            done = self.jump(side)
+        else:
+            return self.cross_over(side)
+        if self.below(2 if one.digest == other.digest else SELDOM) == 0:  # both are the same
             one = &self.proposal[side] if done else one
             return done << side | self.write(1 - side, one, self.flank, NULL, 0, one, self.flank) << 1 - side
         return done << side
 
-    cdef bint jump(self, int side, bint near) noexcept:
-        """Loses or repeats what lies between two like copies. A `near` one prefers close copies."""
+    cdef int cross_over(self, int side) noexcept:
+        """One haplotype goes on as the other from a like place, and perhaps the other as the one."""
+        cdef Haplotype *one = &self.state[side]
+        cdef Haplotype *other = &self.state[1 - side]
+        cdef int at = self.flank + self.below(one.length - 2 * self.flank)
+        cdef int to = self.like_place(other, one.bases + at, NULL, one.length - at, 1, -1)
+        if to < 0 or not self.write(side, one, at, NULL, 0, other, to):
+            return 0
+        return 1 << side | (self.below(2) and self.write(1 - side, other, to, NULL, 0, one, at)) << 1 - side
+
+    cdef bint jump(self, int side) noexcept:
+        """Loses or repeats what lies between two like copies."""
         cdef Haplotype *haplotype = &self.state[side]
         cdef int at = self.flank + self.below(haplotype.length - 2 * self.flank)
-        cdef int to = self.like_place(haplotype, haplotype.bases + at, NULL, haplotype.length - at, 1, at, near)
+        cdef int to = self.like_place(haplotype, haplotype.bases + at, NULL, haplotype.length - at, 1, at)
         return to >= 0 and self.write(side, haplotype, at, NULL, 0, haplotype, to)
 
     cdef bint splice(self, int side) noexcept:
@@ -311,7 +314,7 @@ cdef class Annealer:
             for read in range(self.reads.count):
                 self.missing[self.missing_count] = read
                 self.missing_count += (self.reads.lengths[read] >= WORD_BASES) & self.is_missing(read)
-        if self.missing_count and self.below(KINDS // 2):
+        if self.missing_count and self.below(SELDOM):
             return self.missing[self.below(self.missing_count)]
         return self.below(self.reads.count)
 
@@ -325,7 +328,7 @@ cdef class Annealer:
             neighbours = self.reads.neighbours_of(read, direction)
             if tries <= 0 or not neighbours.count or not self.is_missing(read):
                 end = self.chain_end - 1 if direction > 0 else self.chain_start
-                place = self.like_place(haplotype, self.chain + end, self.chain_quality + end, self.chain_end - self.chain_start, -direction, -1, False)
+                place = self.like_place(haplotype, self.chain + end, self.chain_quality + end, self.chain_end - self.chain_start, -direction, -1)
                 if place >= 0 or not neighbours.count:
                     return place + (direction > 0 and place >= 0)
             for i in range(neighbours.count):
@@ -353,9 +356,12 @@ cdef class Annealer:
         self.chain_start, self.chain_end = min(self.chain_start, start), max(self.chain_end, start + length)
 
     cdef int like_place(
-        self, Haplotype *haplotype, const uint8_t *bases, const uint8_t *qualities, int length, int step, int barred, bint near
+        self, Haplotype *haplotype, const uint8_t *bases, const uint8_t *qualities, int length, int step, int origin
     ) noexcept:
-        """A random place from which the haplotype reads like the bases, the more likely the longer it does."""
+        """A random place from which the haplotype reads like the bases, the more likely the longer it does.
+
+        If they are its own, from an `origin`, then another place is chosen, and rather a close one.
+        """
         cdef int reach = min(length, self.reads.width), at, shared, chosen = -1, back = (step < 0) * (OCTET - 1)
         cdef int edge = max(self.flank - 2 * reach, reach, OCTET)
         cdef uint64_t octet = word_at(bases - back)
@@ -369,11 +375,11 @@ cdef class Annealer:
             if alike == NULL:
                 break
             at = alike - marks
-            if word_at(haplotype.bases + at - back) == octet and at != barred:
+            if word_at(haplotype.bases + at - back) == octet and at != origin:
                 shared = shared_bases(haplotype.bases + at, bases, qualities, reach, step)
                 self.reads.work += 1
                 if shared >= JOIN:
-                    weight = <double>shared * shared * shared / (abs(at - barred) if near else 1)
+                    weight = <double>shared * shared * shared / (abs(at - origin) if origin >= 0 else 1)
                     total += weight
                     chosen = at if uniform(&self.draws) * total <= weight else chosen
         return chosen

@@ -15,7 +15,8 @@ GRID_SCALE, GRID_RATIO = 30, 1.1
 KEPT_WITHIN = 7.0  # nats below the best pair of haplotypes, beyond which a length is not proposed
 MAX_PAIRS = 6  # of haplotypes that a site proposes
 ROUNDS = 3  # each a nat cooler than the last. A hot one gets out of dead ends
-MAX_WORK = 300_000  # alignments in one round: a few thousandths of a second
+PATIENCE = 8  # bases of the haplotypes, for which a round takes one more step in vain
+MAX_WORK = 260_000  # alignments in one round: a few thousandths of a second
 
 _CHANGES = np.arange(-LONGEST_ALLELE, LONGEST_ALLELE + 1)
 _STEPS = np.sign(_CHANGES) * np.log1p(np.abs(_CHANGES) / GRID_SCALE) / np.log(GRID_RATIO)
@@ -50,7 +51,7 @@ def spell_alleles(
     for temperature in range(ROUNDS, 0, -1):
         _, first, second = max(annealer.found.values())
         annealer.score(first, second)
-        steps = (len(first) + len(second)) // 4
+        steps = (len(first) + len(second)) // PATIENCE
         annealer.anneal(steps, annealer.work + MAX_WORK, temperature, KEPT_WITHIN)
         best, *rivals = _spread(annealer.found)
         spanned = max(map(len, best)) < reads.model.mean_fragment
