@@ -33,5 +33,29 @@ cdef extern from *:
     int __builtin_ctzll(uint64_t) noexcept
 
 
+cdef enum:
+    LANES = 16
+
+
+# Sixteen bytes as one value, which the compiler gives to the vector unit of any CPU. It takes the
+# bitwise operators, and a comparison gives a lane of ones wherever it holds.
+cdef extern from *:
+    """
+    #include <string.h>
+    typedef uint8_t lanes_t __attribute__((vector_size(16)));
+    static inline lanes_t lanes_at(const uint8_t *at) { lanes_t lanes; memcpy(&lanes, at, 16); return lanes; }
+    static inline lanes_t lanes_of(uint8_t value) { return (lanes_t){0} + value; }
+    static inline lanes_t lanes_equal(lanes_t a, lanes_t b) { return (lanes_t)(a == b); }
+    static inline lanes_t lanes_below(lanes_t a, lanes_t b) { return (lanes_t)(a < b); }
+    static inline lanes_t lanes_max(lanes_t a, lanes_t b) { return a ^ ((a ^ b) & lanes_below(a, b)); }
+    """
+    ctypedef unsigned long long Lanes "lanes_t"
+    Lanes lanes_at(const uint8_t *at) noexcept
+    Lanes lanes_of(uint8_t value) noexcept
+    Lanes lanes_equal(Lanes a, Lanes b) noexcept
+    Lanes lanes_below(Lanes a, Lanes b) noexcept
+    Lanes lanes_max(Lanes a, Lanes b) noexcept
+
+
 cdef inline uint64_t first_bits(uint64_t bits, int count) noexcept:
     return bits if count >= BLOCK else bits & (<uint64_t>1 << count) - 1

@@ -8,7 +8,6 @@ the reads can.
 import cython
 import numpy as np
 
-from libc.math cimport ldexp
 from libc.stdint cimport UINT8_MAX, int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -17,11 +16,13 @@ from arcsv.reads._kmers cimport (
     marked, reverse_into, word_at,
 )
 from arcsv.reads._table cimport MAX_READ_LENGTH
-from arcsv.reads._vectors cimport BLOCK, __builtin_ctzll, differences, first_bits
+from arcsv.reads._vectors cimport (
+    BLOCK, LANES, Lanes, __builtin_ctzll, differences, first_bits, lanes_at, lanes_below, lanes_equal, lanes_max, lanes_of,
+)
 from arcsv.reads._words cimport SURE_QUALITY, WORD_BASES, __builtin_popcountll, scrambled
 
 cdef enum:
-    K = 2 * OCTET
+    K = 16
     MIN_OVERLAP = 30  # shorter overlaps join unrelated low-complexity reads
     USABLE_QUALITY = 14  # ends that average less are cut off, and a base must win its column by more
     CONSENSUS = 3  # reads that overrule a lone one, however long its overlap: it may be a chimera
@@ -31,7 +32,9 @@ cdef enum:
     MAX_GROWTH = 1500  # on each side of the seed; mates do not anchor reads further in
     STRAY_BASES = 4  # beyond a contig's end, with which a read still counts as held by it
     LONGEST = MAX_READ_LENGTH + 2 * MAX_GROWTH + BLOCK
+    OFFSETS = 1024  # within a read. A power of two, which is quick to divide by
     PER_MISMATCH = 100  # bases of an overlap, in which one more sure mismatch is tolerated
+    PER_DIFFERENCE = 8  # the same for any mismatch, however unsure
     # A read's vote doubles with so many bases of overlap, or so much quality, and halves thrice
     # for each mismatch.
     DOUBLING_OVERLAP = 12
@@ -39,6 +42,8 @@ cdef enum:
     HALVINGS = 3
 
 SHORTEST_OVERLAP = MIN_OVERLAP
+
+cdef double[MAX_READ_LENGTH] POWERS = [2.0**power for power in range(MAX_READ_LENGTH)]
 
 cdef struct Placed:
     int32_t row
@@ -67,9 +72,11 @@ cdef class Assembler:
     cdef uint8_t[::1] spent, contained
     cdef const uint8_t[::1] unusual
     cdef KmerIndex index
-    cdef int width, size, active_count, last_unusual
+    cdef int width, size, original_size, active_count, last_unusual
     cdef uint8_t[LONGEST] contig, confidence
-    cdef int32_t[LONGEST][UNKNOWN + 1] votes
+    cdef int32_t[LONGEST] voted  # the summed quality of all reads over each base
+    cdef int32_t[LONGEST] dissent  # and of those with another base
+    cdef int32_t[LONGEST][UNKNOWN + 1] votes  # the same, for each other base
     cdef Overlap[MAX_ACTIVE] active
 
     def __cinit__(
@@ -81,7 +88,7 @@ cdef class Assembler:
         self.bases = np.empty((2 * count, self.width + BLOCK), np.uint8)
         self.qualities = np.empty((2 * count, self.width + BLOCK), np.uint8)
         self.lengths, self.trimmed, self.best_fit = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
-        self.placements = np.empty((2, count), np.int32)
+        self.placements = np.zeros((2, count), np.int32)
         self.spent, self.contained = np.empty(count, np.uint8), np.zeros(count, np.uint8)
         create_index(&self.index, 2 * count * (FIRST_SEEDS + 1))
         for row in range(count):
@@ -107,10 +114,11 @@ cdef class Assembler:
         reverse_into(&self.bases[2 * row + 1, 0], bases + first, kept, True)
         reverse_into(&self.qualities[2 * row + 1, 0], qualities + first, kept, False)
         for read in range(2 * row, 2 * row + 2):
+            memset(&self.qualities[read, kept], 0, LANES)
             for seed in range(min(kept // K, FIRST_SEEDS + 1)):
                 i = seed * K if seed < FIRST_SEEDS else kept - K
                 if kmer_at(&self.bases[read, i], K, &kmer):
-                    add_kmer(&self.index, kmer, read * LONGEST + i)
+                    add_kmer(&self.index, kmer, read * OFFSETS + i)
 
     def is_spelled(self, int row):
         """Whether an earlier contig grew from the read, or holds it whole."""
@@ -125,13 +133,17 @@ cdef class Assembler:
         self.size = self.lengths[seed]
         for i in range(self.size):
             self.contig[i], self.confidence[i] = self.bases[2 * seed, i], self.qualities[2 * seed, i]
-        self.polish()
+        self.place_reads()
+        self.vote()
         memset(&self.spent[0], 0, self.spent.shape[0])
         self.extend(patience)
         self.flip()
         grown = self.extend(patience)
         self.flip()
-        self.polish()
+        for row in range(self.best_fit.shape[0]):
+            if self.best_fit[row]:
+                self.best_fit[row] = self.fit(self.placements[0, row], self.placements[1, row])
+        self.vote()
         contig = np.empty(self.size, np.uint8)
         cdef uint8_t[::1] out = contig
         for i in range(self.size):
@@ -149,20 +161,20 @@ cdef class Assembler:
     cdef inline int mismatches(self, int read, int start) noexcept:
         """Sure bases on which a read and the contig disagree, or -1 if they do not belong together."""
         cdef int sure = 0, total = 0, first = max(0, start), end = min(start + self.lengths[read >> 1], self.size)
-        cdef int block = first, at
+        cdef int block = first, at, allowed = tolerated(end - first)
         cdef const uint8_t *bases = &self.bases[read, 0] - start
         cdef const uint8_t *qualities = &self.qualities[read, 0] - start
         cdef uint64_t differing
         while block < end:
             differing = first_bits(differences(bases + block, self.contig + block), end - block)
             total += __builtin_popcountll(differing)
-            if total > (end - first) // OCTET + 1:
+            if PER_DIFFERENCE * (total - 1) > end - first:
                 return -1
             while differing:
                 at, differing = block + __builtin_ctzll(differing), differing & differing - 1
                 sure += min(qualities[at], self.confidence[at]) >= SURE_QUALITY
-            if sure > tolerated(end - first):
-                return -1
+                if sure > allowed:
+                    return -1
             block += BLOCK
         return sure
 
@@ -174,37 +186,64 @@ cdef class Assembler:
         slot[0] = key
         return untried
 
-    cdef void polish(self) noexcept:
-        """Place every read that fits the contig, and let them vote on each of its bases."""
-        cdef int i, row, read, start, fit, hits, wrong, base, vote, best, second
+    cdef inline int overlap(self, int read, int start) noexcept:
+        return min(start + self.lengths[read >> 1], self.size) - max(start, 0)
+
+    cdef inline int fit(self, int read, int start) noexcept:
+        """The score of a read there, or 0 if it does not belong there."""
+        cdef int overlap = self.overlap(read, start), wrong = self.mismatches(read, start) if overlap >= MIN_OVERLAP else -1
+        return overlap - (1 + MISMATCH_PENALTY) * wrong if wrong >= 0 else 0
+
+    cdef inline void place(self, int read, int start, int fit) noexcept:
+        if fit > self.best_fit[read >> 1]:
+            self.best_fit[read >> 1], self.placements[0, read >> 1], self.placements[1, read >> 1] = fit, read, start
+
+    cdef void place_reads(self) noexcept:
+        """Every read that fits the contig, where it does so best."""
+        cdef int i, read, start, hits
         cdef uint32_t kmer
         cdef Entry *entry
-        cdef const uint8_t *bases
-        cdef const uint8_t *qualities
         memset(&self.best_fit[0], 0, self.best_fit.shape[0] * sizeof(int32_t))
         memset(self.tried, 0, sizeof(self.tried))
         for i in range(self.size - K + 1):
             entry = find_kmer(&self.index, kmer, NULL) if kmer_at(self.contig + i, K, &kmer) else NULL
             hits = 0
             while entry != NULL and hits < MAX_SEED_HITS:
-                read, start = entry.value // LONGEST, i - entry.value % LONGEST
-                row = read >> 1
-                fit = min(start + self.lengths[row], self.size) - max(start, 0)
-                if fit >= MIN_OVERLAP and fit > self.best_fit[row] and self.is_untried(read, start):
-                    wrong = self.mismatches(read, start)
-                    if wrong >= 0 and fit - (1 + MISMATCH_PENALTY) * wrong > self.best_fit[row]:
-                        self.best_fit[row] = fit - (1 + MISMATCH_PENALTY) * wrong
-                        self.placements[0, row], self.placements[1, row] = read, start
+                read, start = <unsigned>entry.value // OFFSETS, i - (entry.value & OFFSETS - 1)
+                if self.overlap(read, start) > self.best_fit[read >> 1] and self.is_untried(read, start):
+                    self.place(read, start, self.fit(read, start))
                 entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
+
+    cdef void vote(self) noexcept:
+        """Lets the placed reads vote on each of the contig's bases."""
+        cdef int i, row, read, start, first, end, base, vote, best, second
+        cdef int32_t *voted = self.voted
+        cdef const uint8_t *bases
+        cdef const uint8_t *qualities
+        cdef uint64_t differing
+        memset(self.voted, 0, self.size * sizeof(int32_t))
+        memset(self.dissent, 0, self.size * sizeof(int32_t))
         memset(self.votes, 0, self.size * sizeof(self.votes[0]))
         for row in range(self.best_fit.shape[0]):
-            if self.best_fit[row]:
-                read, start = self.placements[0, row], self.placements[1, row]
-                bases, qualities = &self.bases[read, 0] - start, &self.qualities[read, 0] - start
-                for i in range(max(0, start), min(start + self.lengths[row], self.size)):
+            if not self.best_fit[row]:
+                continue
+            read, start = self.placements[0, row], self.placements[1, row]
+            bases, qualities = &self.bases[read, 0] - start, &self.qualities[read, 0] - start
+            first, end = max(0, start), min(start + self.lengths[row], self.size)
+            for i in range(first, end):
+                voted[i] += qualities[i]
+            while first < end:
+                differing = first_bits(differences(bases + first, self.contig + first), end - first)
+                while differing:
+                    i, differing = first + __builtin_ctzll(differing), differing & differing - 1
                     self.votes[i][bases[i]] += qualities[i]
+                    self.dissent[i] += qualities[i]
+                first += BLOCK
         for i in range(self.size):
-            best = second = 0
+            if not self.dissent[i] and self.contig[i] != UNKNOWN:
+                self.confidence[i] = min(voted[i], UINT8_MAX)
+                continue
+            self.votes[i][self.contig[i]], best, second = voted[i] - self.dissent[i], 0, 0
             for base in range(UNKNOWN):  # the base is in the lowest bits, so that the first wins a tie
                 vote = UNKNOWN * self.votes[i][base] + complement(base)
                 best, second = max(best, vote), max(second, min(best, vote))
@@ -215,14 +254,20 @@ cdef class Assembler:
 
     cdef int extend(self, int patience) noexcept:
         """Add bases on the right, and return how many."""
-        cdef int i, original = self.size
-        self.active_count, self.last_unusual = 0, self.size
+        cdef int i, recruited = max(0, self.size - self.width), room
+        self.active_count, self.last_unusual, self.original_size = 0, self.size, self.size
         memset(self.tried, 0, sizeof(self.tried))
-        for i in range(max(0, self.size - self.width), self.size - K + 1):
-            self.recruit(i)
-        while self.size < min(original + MAX_GROWTH, self.last_unusual + patience) and self.append_base():
-            self.recruit(self.size - K)
-        return self.size - original
+        while True:
+            while recruited + K <= self.size:
+                self.recruit(recruited)
+                recruited += 1
+            self.let_go()
+            room = min(self.original_size + MAX_GROWTH, self.last_unusual + patience) - self.size
+            if room <= 0 or not (self.append_agreed(room) or self.append_base()):
+                break
+        for i in range(self.active_count):
+            self.follow(&self.active[i])
+        return self.size - self.original_size
 
     cdef void recruit(self, int position) noexcept:
         """Follow the reads that have the k-mer at this position, and reach past the contig's end."""
@@ -230,10 +275,10 @@ cdef class Assembler:
         cdef Entry *entry = find_kmer(&self.index, kmer, NULL) if kmer_at(self.contig + position, K, &kmer) else NULL
         cdef int read, offset, start, end, wrong, hits = 0
         while entry != NULL and self.active_count < MAX_ACTIVE and hits < MAX_SEED_HITS:
-            read, offset = entry.value // LONGEST, entry.value % LONGEST
+            read, offset = <unsigned>entry.value // OFFSETS, entry.value & OFFSETS - 1
             start, end = position - offset, position - offset + self.lengths[read >> 1]
             entry, hits = find_kmer(&self.index, kmer, entry), hits + 1
-            if self.spent[read >> 1] | (end <= self.size) or not self.is_untried(read, start):
+            if self.spent[read >> 1] | (end <= max(position + K, self.original_size)) or not self.is_untried(read, start):
                 continue
             wrong = self.mismatches(read, start)
             if wrong >= 0:
@@ -242,42 +287,67 @@ cdef class Assembler:
                 )
                 self.active_count += 1
 
+    cdef bint append_agreed(self, int room) noexcept:
+        """Adds several bases of the read that reaches furthest, as long as no other surely differs."""
+        cdef int i, count = 0, at = self.size, reach
+        cdef Overlap *leader = NULL
+        for i in range(self.active_count):
+            reach = (self.active[i].end - at) * (at - self.active[i].start >= MIN_OVERLAP)
+            leader, count = &self.active[i] if reach > count else leader, max(count, reach)
+        if leader == NULL:
+            return False
+        cdef Lanes leading = lanes_at(leader.bases + at), sure = lanes_of(SURE_QUALITY - 1), best = lanes_of(0), against = best
+        cdef Lanes same, qualities
+        for i in range(self.active_count):
+            same, qualities = lanes_equal(lanes_at(self.active[i].bases + at), leading), lanes_at(self.active[i].qualities + at)
+            best, against = lanes_max(best, qualities & same), lanes_max(against, qualities & ~same)
+        cdef Lanes disputed = lanes_below(sure & lanes_below(sure, best), against) | lanes_equal(leading, lanes_of(UNKNOWN))
+        memcpy(self.contig + at, &leading, LANES)
+        memcpy(self.confidence + at, &best, LANES)
+        room, count = min(room, count, LANES), 0
+        while count < room and not (<uint8_t *>&disputed)[count]:
+            count += 1
+        self.size += count
+        return count
+
     cdef bint append_base(self) noexcept:
-        cdef int i, kept = 0, at = self.size, seen = 0, quality = 0, base
-        cdef bint anchored = False, ending = False
+        cdef int i, at = self.size, quality = 0, base = self.next_base()
         cdef Overlap *overlap
+        if base == UNKNOWN:
+            return False
         for i in range(self.active_count):
+            quality = max(quality, self.active[i].qualities[at] * (self.active[i].bases[at] == base))
+        for i in range(self.active_count - 1 if quality >= SURE_QUALITY else -1, -1, -1):
             overlap = &self.active[i]
-            seen, quality = seen | 1 << overlap.bases[at], max(quality, overlap.qualities[at])
-            anchored, ending = anchored | (at - overlap.start >= MIN_OVERLAP), ending | (at + 1 == overlap.end)
-        if anchored and seen < 1 << UNKNOWN and not seen & seen - 1:  # all agree, as they mostly do
-            base = self.active[0].bases[at]
-            if not ending:
-                self.contig[at], self.confidence[at], self.size = base, quality, at + 1
-                return True
-        else:
-            base, quality = self.next_base(), 0
-            if base == UNKNOWN:
-                return False
-            for i in range(self.active_count):
-                quality = max(quality, self.active[i].qualities[at] * (self.active[i].bases[at] == base))
-        for i in range(self.active_count):
-            overlap = &self.active[i]
-            if overlap.bases[at] != base and min(overlap.qualities[at], quality) >= SURE_QUALITY:
+            if (overlap.bases[at] != base) & (overlap.qualities[at] >= SURE_QUALITY):
                 overlap.mismatches += 1
                 if overlap.mismatches > tolerated(at - overlap.start):
-                    continue
-            if at + 1 == overlap.end:
-                self.spent[overlap.read >> 1] = True  # so that a repeat is not circled for ever
-                if self.unusual[overlap.read >> 1]:
-                    self.last_unusual = at
-                continue
-            if kept < i:
-                self.active[kept] = overlap[0]
-            kept += 1
-        self.active_count, self.size = kept, at + 1
+                    self.drop(i)
         self.contig[at], self.confidence[at] = base, quality
+        self.size += 1
         return True
+
+    cdef inline void let_go(self) noexcept:
+        """Of the reads that have ended."""
+        cdef int i = 0
+        cdef Overlap *overlap
+        while i < self.active_count:
+            overlap = self.active + i
+            if overlap.end > self.size:
+                i += 1
+                continue
+            self.spent[overlap.read >> 1] = True  # so that a repeat is not circled for ever
+            self.last_unusual = max(self.last_unusual, (overlap.end - 1) * self.unusual[overlap.read >> 1])
+            self.follow(overlap)
+            self.drop(i)
+
+    cdef inline void follow(self, Overlap *overlap) noexcept:
+        """Places a read where the contig has followed it."""
+        self.place(overlap.read, overlap.start, self.overlap(overlap.read, overlap.start) - (1 + MISMATCH_PENALTY) * overlap.mismatches)
+
+    cdef inline void drop(self, int i) noexcept:
+        self.active_count -= 1
+        self.active[i] = self.active[self.active_count]
 
     cdef inline int next_base(self) noexcept:
         """The base that the longest and cleanest overlaps go on with, or UNKNOWN."""
@@ -292,7 +362,7 @@ cdef class Assembler:
             if at - overlap.start >= MIN_OVERLAP:
                 base, quality = overlap.bases[at], overlap.qualities[at]
                 doublings = (at - overlap.start) // DOUBLING_OVERLAP + min(quality, 2 * SURE_QUALITY) // DOUBLING_QUALITY
-                weights[base] += ldexp(1, doublings - HALVINGS * overlap.mismatches)
+                weights[base] += POWERS[max(doublings - HALVINGS * (overlap.mismatches - 1), 0)]
                 voters[base] += quality >= SURE_QUALITY
         for base in range(UNKNOWN):
             most = max(most, voters[base])
@@ -303,6 +373,8 @@ cdef class Assembler:
 
     cdef void flip(self) noexcept:
         cdef int i, j
+        for i in range(self.best_fit.shape[0]):
+            self.placements[0, i], self.placements[1, i] = self.placements[0, i] ^ 1, self.size - self.placements[1, i] - self.lengths[i]
         for i in range((self.size + 1) // 2):
             j = self.size - 1 - i
             self.contig[i], self.contig[j] = complement(self.contig[j]), complement(self.contig[i])

@@ -21,6 +21,8 @@ cdef enum:
     ELSEWHERE = 3 * MATCH
     MARGIN = 40  # a match is followed this far beyond its outermost seeds
     MAX_DIAGONALS = 96  # only tandem repeats have more; those with most seeds are kept
+SPACER = "N" * (2 * MARGIN)  # between two texts, which no match then runs across
+
 
 cdef struct Seeded:
     int key

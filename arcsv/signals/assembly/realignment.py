@@ -51,10 +51,9 @@ class Realigner:
         self.genome, self.site, self.elsewhere, self.repeats = genome, site, elsewhere, repeats
 
     def realign(self, contig: Contig) -> Realigned:
-        bases = spell(contig.bases)
-        home, matches = self._matches(self._near, contig, bases)
-        if home and max(unaligned(matches, len(bases))) >= MIN_UNALIGNED:
-            home, matches = self._matches(self._wide, contig, bases)
+        home, matches = self._matches(self._near, contig)
+        if home and max(unaligned(matches, len(contig.bases))) >= MIN_UNALIGNED:
+            home, matches = self._matches(self._wide, contig)
         elif home and len(matches) == 1:
             return Realigned()  # it spells the reference
         if home is None:
@@ -71,7 +70,7 @@ class Realigner:
             copies = filter(None, map(reader.across, matches[:2], matches[1:]))
             found = found + [copy for copy in copies if copy.junction.jump <= -MIN_HIDING_REPEAT]
         single_breakends = self._single_breakends(
-            contig, bases, [matches[n] for n in anchors], joined, home
+            contig, spell(contig.bases), [matches[n] for n in anchors], joined, home
         )
         return Realigned(tuple(filter(None, found)), tuple(single_breakends))
 
@@ -110,12 +109,10 @@ class Realigner:
     def _wide(self) -> Targets:
         return Targets(self.genome, [self.site.padded(WIDE), *self.elsewhere])
 
-    def _matches(
-        self, targets: Targets, contig: Contig, bases: str
-    ) -> tuple[Match | None, list[Match]]:
+    def _matches(self, targets: Targets, contig: Contig) -> tuple[Match | None, list[Match]]:
         matches = targets.align(contig.bases, contig.origin)
         home = home_match(matches, self.site.padded(POOL_MARGIN))
-        return home, trusted_matches(matches, home, bases) if home else []
+        return home, trusted_matches(matches, home, contig.bases) if home else []
 
     def _single_breakends(
         self,
