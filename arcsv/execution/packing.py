@@ -74,7 +74,9 @@ class _Reducers(dict[type, _Reducer]):
 def _reducer_of(kind: type) -> _Reducer:
     if issubclass(kind, np.integer | np.floating | np.bool):
         return lambda number: (type(number.item()), (number.item(),))
-    if not _is_value_type(kind) or issubclass(kind, Value):
+    if issubclass(kind, Value):
+        return kind.__reduce__
+    if not _is_value_type(kind):
         return copyreg.dispatch_table[kind]  # its KeyError leaves the type to pickle
     if is_dataclass(kind):
         names = [field.name for field in fields(kind)]

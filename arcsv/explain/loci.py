@@ -113,10 +113,8 @@ class Solved:
 
     def on_some_path(self, junction: Junction) -> bool:
         junctions = [candidate.junction for candidate in self.locus.candidates]
-        paths = AdjacencyGraph(self.caller.likelihood.reference.layout.regions, junctions).paths(
-            1, frozenset([junctions.index(junction)])
-        )
-        return next(paths, None) is not None
+        graph = AdjacencyGraph(self.caller.likelihood.reference.layout.regions, junctions)
+        return bool(graph.paths(1, frozenset([junctions.index(junction)]), most=1))
 
     def best_with(self, events: Sequence[int]) -> int | None:
         """The best genotype that has any of the events."""

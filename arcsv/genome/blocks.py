@@ -6,15 +6,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from arcsv.errors import ArcsvError
+from arcsv.genome._cuts import MIN_INSERTED_BLOCK as MIN_INSERTED_BLOCK
+from arcsv.genome._cuts import Cuts as Cuts
+from arcsv.genome._cuts import Step as Step
 from arcsv.genome.junction import NOTHING, Breakend, Insertion, Junction, Side
 from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAKPOINT, FLANK
-from arcsv.genome.variant import Variant, Walk
+from arcsv.genome.variant import Variant
 
-MIN_INSERTED_BLOCK = 20  # fewer inserted bases belong to their junction and get no `_`
 # No locus in a file may be larger. The most shattered chromosomes have a few hundred junctions.
 MAX_JUNCTIONS = 1000
 MAX_COMPARISONS = 2_000_000  # blocks times steps, which is what aligning its two strings costs
@@ -25,74 +26,7 @@ _NAME = re.compile(r"[A-Za-z]\d{0,6}")
 _STEP = re.compile(rf"({_NAME.pattern}|_)('?)")
 
 
-class Step(NamedTuple):
-    block: int
-    inverted: bool = False
-
-
 INSERTED = Step(-1)
-
-
-@dataclass(frozen=True, slots=True)
-class Cuts:
-    """Regions cut into blocks, which are numbered on from one region to the next."""
-
-    spans: tuple[Region, ...]
-    widths: tuple[int, ...]  # for each of `bounds`, that of the interval in which it lies
-    bounds: tuple[int, ...]  # of each region in turn, its outer ends included
-    _following: dict[tuple[str, int], int]  # the block to the right of each cut
-
-    @classmethod
-    def of(
-        cls,
-        regions: Sequence[Region],
-        ends: Iterable[tuple[Breakend, int]],
-        least: int = BREAKPOINT,
-    ) -> "Cuts":
-        """Each end comes with the width of its interval. Those under `least` apart are one cut."""
-        ordered = sorted(ends)
-        spans: list[Region] = []
-        all_bounds, all_widths, following = [], [], {}
-        for region in regions:
-            bounds, widths, first = [region.start], [0], len(spans)
-            for end, width in (item for item in ordered if item[0].contig == region.contig):
-                if len(bounds) == 1 or end.position - bounds[-1] >= least:
-                    bounds.append(end.position)
-                    widths.append(0)
-                following[end.contig, end.position] = first + len(bounds) - 1
-                widths[-1] = max(widths[-1], width, end.position - bounds[-1])
-            spans += [Region(region.contig, *pair) for pair in pairwise([*bounds, region.end])]
-            all_bounds += [*bounds, region.end]
-            all_widths += [*widths, 0]
-        return cls(tuple(spans), tuple(all_widths), tuple(all_bounds), following)
-
-    def block_at(self, end: Breakend) -> int:
-        """The block that a breakend keeps. It must be one of the cuts."""
-        return self._following[end.contig, end.position] - (end.side is Side.LEFT)
-
-    def pieces(self, walk: Walk) -> list[Step | Insertion]:
-        """The blocks and insertions of a walk, in its order."""
-        kept = [self.block_at(end) for junction in walk.junctions for end in junction.ends]
-        kept = [self._outermost(walk.origin), *kept, self._outermost(walk.terminus)]
-        following = [*(junction.inserted for junction in walk.junctions), NOTHING]
-        pieces: list[Step | Insertion] = []
-        for (entry, _), first, last, inserted in zip(
-            walk.stretches(), kept[::2], kept[1::2], following, strict=True
-        ):
-            blocks = range(first, last + entry.side, entry.side)
-            pieces += [Step(block, entry.side is Side.LEFT) for block in blocks]
-            if inserted.length >= MIN_INSERTED_BLOCK or inserted.open_ended:
-                pieces.append(inserted)
-        return pieces
-
-    def _outermost(self, end: Breakend) -> int:
-        """The block in which a walk starts or stops: a flank, unless the end is loose."""
-        numbers = [n for n, span in enumerate(self.spans) if span.contig == end.contig]
-        if end.side is Side.RIGHT and end.position <= self.spans[numbers[0]].start:
-            return numbers[0]
-        if end.side is Side.LEFT and end.position >= self.spans[numbers[-1]].end:
-            return numbers[-1]
-        return self.block_at(end)
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,7 +70,7 @@ class Blocks:
     @property
     def reference(self) -> str:
         contigs = groupby(range(self.count), lambda block: self.spans[block].contig)
-        return "+".join(spell_path(map(Step, blocks)) for _, blocks in contigs)
+        return "+".join(["".join(map(block_name, blocks)) for _, blocks in contigs])
 
     @property
     def rearrangement(self) -> str:
@@ -149,6 +83,7 @@ class Blocks:
         return sum(step.block == block for walk in self.walks for step in walk)
 
 
+@lru_cache
 def block_name(index: int) -> str:
     """A-Z, a-z, A1-Z1, ..."""
     lap, letter = divmod(index, len(_LETTERS))
@@ -156,7 +91,7 @@ def block_name(index: int) -> str:
 
 
 def spell_path(path: Iterable[Step]) -> str:
-    return "".join("_" if s == INSERTED else block_name(s.block) + "'" * s.inverted for s in path)
+    return "".join(["_" if s == INSERTED else block_name(s.block) + "'" * s.inverted for s in path])
 
 
 def steps_of(pieces: Iterable[Step | Insertion]) -> tuple[Step, ...]:
@@ -164,7 +99,7 @@ def steps_of(pieces: Iterable[Step | Insertion]) -> tuple[Step, ...]:
 
 
 def cuts_of(regions: Sequence[Region], junctions: Iterable[Junction]) -> Cuts:
-    return Cuts.of(regions, _with_widths(junctions))
+    return Cuts(regions, _with_widths(junctions))
 
 
 def _with_widths(junctions: Iterable[Junction]) -> list[tuple[Breakend, int]]:
@@ -175,7 +110,7 @@ def _with_widths(junctions: Iterable[Junction]) -> list[tuple[Breakend, int]]:
 def blocks_of(variant: Variant, cuts: tuple[Breakend, ...] = ()) -> Blocks:
     """Letter a resolved variant. Further `cuts` let two haplotypes share their letters."""
     further = [(end, 2 * end.uncertainty) for end in (*cuts, *variant.loose_ends)]
-    cut = Cuts.of(variant.regions, _with_widths(variant.junctions) + further)
+    cut = Cuts(variant.regions, _with_widths(variant.junctions) + further)
     pieces = [cut.pieces(walk) for walk in variant.walks]
     inserted = tuple(
         piece for walk_pieces in pieces for piece in walk_pieces if isinstance(piece, Insertion)

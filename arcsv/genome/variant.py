@@ -110,6 +110,8 @@ class Variant(VariantFields):
     @property
     def loose_ends(self) -> list[Breakend]:
         """Where a walk stops, other than at the edge of a region."""
+        if self.linear:
+            return []
         edges = {end for region in self.regions for end in Walk.through(region).edges}
         return [end for walk in self.walks for end in walk.stops if end not in edges]
 

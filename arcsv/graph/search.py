@@ -1,7 +1,6 @@
 """Chooses the paths that are worth scoring, where a graph has too many to score them all."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Sequence
 
 from arcsv.graph.paths import MAX_USES, AdjacencyGraph, Path
 
@@ -36,7 +35,7 @@ def search(
         for required in beam:
             found |= dict.fromkeys(graph.paths(1, required, 1, indels))
             for extra in range(1, 1 if exhausted else WIDEST_MOVE + 1):
-                found |= dict.fromkeys(_new(graph.paths(1, required, extra, joined), found, room))
+                found |= dict.fromkeys(graph.paths(1, required, extra, joined, room, found))
         expanded.update(beam)
         favoured = list(dict.fromkeys(map(graph.numbers, rank(list(found)))))
         indels = indels.intersection(number for numbers in favoured for number in numbers)
@@ -51,11 +50,7 @@ def _all_paths(graph: AdjacencyGraph, among: frozenset[int], limit: int) -> list
     """None at all if they are more than the limit."""
     for uses, most in (MAX_USES, min(FEW_PATHS, limit)), (1, limit):
         if len(among) <= MAX_EXHAUSTIVE:
-            paths = list(islice(graph.paths(uses, among=among), most + 1))
+            paths = graph.paths(uses, among=among, most=most + 1)
             if len(paths) <= most:
                 return paths
     return []
-
-
-def _new(paths: Iterable[Path], found: dict[Path, None], most: int) -> Iterator[Path]:
-    return islice((path for path in paths if path not in found), most)

@@ -33,6 +33,7 @@ cdef class SiteCounts:
     cdef double *scores
     cdef double *terms
     cdef double power, scale
+    cdef double any_share  # the sum of the scores, for a genotype with no room for inner fragments
     cdef int count, fragments
 
     cdef double summed(self, double room, double inner, int others, double spanning) noexcept

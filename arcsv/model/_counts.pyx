@@ -79,6 +79,8 @@ cdef class SiteCounts:
         self.power, self.scale = fragments + shape, rate / shape
         for i in range(self.count):
             self.scores[i] = priors[i] + (inner * log(shares[i]) if inner else 0)
+        self.any_share = INFINITY
+        self.any_share = self.summed(0, 0, 0, 0)
 
     cdef double summed(self, double room, double inner, int others, double spanning) noexcept:
         """Over the shares. The `others` are fragments that lie in the room outside the `spanning` part.
@@ -87,11 +89,13 @@ cdef class SiteCounts:
         """
         cdef int i
         cdef double found, cost = 0, best = -INFINITY, total = 0
+        if not inner and self.any_share < INFINITY:
+            return self.any_share - self.power * log(1 + self.scale * room) + others * log(max(room - spanning, 1))
         for i in range(self.count):
             self.terms[i] = self.scores[i] - cost
             if others or self.terms[i] > best - NEGLIGIBLE_TERM:
                 found = room + (self.shares[i] - 1) * inner
-                cost = self.power * log(1 + self.scale * found) if inner or not i else cost
+                cost = self.power * log(1 + self.scale * found)
                 self.terms[i] = self.scores[i] - cost + (others * log(max(found - spanning, 1)) if others else 0)
                 best = max(best, self.terms[i])
         for i in range(self.count):

@@ -50,7 +50,7 @@ class Layout:
             for region in merge_regions([*counted, *blind], gap=sys.maxsize)
         )
         edges = [end for site in sites for end in Walk.through(site).edges]
-        cuts = Cuts.of(regions, [(end, 0) for end in (*ends, *edges)], least=1)
+        cuts = Cuts(regions, [(end, 0) for end in (*ends, *edges)], least=1)
         places = tuple(near), tuple(counted), tuple(blind)
         return cls(regions, tuple(junctions), cuts, *places, contig_ends, tuple(sites))
 

@@ -78,6 +78,6 @@ class KnownHaplotypes:
         if event.resolved:
             return [Haplotype(event.within(regions).walks, (event,))]
         junctions = [junction.canonical() for junction in event.junctions]
-        paths = list(AdjacencyGraph(regions, junctions).paths(1, frozenset(range(len(junctions)))))
+        paths = AdjacencyGraph(regions, junctions).paths(1, frozenset(range(len(junctions))))
         paths += loose_paths(self.layout, junctions)
         return [Haplotype(path, (event,)) for path in dict.fromkeys(paths)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class Locus:
             return locus  # as most are: it has no long block
         return replace(locus, long_depths=LongDepths.of(locus.layout(longest_fragment), depth))
 
-    @property
+    @cached_property
     def anchor(self) -> tuple[str, int]:
         """Its first breakpoint."""
         return min(end[:2] for candidate in self.candidates for end in candidate.junction.ends)
@@ -224,11 +224,9 @@ class LocusReads:
 
     def _pair_priors(self, haplotypes: Sequence[Haplotype]) -> Floats:
         priors = np.zeros((len(haplotypes), len(haplotypes)))
-        taken = [haplotype.junctions for haplotype in haplotypes if self.sites]
         for site in self.sites:
-            numbers = {allele.junction: n for n, allele in enumerate(site.alleles, 1)}
-            alleles = [max((numbers.get(j, 0) for j in each), default=0) for each in taken]
-            priors += site.priors[np.ix_(alleles, alleles)]
+            alleles = [site.allele_of(haplotype.walks) for haplotype in haplotypes]
+            priors += site.priors.take(alleles, 0).take(alleles, 1)
         return priors
 
     def _may_be_strays(self, event: Variant) -> bool:

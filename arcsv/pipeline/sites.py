@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,15 @@ class Site:
     reads: SiteReads
     alleles: list[Candidate]  # other than the reference's
     priors: Floats  # of each two alleles, the reference's first
+
+    def allele_of(self, walks: Sequence[Walk]) -> int:
+        """Its number among those."""
+        taken = [junction.canonical() for walk in walks for junction in walk.junctions]
+        return max([0, *filter(None, map(self._numbers.get, taken))])
+
+    @cached_property
+    def _numbers(self) -> dict[Junction, int]:
+        return {allele.junction: number for number, allele in enumerate(self.alleles, 1)}
 
 
 def sites_of(candidates: Sequence[Candidate]) -> list[Region]:

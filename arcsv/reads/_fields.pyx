@@ -53,20 +53,6 @@ cdef inline void unpack(Record *record, uint8_t *out, int length) noexcept:
         out[length - 1] = TWO_CODES[packed[length >> 1]][0]
 
 
-def columns_at(const int32_t[:, :] table, const int64_t[:] columns):
-    """`table[:, columns]` in row order, which numpy is ten times slower to give."""
-    taken = np.empty((table.shape[0], columns.shape[0]), np.int32)
-    cdef int32_t[:, ::1] out = taken
-    cdef Py_ssize_t row, column
-    for column in range(columns.shape[0]):
-        if not 0 <= columns[column] < table.shape[1]:
-            raise IndexError("no such read")
-    for row in range(table.shape[0]):
-        for column in range(columns.shape[0]):
-            out[row, column] = table[row, columns[column]]
-    return taken
-
-
 def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):
     """A hash of each record's name. Its lane changes only the last bits, and so not their order."""
     keys = np.empty(offsets.shape[0], np.uint64)

@@ -1,5 +1,6 @@
 """One BAM or CRAM file with its reference: feeds its records to the scanner."""
 
+import io
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -29,7 +30,7 @@ class Alignments:
 
     def __init__(self, path: Path, reference: Reference) -> None:
         contents = read_contents(path)
-        self.path, self.reference = path, reference
+        self.path, self.reference, self._name = path, reference, str(path)
         self.lengths, self.read_groups = contents.lengths, contents.read_groups
         self.index, self._index_path = contents.index, contents.index_path
         self._checksums = contents.checksums
@@ -102,7 +103,7 @@ class Alignments:
         if isinstance(self.index, CramIndex):
             yield from self._cram.records(self.index.containers(contig_id, start, end))
         else:
-            with self.path.open("rb", buffering=0) as file:
+            with io.FileIO(self._name) as file:
                 yield from records_from(file, self.index, contig_id, start)
 
     def _made_with_other_bases(self, contig: str) -> bool:

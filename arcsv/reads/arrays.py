@@ -1,6 +1,5 @@
 """Names for the kinds of array that the stages pass around, and the operations that they share."""
 
-from bisect import bisect_left
 from itertools import pairwise
 from typing import Any
 
@@ -26,11 +25,6 @@ def encode(bases: str) -> Codes:
 
 def spell(codes: Codes) -> str:
     return codes.tobytes().translate(_TO_TEXT).decode()
-
-
-def between(values: Ints, start: int, end: int) -> slice:
-    """Those of the sorted values that lie in [start, end)."""
-    return slice(bisect_left(values.data, start), bisect_left(values.data, end))
 
 
 def chains(values: Ints, gap: int, at_least: int = 1) -> list[slice]:

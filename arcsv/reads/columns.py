@@ -1,7 +1,6 @@
 """Reads as columns: an array for each field, with the raw records behind them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import IntFlag
 from typing import NamedTuple
 
@@ -9,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arcsv.reads import _fields
-from arcsv.reads.arrays import UNKNOWN, Codes, Ints, Mask, between
+from arcsv.reads._columns import Column, Table
+from arcsv.reads.arrays import UNKNOWN, Codes, Ints, Mask
 
 MAX_READ_LENGTH = _fields.MAX_READ_LENGTH
 READ_THROUGH_TOLERANCE = 10  # mates that start this close cover the same short fragment
@@ -62,58 +62,26 @@ def mean_mapq(values: Ints) -> float | None:
     return sum(known) / len(known) if known else None
 
 
-def _numbers(rows: Ints | Mask) -> Ints:
-    return rows.nonzero()[0] if rows.dtype == bool else np.asarray(rows, np.int64)
-
-
-class _Column:
-    def __init__(self, row: int) -> None:
-        self.row = row
-
-    def __get__(self, reads: "Reads", owner: type | None = None) -> NDArray[np.int32]:
-        column: NDArray[np.int32] = reads.table[self.row]
-        return column
-
-
-@dataclass(slots=True)
-class Reads:
+class Reads(Table):
     """Records of one contig, sorted by start."""
 
-    contig: str
-    contig_id: int
-    data: NDArray[np.uint8]
-    table: NDArray[np.int32]
+    __slots__ = ()
 
-    offset = _Column(0)  # of the record in `data`
-    start = _Column(1)
-    end = _Column(2)
-    flag = _Column(3)
-    mapq = _Column(4)
-    mate_contig_id = _Column(5)
-    mate_start = _Column(6)
-    group = _Column(7)  # the library that the header names; several may share one model
-    length = _Column(8)  # 0 where the record holds no sequence
-    clip_left = _Column(9)
-    clip_right = _Column(10)
-    solid_left = _Column(11)  # clipped bases that are good enough to be evidence
-    solid_right = _Column(12)
-    gap = _Column(13)  # deleted less inserted bases in the CIGAR
-    gap_start = _Column(14)  # where the longest of those operations is
-
-    def __len__(self) -> int:
-        return int(self.table.shape[1])
-
-    def __getitem__(self, rows: slice | Ints | Mask) -> "Reads":
-        if isinstance(rows, slice):
-            table = self.table[:, rows]
-        else:
-            table = _fields.columns_at(self.table, _numbers(rows))
-        return Reads(self.contig, self.contig_id, self.data, table)
-
-    def has(self, flags: Flag) -> Mask:
-        """Whether any of the flags is set."""
-        present: Mask = self.flag & int(flags) != 0
-        return present
+    offset = Column(0)  # of the record in `data`
+    start = Column(1)
+    end = Column(2)
+    flag = Column(3)
+    mapq = Column(4)
+    mate_contig_id = Column(5)
+    mate_start = Column(6)
+    group = Column(7)  # the library that the header names; several may share one model
+    length = Column(8)  # 0 where the record holds no sequence
+    clip_left = Column(9)
+    clip_right = Column(10)
+    solid_left = Column(11)  # clipped bases that are good enough to be evidence
+    solid_right = Column(12)
+    gap = Column(13)  # deleted less inserted bases in the CIGAR
+    gap_start = Column(14)  # where the longest of those operations is
 
     @property
     def ungapped(self) -> Mask:
@@ -132,13 +100,6 @@ class Reads:
         )
         left = np.where(read_through & reverse, 0, self.solid_left)
         return left, np.where(read_through & ~reverse, 0, self.solid_right)
-
-    def starting_in(self, start: int, end: int) -> slice:
-        return between(self.start, start, end)
-
-    def name_keys(self, rows: Ints | slice = _ALL) -> NDArray[np.uint64]:
-        """Equal for the records of one fragment."""
-        return _fields.name_keys(self.data, self.offset[rows])
 
     def sequences(self, rows: Ints | slice = _ALL) -> Sequences:
         return Sequences(*_fields.decode(self.data, self.offset[rows]))

@@ -44,8 +44,8 @@ class BamIndex:
 
     def offset(self, contig: int, position: int) -> int:
         """A virtual offset at or before the first read that starts at `position` or later."""
-        positions, offsets = self.steps[contig]
-        return int(offsets[max(0, int(positions.searchsorted(position, "right")) - 1)])
+        steps = self.steps[contig]
+        return steps.item(1, max(0, int(steps[0].searchsorted(position, "right")) - 1))
 
     def guess(self, contig: int, position: int) -> int | None:
         """The byte of the file at which the reads of a position lie, were their depth even."""

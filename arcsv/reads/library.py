@@ -85,10 +85,11 @@ class Library:
 
     def fragments_covering(self, lengths: Ints) -> Floats:
         """The summed density of all inward-facing fragments that cover each length."""
-        return self._double_survival.take(lengths - self.first, mode="clip")
+        return self.covering.take(lengths - self.first, mode="clip")
 
     @cached_property
-    def _double_survival(self) -> Floats:
+    def covering(self) -> Floats:
+        """The same, for each of the sizes."""
         return np.append(self.density[::-1].cumsum().cumsum()[::-1], 0)
 
     @cached_property

@@ -17,4 +17,7 @@ def add_size_terms(
     density: Floats,
     smallest: int,
     outlier: float,
+    covering: Floats,
+    length: int,
+    rate: float,
 ) -> None: ...

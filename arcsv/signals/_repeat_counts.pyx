@@ -60,9 +60,13 @@ def spanning_sizes(
 
 def add_size_terms(
     double[::1] total, const int32_t[::1] sizes, const int64_t[::1] first, const int64_t[::1] second,
-    const double[::1] density, int smallest, double outlier,
+    const double[::1] density, int smallest, double outlier, const double[::1] covering, int length, double rate,
 ):
-    """Adds the log density of the sizes under each genotype, given by the bases that its haplotypes gain."""
+    """Adds the log density of the sizes under each genotype, given by the bases that its haplotypes gain.
+
+    The number that are to be expected is taken off: the `rate`, times the density of all fragments
+    `covering` the `length` and that gain.
+    """
     cdef double[::1] densities = np.empty(sizes.shape[0] + 1)
     cdef Py_ssize_t genotype, i
     cdef int64_t one, other
@@ -73,4 +77,6 @@ def add_size_terms(
             both = density[one] if 0 <= one < density.shape[0] else 0
             both += density[other] if 0 <= other < density.shape[0] else 0
             densities[i] = both / 2 + outlier
-        total[genotype] += sum_of_logs(&densities[0], sizes.shape[0])
+        one, other = length + first[genotype] - smallest, length + second[genotype] - smallest
+        both = covering[min(max(one, 0), covering.shape[0] - 1)] + covering[min(max(other, 0), covering.shape[0] - 1)]
+        total[genotype] += sum_of_logs(&densities[0], sizes.shape[0]) - rate * both / 2

@@ -7,7 +7,8 @@ import numpy as np
 
 from arcsv.genome.junction import Side
 from arcsv.genome.region import Region
-from arcsv.reads.arrays import Ints, Mask, between
+from arcsv.reads._columns import between
+from arcsv.reads.arrays import Ints, Mask
 from arcsv.reads.columns import Flag, Reads
 from arcsv.reads.pairs import LONG_CLIP
 from arcsv.signals.proposals import MIN_RIVAL_SIZE

@@ -89,7 +89,7 @@ def _by_counts(tile: Tile) -> Iterator[RepeatLength]:
         first, second, mean = _genotypes(bisect_left(_STEPS, repeat.length))
         by_pairs = counted.pair_term(first, second)
         scores = by_pairs + counted.count_term(mean)
-        if scores.max() - scores[0] < MIN_SCORE:
+        if scores[scores.argmax()] - scores[0] < MIN_SCORE:
             continue
         # Reads within it may come from any repeat of the same unit, but the spanning pairs cannot.
         scores[by_pairs < by_pairs[0] - 1] = -np.inf

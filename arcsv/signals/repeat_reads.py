@@ -83,22 +83,12 @@ class RepeatReads:
 
     def pair_term(self, first: Ints, second: Ints) -> Floats:
         """Of genotypes, each given by what its two haplotypes gain, from the spanning pairs."""
-        total = (self.spanning_pairs(first) + self.spanning_pairs(second)) / -2
+        total, length = np.zeros(len(first)), self.repeat.length + 2 * ANCHOR
         for sizes, library in zip(self.sizes, self.model.libraries, strict=True):
-            add_size_terms(
-                total, sizes, first, second, library.density, library.first, library.outlier_density
-            )
+            density = library.density, library.first, library.outlier_density
+            expected = library.covering, length, self.level * library.fragments_per_base
+            add_size_terms(total, sizes, first, second, *density, *expected)
         return total
-
-    def spanning_pairs(self, changes: Ints) -> Floats:
-        """How many would span it, were every haplotype so much longer."""
-        covered, libraries = self.repeat.length + 2 * ANCHOR + changes, self.model.libraries
-        each = [
-            library.fragments_per_base * library.fragments_covering(covered)
-            for library in libraries
-        ]
-        expected: Floats = self.level * sum(each[1:], each[0])
-        return expected
 
     @property
     def _rate(self) -> float:

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from arcsv.genome.region import Region
 from arcsv.genome.scales import EVENT_SEPARATION
-from arcsv.reads._pairs import mate_rows
-from arcsv.reads.arrays import UNKNOWN, Ints, Mask
-from arcsv.reads.columns import Flag, Reads, Sequences
+from arcsv.reads.arrays import Ints, Mask
+from arcsv.reads.columns import Reads, Sequences
 from arcsv.reads.pairs import Pairs
+from arcsv.signals._site_fragments import face_inwards, touching_fragments
 from arcsv.signals.assembly.bridging import MAX_MATES, MIN_MATES
 from arcsv.signals.assembly.mates import anchors_facing, mates_of
 from arcsv.signals.signal import Tile
@@ -37,62 +37,37 @@ def fragments_of(site: Region, tile: Tile) -> SiteFragments:
     """The tile must reach a fragment beyond the site on both sides."""
     around = site.padded(tile.model.longest_fragment)
     pairs = tile.pairs[tile.reads.starting_in(around.start, around.end)]
-    reads, (keys, read, mate) = pairs.reads, _mated(pairs)
-    inside = (reads.start >= site.start + ANCHOR) & (reads.end <= site.end - ANCHOR)
-    start = np.minimum(reads.start[read], reads.start[mate])
-    end = np.maximum(reads.end[read], reads.end[mate])
-    paired, right, odd = read != mate, pairs.faces_right[read], ~pairs.concordant[read]
-    inner, stray = paired & inside[read] & inside[mate], ~paired & inside[read]
-    touches = ((end > site.start) | odd & right) & ((start < site.end) | odd & ~right)
-    placed = reads.mapq[read] >= tile.settings.min_mapq
-    spans = paired & pairs.inward[read] & (start < site.start + ANCHOR) & (end > site.end - ANCHOR)
-
-    kept = inner | (touches & placed & ~stray)
-    sequences, fetched = _sequences(site, tile, pairs, keys[kept], read[kept], mate[kept])
-    # A mate that is aligned by only a few bases was put here for its anchor's sake.
-    unmapped = reads.has(Flag.UNMAPPED) | (inside & (reads.end - reads.start < 2 * ANCHOR))
-    unmapped = kept & paired & unmapped[mate]
-    whole = int((kept & ~unmapped & (inside[read] != inside[mate])).sum()) + 1
-    split = (max(int(n) - MIN_MATES + 1, 0) for n in (fetched.sum() + unmapped.sum(), stray.sum()))
-    drawn, strayed = (count / (count + whole) for count in split)
-    library, spanning = pairs.library[read[kept]], ((end - start) * spans)[kept]
-    return SiteFragments(
-        sequences, fetched, keys[kept], library, spanning, int(inner.sum()), drawn, strayed
-    )
-
-
-def _mated(pairs: Pairs) -> tuple[NDArray[np.uint64], Ints, Ints]:
-    """Each fragment's name, its better placed read, and the other one or else the same again."""
-    reads = pairs.reads
-    rows = np.flatnonzero(~reads.has(Flag.SUPPLEMENTARY) & (reads.length > 0))
-    keys = reads.name_keys(rows)
-    mapq = np.where(reads.has(Flag.UNMAPPED), -1, reads.mapq)[rows]
-    numbers, mates = np.arange(len(rows)), mate_rows(keys)
-    mates = np.where(mates < 0, numbers, mates)
-    rank = (2 * mapq + ~reads.has(Flag.SECOND)[rows]) * len(rows) - numbers
-    better = (rank >= rank[mates]).nonzero()[0]
-    better = better[keys[better].argsort()]
-    return keys[better], rows[better], rows[mates[better]]
+    names, places = pairs.reads.name_keys(), (site.start, site.end, ANCHOR, tile.settings.min_mapq)
+    columns = pairs.reads.table, pairs.masks, names, names.argsort(kind="stable")
+    rows, (better, spanning), (inner, whole, lost, strays) = touching_fragments(*columns, *places)
+    keys = names.take(better)
+    sequences, fetched = _sequences(site, tile, pairs, keys, rows.ravel())
+    split = (max(n - MIN_MATES + 1, 0) for n in (int(np.count_nonzero(fetched)) + lost, strays))
+    drawn, strayed = (count / (count + whole + 1) for count in split)
+    library = pairs.library.take(better)
+    return SiteFragments(sequences, fetched, keys, library, spanning, inner, drawn, strayed)
 
 
 def _sequences(
-    site: Region, tile: Tile, pairs: Pairs, keys: NDArray[np.uint64], read: Ints, mate: Ints
+    site: Region, tile: Tile, pairs: Pairs, keys: NDArray[np.uint64], rows: Ints
 ) -> tuple[Sequences, Mask]:
-    """The better placed read says how its mate lies. A mate that is not found has no bases."""
-    count, right = len(read), pairs.faces_right
-    parts, faces_right = [pairs.reads.sequences(np.append(read, mate))], [right[read], right[mate]]
-    mates, present = count + np.arange(count), read != mate
-    for distant in _distant_mates(site, tile, keys[~present]):
-        fragments, numbers = ((keys[:, None] == distant.name_keys()) & ~present[:, None]).nonzero()
-        mates[fragments], present[fragments] = sum(map(len, faces_right)) + numbers, True
-        parts.append(distant.sequences())
-        faces_right.append(tile.pair_reader.read(distant).faces_right)
-    both = np.arange(count), mates
-    rows = np.where(right[read], both, both[::-1]).T.ravel()
-    sequences = Sequences.joined(parts).take(rows)
-    sequences.lengths[(rows >= count) & ~present.repeat(2)] = 0
-    _flip(sequences, np.concatenate(faces_right)[rows] != np.tile([True, False], count))
-    return sequences, rows >= 2 * count
+    """Of two `rows` for each fragment, and which were fetched. A mate not found has no bases."""
+    absent, fetched = (rows < 0).nonzero()[0], np.zeros(len(rows), bool)
+    rows[absent] = rows[absent ^ 1]
+    sequences, faces_right = pairs.reads.sequences(rows), pairs.faces_right.take(rows)
+    sequences.lengths[absent] = 0
+    for distant in _distant_mates(site, tile, lone := keys[absent // 2]):
+        found, numbers = (lone[:, None] == distant.name_keys()).nonzero()
+        mates, found = distant.sequences(numbers), absent[found]
+        sequences = sequences.widened(mates.bases.shape[1])
+        mates = mates.widened(sequences.bases.shape[1])
+        sequences.bases[found], sequences.qualities[found], sequences.lengths[found] = mates
+        faces_right[found], fetched[found] = (
+            tile.pair_reader.read(distant).faces_right[numbers],
+            True,
+        )
+    face_inwards(*sequences, faces_right)
+    return sequences, fetched
 
 
 def _distant_mates(site: Region, tile: Tile, lone: NDArray[np.uint64]) -> list[Reads]:
@@ -102,12 +77,3 @@ def _distant_mates(site: Region, tile: Tile, lone: NDArray[np.uint64]) -> list[R
     anchors = anchors_facing(tile, site)
     anchors = anchors[(anchors.name_keys()[:, None] == lone).any(axis=1)]
     return mates_of(anchors[: 2 * MAX_MATES], tile) if len(anchors) >= MIN_MATES else []
-
-
-def _flip(sequences: Sequences, flipped: Mask) -> None:
-    """Puts the reverse complement in place of some reads."""
-    for row in np.flatnonzero(flipped & (sequences.lengths > 0)).tolist():
-        length = sequences.lengths[row]
-        bases = sequences.bases[row, :length][::-1]
-        sequences.bases[row, :length] = np.where(bases < UNKNOWN, UNKNOWN - 1 - bases, bases)
-        sequences.qualities[row, :length] = sequences.qualities[row, :length][::-1]

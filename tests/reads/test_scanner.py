@@ -1,7 +1,6 @@
 import contextlib
 import re
 import struct
-from dataclasses import replace
 
 import pysam
 import pytest
@@ -100,7 +99,7 @@ def test_a_cut_record_is_noticed():
 def test_nothing_is_read_beyond_the_records():
     reads = reads_of(scan([bytes(Raw())]))
     with pytest.raises(IndexError):
-        replace(reads, data=reads.data[:20]).name_keys()
+        Reads("one", 0, reads.data[:20], reads.table).name_keys()
 
 
 @given(raw_records(), st.dictionaries(st.integers(0, 90), st.integers(0, 255), max_size=4))

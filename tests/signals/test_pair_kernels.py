@@ -14,6 +14,7 @@ from arcsv.signals.assembly.contigs import CLEAR_OVERHANG, MIN_OVERHANG, Contig
 from arcsv.signals.breaks import find_breaks
 from arcsv.signals.observed_length import SpanningModel
 from arcsv.signals.repeat_reads import RepeatReads
+from arcsv.signals.site_fragments import ANCHOR
 from arcsv.signals.spanning import MAX_DEVIATIONS, SCREEN_STEP, SCREEN_Z, SpanningPairs
 
 (LIBRARY,) = MODEL.libraries
@@ -62,7 +63,8 @@ def test_the_sizes_over_a_repeat_are_scored_under_each_genotype():
     first, second = np.array([[0, 40, 40, -90, 5000], [0, 0, 40, 300, 5000]])
     one, other = (LIBRARY.density_at(sizes + own[:, None]) for own in (first, second))
     expected = np.log((one + other) / 2 + LIBRARY.outlier_density).sum(axis=1)
-    expected -= (counted.spanning_pairs(first) + counted.spanning_pairs(second)) / 2
+    spanning = (LIBRARY.fragments_covering(100 + 2 * ANCHOR + gain) for gain in (first, second))
+    expected -= LIBRARY.fragments_per_base * sum(spanning) / 2
     assert counted.pair_term(first, second) == pytest.approx(expected)
 
 
