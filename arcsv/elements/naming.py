@@ -26,7 +26,8 @@ def with_elements(calls: Sequence[Call], genome: Genome, lengths: Mapping[str, i
         families = Families(genome, lengths)
         for n in insertions:
             element = element_of(calls[n].variant.junctions[0], families, genome)
-            named[n] = replace(calls[n], element=element)
+            if element != calls[n].element:
+                named[n] = replace(calls[n], element=element)
     return named
 
 

@@ -98,6 +98,8 @@ def one_line(text: str) -> str:
 
 def as_cell(text: str) -> str:
     """On one line, and with an apostrophe in front if a spreadsheet would run it as a formula."""
+    if text.isalnum():
+        return text
     text = one_line(text)
     return f"'{text}" if _FORMULA.match(text) and not _NUMBERS.fullmatch(text) else text
 

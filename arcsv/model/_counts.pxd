@@ -3,11 +3,19 @@ cimport cython
 from arcsv.reads._memory cimport Memory
 
 
+cdef enum:
+    REMEMBERED = 256  # terms. The genotypes of a large locus have the same few again and again
+
+
+cdef struct Term:
+    double first  # its arguments
+    double second
+    double value
+
+
 cdef struct Block:
     double count  # of its fragments that are left to this term
     double expected  # at the normal number of copies, or 0 if it is not counted
-    double copies  # with which it was last scored
-    double score
 
 
 cdef struct Interior:
@@ -21,6 +29,7 @@ cdef class BlockCounts:
     cdef Memory memory
     cdef Block *blocks
     cdef Interior *interiors
+    cdef Term[REMEMBERED] known
     cdef int block_count, interior_count
 
     cdef double log_likelihood(self, const double *copies) noexcept
@@ -34,6 +43,7 @@ cdef class SiteCounts:
     cdef double *terms
     cdef double power, scale
     cdef double any_share  # the sum of the scores, for a genotype with no room for inner fragments
+    cdef Term[REMEMBERED] known
     cdef int count, fragments
 
     cdef double summed(self, double room, double inner, int others, double spanning) noexcept

@@ -5,10 +5,13 @@ import numpy as np
 
 cimport cython
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, exp, log, log1p, sqrt
+from libc.math cimport INFINITY, NAN, exp, isnan, log, log1p, sqrt
+from libc.stdint cimport uint8_t
 
+from arcsv.reads._kmers cimport word_at
 from arcsv.reads._logs cimport NEGLIGIBLE_TERM, sum_of_logs
 from arcsv.reads._memory cimport reserve
+from arcsv.reads._words cimport scrambled, top_byte
 
 cdef enum:
     # The shape of the negative binomial: GC content and the error of the local rate make a block's
@@ -38,7 +41,7 @@ cdef class BlockCounts:
         self.interiors = <Interior *>reserve(self.memory, self.interior_count * sizeof(Interior))
         for n in range(self.block_count):
             normal = rates[n] * room[n] * (n not in depths.in_sites)
-            self.blocks[n] = Block(counts[n], (normal >= 1) * normal * (counts[n] + PSEUDO_FRAGMENTS) / (seen[n] + PSEUDO_FRAGMENTS), -1, 0)
+            self.blocks[n] = Block(counts[n], (normal >= 1) * normal * (counts[n] + PSEUDO_FRAGMENTS) / (seen[n] + PSEUDO_FRAGMENTS))
         for n, (block, (_, ratio, error)) in enumerate(depths.interiors):
             self.interiors[n] = Interior(block, ratio, error * sqrt(max(ratio, 1)))
 
@@ -46,13 +49,16 @@ cdef class BlockCounts:
         """Up to a constant, for each block's copies, where 1 is normal."""
         cdef double total = 0, expected, deviations
         cdef Block *block
+        cdef Term *term
         cdef int n
         for n in range(self.block_count):
             block = self.blocks + n
-            if block.expected and copies[n] != block.copies:
+            if block.expected:
                 expected = block.expected * max(copies[n], STAYING) + DBL_EPSILON
-                block.copies, block.score = copies[n], block.count * log(expected) - (block.count + SHAPE) * log(expected + SHAPE)
-            total += block.score
+                term = slot_for(self.known, expected, block.count)
+                if isnan(term.value):
+                    term.value = block.count * log(expected) - (block.count + SHAPE) * log(expected + SHAPE)
+                total += term.value
         for n in range(self.interior_count):
             deviations = (self.interiors[n].ratio - max(copies[self.interiors[n].block], STAYING)) / self.interiors[n].error
             total -= (TAIL_DEGREES + 1) / 2.0 * log1p(deviations * deviations / TAIL_DEGREES)
@@ -106,7 +112,10 @@ cdef class SiteCounts:
     cpdef double log_likelihood(self, double room, double inner) noexcept:
         """Of a genotype, from its G of all the site's fragments and of the inner ones."""
         room = max(room, inner + 1)
-        return self.fragments * log(room) + self.summed(room, inner, 0, 0)
+        cdef Term *term = slot_for(self.known, room, inner)
+        if isnan(term.value):
+            term.value = self.fragments * log(room) + self.summed(room, inner, 0, 0)
+        return term.value
 
     def of_lengths(
         self, const double[::1] room, const double[::1] inner, const double[::1] spanning, int others,
@@ -125,3 +134,12 @@ cdef class SiteCounts:
                     (room[one] + room[other]) / 2, (inner[one] + inner[other]) / 2, others, (spanning[one] + spanning[other]) / 2
                 )
         return totals
+
+
+cdef inline Term *slot_for(Term *known, double first, double second) noexcept:
+    """Its value is NaN unless these arguments, of which the first is positive, were the last to use it."""
+    cdef double both = first + second
+    cdef Term *term = known + top_byte(scrambled(word_at(<uint8_t *>&both))) % REMEMBERED
+    if term.first != first or term.second != second:
+        term[0] = Term(first, second, NAN)
+    return term

@@ -47,7 +47,7 @@ cdef struct Haplotype:
 cdef class Matcher:
     cdef Seeded seeded
     cdef Reads reads
-    cdef double unplaced_share
+    cdef int32_t[::1] unplaced  # the score of each read, were it from elsewhere
     cdef const int64_t[:, ::1] fragments
     cdef const double[:, ::1] density, cumulative  # of each library's sizes, from the first on
     cdef const double[::1] hanging, related
@@ -62,16 +62,16 @@ cdef class Matcher:
         `related` is, for each fragment, the weight of a read that lies in inserted sequence and only
         resembles the place that it matches best.
         """
-        self.seeded, self.reads, self.unplaced_share = seeded, seeded.reads, unplaced_share
+        cdef int row
+        self.seeded, self.reads, self.unplaced = seeded, seeded.reads, np.empty(seeded.reads.count, np.int32)
+        for row in range(self.reads.count):
+            self.unplaced[row] = <int>(unplaced_share * self.reads.totals[row])
         self.fragments, self.related, self.hanging = fragments, related, hanging
         self.density, self.cumulative, self.first_size = density, cumulative, first_size
 
-    cdef inline int unplaced(self, int row) noexcept:
-        return <int>(self.unplaced_share * self.reads.totals[row])
-
     cdef int place(self, int row, Haplotype haplotype, Hit *places) noexcept:
         """Where a read lies on the haplotype, and how well."""
-        cdef int count = 0, length = self.reads.lengths[row], best = self.unplaced(row), p, start, end, overhang
+        cdef int count = 0, length = self.reads.lengths[row], best = self.unplaced[row], p, start, end, overhang
         cdef int part = 0, h = 0, last = 0
         cdef const Stretch *hits_of = self.seeded.hits_of + row * self.seeded.part_count
         cdef const Hit *hit
@@ -103,7 +103,7 @@ cdef class Matcher:
                     place = align(read, place.strand, place.start, haplotype.text, self.reads.scores, best - NEGLIGIBLE)
                 best = max(best, place.score)
                 count = add_place(places, count, place)
-        best, p = max(pass_indels(&self.reads, row, places, count, haplotype.text), self.unplaced(row)), 0
+        best, p = max(pass_indels(&self.reads, row, places, count, haplotype.text), self.unplaced[row]), 0
         for h in range(count):
             if places[h].score >= best - NEGLIGIBLE:
                 places[p] = places[h]
@@ -141,13 +141,13 @@ cdef class Matcher:
                 found[side], lost[side], lengths[side] = 0, 1, self.reads.lengths[fragments[f, 0]]
                 if row >= 0:
                     found[side], lengths[side] = self.place(row, haplotype, places[side]), self.reads.lengths[row]
-                    best = self.unplaced(row)
+                    best = self.unplaced[row]
                     for i in range(found[side]):
                         if places[side][i].score > best:
                             best, mismatches[f, side] = places[side][i].score, places[side][i].mismatches
                     for i in range(found[side]):
                         weights[side][i] = weight(places[side][i].score - best)
-                    lost[side], read_scores[f, side] = weight(self.unplaced(row) - best), <double>best / UNIT
+                    lost[side], read_scores[f, side] = weight(self.unplaced[row] - best), <double>best / UNIT
             total = largest = 0
             starts[f, 0] = starts[f, 1] = starts[f, 2] = -1
             for i in range(found[0]):

@@ -76,7 +76,7 @@ cdef class Comparison:
         cdef int h, f, n, count = self.fragments
         cdef const double[:, ::1] scores
         cdef const int32_t[:, ::1] mismatches
-        cdef const double[::1] logs
+        cdef const double[::1] logs, plain = self.fits[0].log_density
         cdef HaplotypeSequence sequence
         cdef Read *read
         cdef double inexact
@@ -98,7 +98,7 @@ cdef class Comparison:
             logs, sequence = self.fits[h].log_density, self.fits[h].sequence
             inexact = INEXACT if sequence.inexact else 0
             for f in range(count):
-                self.densities[h, f] = exp(logs[f] - scale[f])
+                self.densities[h, f] = self.densities[0, f] if h and logs[f] == plain[f] else exp(logs[f] - scale[f])
                 self.densities[h, f] += inexact * (self.densities[0, f] - self.densities[h, f])
             for n in range(self.blocks):
                 self.block_copies[h, n] = sequence.copies[n]
@@ -218,19 +218,23 @@ cdef class Comparison:
         cdef double[:, ::1] out = terms
         cdef double *mixed = self.rows + self.haplotypes * self.width
         cdef double *telling = mixed + self.first_fragment
+        cdef const double *floors = self.floors
         cdef const double *row
         cdef double share
-        cdef int genotype, member, n, count = self.width - self.first_fragment
+        cdef int genotype, member, n, width = self.width, count = self.width - self.first_fragment
         for genotype in range(members.shape[0]):
             memset(mixed, 0, self.width * sizeof(double))
             for member in range(members.shape[1]):
                 row, share = self.rows + members[genotype, member] * self.width, shares[genotype, member]
-                for n in range(self.width if share else 0):
+                for n in range(width if share else 0):
                     mixed[n] += share * row[n]
             for n in range(self.libraries):
                 mixed[n] = 1 / mixed[n]
+            for n in range(count if self.libraries > 1 else 0):
+                telling[n] *= mixed[self.library[n]]
+            share = mixed[0] if self.libraries == 1 else 1  # apart, since a compiler vectorises this
             for n in range(count):
-                telling[n] = telling[n] * mixed[self.library[n]] + self.floors[n]
+                telling[n] = telling[n] * share + floors[n]
             out[0, genotype] = sum_of_logs(telling, self.crossing)
             out[1, genotype] = sum_of_logs(telling + self.crossing, count - self.crossing)
             out[2, genotype] = self.block_counts.log_likelihood(mixed + self.first_block)

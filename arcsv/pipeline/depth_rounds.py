@@ -37,6 +37,7 @@ class DepthRounds:
     kinship: Kinship
     wanted: Callable[[Sequence[Junction]], bool]  # whether the run asks for a locus of these
     loci: list[SharedLocus] = field(default_factory=list)  # those that have been solved
+    _found: dict[tuple[int, tuple[Region, ...]], list[Change]] = field(default_factory=dict)
 
     def with_closed(self, rows: Sequence[Row], merged: Sequence[Merged]) -> list[Row]:
         """The calls, with one event in place of those that make a haplotype with the depth."""
@@ -101,7 +102,11 @@ class DepthRounds:
 
     def _changes(self, sample: int, calls: Sequence[Call]) -> list[Change]:
         depth, workspace = self.pool.depths[sample], workspaces_of(self.runner.workspace)[sample]
-        return list(depth_changes(depth, workspace.sample.lengths, _changed(calls), self._unseen))
+        explained = tuple(_changed(calls))
+        if (sample, explained) not in self._found:  # a round mostly leaves the next one the same
+            changes = depth_changes(depth, workspace.sample.lengths, explained, self._unseen)
+            self._found[sample, explained] = list(changes)
+        return self._found[sample, explained]
 
     def _solve(
         self, stage: str, groups: Iterable[tuple[Sequence[Candidate], frozenset[Breakend]]]

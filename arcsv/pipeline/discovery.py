@@ -203,9 +203,14 @@ def _described(rows: Sequence[Row], runners: Sequence[Runner]) -> list[Row]:
         calls = with_elements([rows[n][sample] for n in led], reference, reference.lengths)
         for number, shown in zip(led, with_other_sides(calls, runner), strict=True):
             described[number] = tuple(
-                replace(call, variant=shown.variant, element=shown.element) for call in rows[number]
+                shown if call is rows[number][sample] else _written_as(call, shown)
+                for call in rows[number]
             )
     return described
+
+
+def _written_as(call: Call, shown: Call) -> Call:
+    return replace(call, variant=shown.variant, element=shown.element)
 
 
 def _merged(evidence: Evidence, cutoffs: Cutoffs, workspace: Workspace) -> Merged:

@@ -16,11 +16,12 @@ Codes = NDArray[np.uint8]  # bases: 0 to 3 for ACGT, and UNKNOWN
 BASES = UNKNOWN = 4  # how many there are, and so the code of an unknown one
 ERROR_OF_QUALITY = 10 ** (np.arange(256) / -10)  # Phred's scale, for bases and for mappings
 STABLE_DIGITS = 9  # of a sum, which do not depend on the order in which a CPU adds
+_BYTE = np.dtype(np.uint8)
 _TO_TEXT = b"ACGT".ljust(256, b"N")
 
 
 def encode(bases: str) -> Codes:
-    return np.frombuffer(base_codes(bases), np.uint8)
+    return np.frombuffer(base_codes(bases), _BYTE)
 
 
 def spell(codes: Codes) -> str:

@@ -26,6 +26,7 @@ class Breaks:
     position: Ints
     side: Ints  # of the aligned part, as in Side; 0 for a gap
     length: Ints
+    primary: Mask  # it is not that of a supplementary record
 
     def __getitem__(self, chosen: slice | Ints | Mask) -> "Breaks":
         return Breaks(
@@ -34,6 +35,7 @@ class Breaks:
             self.position[chosen],
             self.side[chosen],
             self.length[chosen],
+            self.primary[chosen],
         )
 
     def within(self, region: Region) -> "Breaks":
@@ -44,18 +46,15 @@ class Breaks:
         middles = self.source.start[rows] // 2 + self.source.end[rows] // 2
         none = np.zeros_like(middles)
         columns = (self.row, rows), (self.position, middles), (self.side, none), (self.length, none)
-        joined = Breaks(self.source, *map(np.concatenate, columns))
+        primary = np.append(self.primary, ~self.source[rows].has(Flag.SUPPLEMENTARY))
+        row, position, side, length = map(np.concatenate, columns)
+        joined = Breaks(self.source, row, position, side, length, primary)
         return joined[joined.position.argsort(kind="stable")]
 
     @property
     def reads(self) -> Reads:
         """A read stands here once for each of its breaks."""
         return self.source[self.row]
-
-    @property
-    def primary(self) -> Mask:
-        primary: Mask = self.source.flag[self.row] & int(Flag.SUPPLEMENTARY) == 0
-        return primary
 
     @cached_property
     def unusual(self) -> Mask:
@@ -80,4 +79,5 @@ def find_breaks(source: Reads) -> Breaks:
     position = np.concatenate([reads.start, reads.end, reads.gap_start])
     kept = np.flatnonzero(length >= np.where(side == 0, MIN_RIVAL_SIZE, MIN_CLIP))
     kept = kept[np.argsort(position[kept], kind="stable")]
-    return Breaks(source, np.concatenate([rows, rows, rows]), position, side, length)[kept]
+    primary = np.resize(~reads.has(Flag.SUPPLEMENTARY), len(side))
+    return Breaks(source, np.resize(rows, len(side)), position, side, length, primary)[kept]

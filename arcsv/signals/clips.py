@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from arcsv.genome.junction import Side
@@ -21,8 +20,7 @@ MAX_NEEDED_READS = 100  # in a library that is clipped everywhere
 FALSE_SITES = 4e-6  # for each base. Each costs an assembly
 
 
-@dataclass(frozen=True)
-class BreakCluster:
+class BreakCluster(NamedTuple):
     signal: Source
     region: Region
     side: Side | None  # None where the reads need not agree
@@ -72,12 +70,15 @@ def cluster_breaks(
 def _clusters(breaks: Breaks, chosen: Ints, rule: _Rule, failures: bool) -> Iterator[BreakCluster]:
     # A lone break is listed as a failure of its own kind, and not again as too small a cluster.
     least, source = 1 if failures and rule.length else rule.reads, breaks.source
-    for run in chains(breaks.position[chosen], rule.width, least):
-        members = chosen[run]
-        if (longest := max(breaks.length[members].tolist())) >= rule.length or failures:
-            first, last = breaks.position.item(members[0]), breaks.position.item(members[-1])
-            found = frozenset(source.name_keys(breaks.row[members]).tolist()), longest
-            region = Region(source.contig, first, last + 1)
+    positions = breaks.position.take(chosen)
+    if not (runs := chains(positions, rule.width, least)):
+        return
+    keys = source.name_keys(breaks.row.take(chosen)).tolist()
+    places, lengths = positions.tolist(), breaks.length.take(chosen).tolist()
+    for run in runs:
+        if (longest := max(lengths[run])) >= rule.length or failures:
+            region = Region(source.contig, places[run.start], places[run.stop - 1] + 1)
+            found = frozenset(keys[run]), longest
             yield BreakCluster(rule.signal, region, rule.side, *found, rule.reads, rule.length)
 
 

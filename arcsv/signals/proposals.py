@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 from arcsv.genome.junction import Breakend, Insertion, Junction
 from arcsv.genome.matching.junctions import same_junction
@@ -92,11 +93,10 @@ class Candidate:
 
     @property
     def fragments(self) -> int:
-        return len(self.reads | self.pairs)
+        return len(self.reads | self.pairs) if self.pairs else len(self.reads)
 
 
-@dataclass(frozen=True, slots=True)
-class SingleBreakend:
+class SingleBreakend(NamedTuple):
     """A place where reads leave the reference, whether or not it is known where they go."""
 
     breakend: Breakend

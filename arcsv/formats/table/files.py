@@ -90,13 +90,12 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, o
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(map(as_cell, columns))
         for row in rows:
-            writer.writerow(map(_cell, map(row.get, columns)))
+            cells = map(row.get, columns)
+            writer.writerow([MISSING if v is None or v == "" else _cell(v) for v in cells])
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, int):
-        return str(value)
-    return MISSING if value in (None, "") else as_cell(str(value))
+def _cell(value: object) -> object:
+    return value if isinstance(value, int) else as_cell(str(value))
 
 
 def read_table(path: Path) -> CallSet:

@@ -72,12 +72,10 @@ def sample_columns(calls: Sequence[Call], junction: int | None) -> list[str]:
 
 def format_columns(samples: Sequence[Fields], keys: Iterable[str]) -> list[str]:
     """FORMAT with those of the keys that tell something, then each sample."""
-
-    def tells(key: str) -> bool:
-        usual = samples[0].get(key, ".") if key in _SHARED_KEYS else "."
-        return key == "GT" or any(sample.get(key, ".") != usual for sample in samples)
-
-    used = list(filter(tells, keys))
+    told = {key for sample in samples for key, value in sample.items() if value != "."} | {"GT"}
+    told.difference_update(_SHARED_KEYS)
+    told.update(key for key in _SHARED_KEYS if len({each.get(key, ".") for each in samples}) > 1)
+    used = list(filter(told.__contains__, keys))
     return [":".join(used), *(":".join(map(sample.get, used, repeat("."))) for sample in samples)]
 
 
@@ -86,9 +84,9 @@ def status_of(call: Call) -> str:
 
 
 def value_of(value: object) -> str:
-    if isinstance(value, tuple):
-        value = ",".join(map(value_of, value))
-    return "." if value is None or value == "" else str(value)
+    if value is None:
+        return "."
+    return (",".join(map(value_of, value)) if isinstance(value, tuple) else str(value)) or "."
 
 
 def _allele_info(best: Call, calls: Sequence[Call]) -> Info:
@@ -143,7 +141,7 @@ def _fields(call: Call, junction: int | None) -> Fields:
         **family_fields([call]),
         "NOCALL": prose_text(genotype.reason),
     }
-    return {key: value_of(value) for key, value in fields.items()}
+    return {key: "." if value is None else value_of(value) for key, value in fields.items()}
 
 
 def _copy_number(call: Call) -> int | None:

@@ -19,7 +19,7 @@ def id_text(text: str) -> str:
 
 def value_text(text: str) -> str:
     """For a value of INFO."""
-    return _IN_VALUE.sub(_encoded, text)
+    return text and _IN_VALUE.sub(_encoded, text)
 
 
 def field_text(text: str) -> str:
@@ -29,7 +29,7 @@ def field_text(text: str) -> str:
 
 def list_text(items: Iterable[str]) -> str:
     """For a cell of the table, in which only a comma would break an item."""
-    return ",".join(_IN_LIST.sub(_encoded, item) for item in items)
+    return ",".join([_IN_LIST.sub(_encoded, item) for item in items])
 
 
 def read_list(text: str) -> tuple[str, ...]:

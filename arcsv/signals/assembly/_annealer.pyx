@@ -11,16 +11,17 @@ import cython
 
 from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memchr, memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
-from arcsv.reads._kmers cimport OCTET, next_difference, word_at
+from arcsv.reads._kmers cimport OCTET, __builtin_bswap64, at_least, next_difference, word_at
 from arcsv.reads._logs cimport sum_of_logs
 from arcsv.reads._memory cimport reserve
+from arcsv.reads._vectors cimport BLOCK, __builtin_ctzll, differences, first_bits
 from arcsv.reads._words cimport SURE_QUALITY, WORD_BASES, scrambled, top_byte, uniform
 from arcsv.signals.assembly._read_index cimport MAX_PLACES, MISMATCH, MISSING, NEIGHBOURS, Neighbours, Place, ReadIndex
 
 cdef enum:
-    JOIN = 2 * OCTET  # bases that two sequences must share for one to go on as the other
+    JOIN = 16  # bases that two sequences must share for one to go on as the other
     FEW_PLACES = 12  # of a read. Of more, an even sample is paired with its mate's
     REMEMBERED = 1024  # scores
     SELDOM = 6  # one step in so many makes both haplotypes the same, or starts from a read that is held
@@ -217,8 +218,7 @@ cdef class Annealer:
 
     cdef void pair_reads(self, Haplotype *haplotype) noexcept:
         """Each fragment's density: over all places of both its reads, and with either one missing."""
-        cdef int i, j, read, skip, step, reads = self.reads.count
-        cdef unsigned size, sizes = self.density.shape[1]
+        cdef int i, j, first, last, read, skip, step, reads = self.reads.count, sizes = self.density.shape[1]
         cdef const Place *places = haplotype.places - 1  # so that 0 ends a list
         cdef int32_t *earlier = self.earlier
         cdef Listed *listed = self.listed
@@ -233,13 +233,16 @@ cdef class Annealer:
         self.reads.work += haplotype.count + reads
         for read in range(0, reads, 2):
             total, i, step, density = 0, listed[read].last, 1, &self.density[self.library[read // 2], 0]
+            last = listed[read + 1].last  # both lists run leftwards
             if listed[read + 1].count > FEW_PLACES:
                 step += listed[read].count // FEW_PLACES
             while i:
-                j, paired = listed[read + 1].last, 0
-                while j:
-                    size = places[j].start + self.reads.lengths[read + 1] - places[i].start
-                    paired += WEIGHTS[places[j].mismatches] * density[min(size, sizes - 1)] * (size < sizes)
+                first, paired = places[i].start - self.reads.lengths[read + 1], 0
+                while last and places[last].start - first >= sizes:
+                    last = earlier[last]
+                j = last
+                while j and places[j].start >= first:
+                    paired += WEIGHTS[places[j].mismatches] * density[places[j].start - first]
                     j = earlier[j]
                 total += WEIGHTS[places[i].mismatches] * paired
                 for skip in range(step):
@@ -367,28 +370,31 @@ cdef class Annealer:
         cdef uint64_t octet = word_at(bases - back)
         cdef double total = 0, weight
         cdef const uint8_t *marks = self.marks_of(haplotype) - back
-        cdef const uint8_t *end = marks + haplotype.length - edge
-        cdef const uint8_t *alike = marks + edge - 1
+        cdef int block = edge, end = haplotype.length - edge
+        cdef uint8_t[BLOCK] wanted
+        cdef uint64_t alike
+        memset(wanted, top_byte(scrambled(octet)), BLOCK)
         self.reads.work += haplotype.length // (2 * WORD_BASES)
-        while alike + 1 < end:
-            alike = <const uint8_t *>memchr(alike + 1, top_byte(scrambled(octet)), end - alike - 1)
-            if alike == NULL:
-                break
-            at = alike - marks
-            if word_at(haplotype.bases + at - back) == octet and at != origin:
-                shared = shared_bases(haplotype.bases + at, bases, qualities, reach, step)
-                self.reads.work += 1
-                if shared >= JOIN:
-                    weight = <double>shared * shared * shared / (abs(at - origin) if origin >= 0 else 1)
-                    total += weight
-                    chosen = at if uniform(&self.draws) * total <= weight else chosen
+        while block < end:
+            alike = first_bits(~differences(marks + block, wanted), end - block)
+            while alike:
+                at, alike = block + __builtin_ctzll(alike), alike & alike - 1
+                if word_at(haplotype.bases + at - back) == octet and at != origin:
+                    shared = shared_bases(haplotype.bases + at, bases, qualities, reach, step)
+                    self.reads.work += 1
+                    if shared >= JOIN:
+                        weight = <double>shared * shared * shared / (abs(at - origin) if origin >= 0 else 1)
+                        total += weight
+                        chosen = at if uniform(&self.draws) * total <= weight else chosen
+            block += BLOCK
         return chosen
 
     cdef inline const uint8_t *marks_of(self, Haplotype *haplotype) noexcept:
-        cdef int at
+        """As far into the flanks as a like place is looked for."""
+        cdef int at, edge = max(self.flank - 2 * self.reads.width - OCTET, 0)
         cdef uint8_t *marks = haplotype.marks
         cdef const uint8_t *bases = haplotype.bases
-        for at in range(0 if haplotype.marked else haplotype.length - OCTET + 1):
+        for at in range(edge, 0 if haplotype.marked else haplotype.length - edge):
             marks[at] = top_byte(scrambled(word_at(bases + at)))
         haplotype.marked = True
         return marks
@@ -460,11 +466,14 @@ cdef inline void trace_to(Haplotype *new, Haplotype *old) noexcept:
 cdef inline int shared_bases(const uint8_t *text, const uint8_t *bases, const uint8_t *qualities, int reach, int step) noexcept:
     """How far, in either direction, the text reads like the bases that are sure."""
     cdef int shared = 0, back = (step < 0) * (OCTET - 1)
-    while shared < reach:
-        if shared + OCTET <= reach and word_at(text + step * shared - back) == word_at(bases + step * shared - back):
-            shared += OCTET
-        elif text[step * shared] == bases[step * shared] or (qualities != NULL and qualities[step * shared] < SURE_QUALITY):
-            shared += 1
-        else:
-            break
+    cdef uint64_t differing
+    while shared + OCTET <= reach:
+        differing = at_least(word_at(text + step * shared - back) ^ word_at(bases + step * shared - back), 1)
+        if qualities != NULL:
+            differing &= at_least(word_at(qualities + step * shared - back), SURE_QUALITY)
+        if differing:
+            return shared + __builtin_ctzll(__builtin_bswap64(differing) if back else differing) // OCTET
+        shared += OCTET
+    while shared < reach and (text[step * shared] == bases[step * shared] or qualities != NULL and qualities[step * shared] < SURE_QUALITY):
+        shared += 1
     return shared

@@ -21,6 +21,18 @@ def pooled_rows(const int32_t[:, :] table, Py_ssize_t first, Py_ssize_t last, in
     return rows[:count]
 
 
+def in_order_of_names(const int32_t[:, :] table, rows, keys):
+    """Some rows and their keys. The order of equal starts depends on how files were sorted, and must not matter."""
+    ranks = keys.copy()
+    cdef uint64_t[::1] rank = ranks
+    cdef const int64_t[::1] row = rows
+    cdef Py_ssize_t at
+    for at in range(row.shape[0]):
+        rank[at] += table[FLAG, row[at]] & SECOND
+    order = ranks.argsort()
+    return rows.take(order), keys.take(order)
+
+
 def ranked_seeds(
     const int64_t[::1] pool, const int64_t[::1] rows, const int32_t[::1] positions, const int64_t[::1] sides,
     const int32_t[::1] lengths,

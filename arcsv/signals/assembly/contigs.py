@@ -9,9 +9,14 @@ from numpy.typing import NDArray
 
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Codes, Ints, Mask
-from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads, Sequences
+from arcsv.reads.columns import MAX_READ_LENGTH, Reads, Sequences
 from arcsv.signals.assembly._assembler import Assembler
-from arcsv.signals.assembly._pool import fragments_over, pooled_rows, ranked_seeds
+from arcsv.signals.assembly._pool import (
+    fragments_over,
+    in_order_of_names,
+    pooled_rows,
+    ranked_seeds,
+)
 from arcsv.signals.breaks import Breaks
 
 # How far a contig follows plain reads: far enough to be anchored, or to get out of a repeat.
@@ -79,7 +84,4 @@ def _pool(reads: Reads, site: Region, close: int, far: int) -> tuple[Ints, NDArr
     """The rows and names of the reads close by, and of unmapped ones that a mate anchors."""
     window = reads.starting_in(site.start - far, site.end + far)
     rows = pooled_rows(reads.table, window.start, window.stop, site.start - close, site.end + close)
-    keys = reads.name_keys(rows)
-    # The order of equal starts depends on how the files were sorted, and must not matter.
-    order = (keys + (reads.flag[rows] & int(Flag.SECOND)).astype(np.uint64)).argsort()
-    return rows[order], keys[order]
+    return in_order_of_names(reads.table, rows, reads.name_keys(rows))

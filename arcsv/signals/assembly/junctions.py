@@ -1,7 +1,7 @@
 """Reads the junctions of one contig off the matches that anchor it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from arcsv.genome.homology import as_insertion, normalize
 from arcsv.genome.junction import Insertion, Junction
@@ -16,8 +16,7 @@ from arcsv.signals.proposals import Candidate, Source, is_small_indel
 from arcsv.signals.repeats import repeat_holding
 
 
-@dataclass(frozen=True)
-class JunctionReader:
+class JunctionReader(NamedTuple):
     contig: Contig
     genome: Genome
     repeats: Sequence[Region]  # the reference's tandem repeats around the contig's site

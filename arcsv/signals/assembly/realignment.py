@@ -1,9 +1,10 @@
 """Aligns a contig to its locus and to where the mates point, and says where it leaves."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 from arcsv.genome.junction import Breakend
 from arcsv.genome.region import Region
@@ -35,8 +36,7 @@ NEAR = 1500  # the first search covers what a contig can reach
 WIDE = 12_000  # the second finds the source of a block too short to have reads of its own
 
 
-@dataclass(frozen=True)
-class Realigned:
+class Realigned(NamedTuple):
     candidates: tuple[Candidate, ...] = ()
     single_breakends: tuple[SingleBreakend, ...] = ()
     rejection: str = ""
@@ -49,6 +49,7 @@ class Realigner:
         self, genome: Genome, site: Region, elsewhere: Sequence[Region], repeats: Sequence[Region]
     ) -> None:
         self.genome, self.site, self.elsewhere, self.repeats = genome, site, elsewhere, repeats
+        self.within_repeat = bool(repeat_holding([r.padded(SAME_DIAGONAL) for r in repeats], site))
 
     def realign(self, contig: Contig) -> Realigned:
         home, matches = self._matches(self._near, contig)
@@ -77,12 +78,6 @@ class Realigner:
     def in_repeat(self, place: Region) -> bool:
         """Whether a contig from there has to get out of a tandem repeat to be anchored."""
         return any(map(place.padded(ANCHOR).overlaps, self.repeats))
-
-    @property
-    def within_repeat(self) -> bool:
-        return (
-            repeat_holding((r.padded(SAME_DIAGONAL) for r in self.repeats), self.site) is not None
-        )
 
     def insertion_at(
         self, contig: Contig, place: Region, anchor: int = MIN_HOME
@@ -142,10 +137,11 @@ class Realigner:
                 )
                 yield SingleBreakend(end, reads, beyond, None, repeat, beyond)
 
+        vias = [None, *joined, None]
         for number, match in enumerate(anchors):
             if match.shift_from(home) > SAME_DIAGONAL:
                 continue
-            before, after = [None, *joined][number], [*joined, None][number]
+            before, after = vias[number : number + 2]
             if before or match == anchors[0]:
                 beyond, other = reverse_complement(bases[: match.start]), anchors[number - 1]
                 yield from leaving(

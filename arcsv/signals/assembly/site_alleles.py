@@ -53,9 +53,8 @@ def spell_alleles(
         annealer.score(first, second)
         steps = (len(first) + len(second)) // PATIENCE
         annealer.anneal(steps, annealer.work + MAX_WORK, temperature, KEPT_WITHIN)
-        best, *rivals = _spread(annealer.found)
-        spanned = max(map(len, best)) < reads.model.mean_fragment
-        if best == (first, second) and spanned and not rivals:
+        spanned = max(len(first), len(second)) < reads.model.mean_fragment
+        if spanned and list(_spread(annealer.found)) == [(first, second)]:
             break  # the contigs had it right, and no other length comes near
     alleles = dict.fromkeys(bases for pair in (*_spread(annealer.found), start) for bases in pair)
     return [spell(np.frombuffer(allele, np.uint8)) for allele in alleles]
