@@ -10,7 +10,7 @@ from arcsv.reads._table cimport *
 
 
 def tally_reads(
-    const int32_t[:, :] table, int contig, int64_t start, int64_t end, int size, int min_mapq, int margin
+    Numbers table, int contig, int64_t start, int64_t end, int size, int min_mapq, int margin
 ):
     """For each bin of [start, end): its reads, the ambiguous ones, and two surpluses of mates.
 

@@ -35,7 +35,7 @@ cdef inline int block_of(const int64_t *limits, int count, int first, int64_t st
 
 
 def tally_blocks(
-    const int32_t[:, :] table, const uint8_t[:, :] masks, int64_t window_start, int64_t window_end, int min_mapq,
+    Numbers table, Masks masks, int64_t window_start, int64_t window_end, int min_mapq,
     int first, const int64_t[::1] limits, double[:, ::1] counts,
 ):
     """Adds to each block's concordant fragments, the well placed ones of those, and its reads."""
@@ -57,7 +57,7 @@ def tally_blocks(
 
 
 def near_reads(
-    const int32_t[:, :] table, const int32_t[:, :] numbers, const uint8_t[:, :] masks, int contig,
+    Numbers table, Numbers numbers, Masks masks, int contig,
     list near, list doubtful, list usual_sizes, int nearby, int first, const int64_t[::1] limits,
 ):
     """A row for each primary record in the `near` slices of a window.

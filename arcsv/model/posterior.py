@@ -191,11 +191,13 @@ def _pairs_of(
 ) -> tuple[Ints, Floats]:
     """Each haplotype alone and beside the reference's, and each two of the `altered` ones."""
     shares = [share for share in dict.fromkeys([*usual, *fractions]) if share < 1]
-    genotypes = [(number, number, 1.0) for number in range(count)]
-    genotypes += [(0, number, share) for share in shares for number in range(1, count)]
-    genotypes += [(a, b, share) for share in usual for a, b in combinations(altered, 2)]
-    members = np.array([genotype[:2] for genotype in genotypes])
-    return members, np.array([(1 - share, share) for *_, share in genotypes])
+    members = [(number, number) for number in range(count)]
+    members += [(0, number) for number in range(1, count)] * len(shares)
+    members += [*combinations(altered, 2)] * len(usual)
+    sizes = [count, *[count - 1] * len(shares), *[math.comb(len(altered), 2)] * len(usual)]
+    share = np.repeat([1, *shares, *usual], sizes)
+    rows = np.fromiter(chain.from_iterable(members), np.int64).reshape(-1, 2)
+    return rows, np.column_stack([1.0 - share, share])
 
 
 def _stacked(pairs: _Genotypes, clones: _Genotypes) -> _Genotypes:

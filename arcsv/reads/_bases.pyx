@@ -5,7 +5,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.stdint cimport uint8_t
 
-from arcsv.reads._vectors cimport BLOCK, differences, plain_differences
+from arcsv.reads._vectors cimport BLOCK, LANES, differences, nibbles, plain_differences, plain_nibbles
 
 
 def plain_bases(text):
@@ -51,3 +51,15 @@ def differing_bits(bytes one, bytes other, bint plain):
     if min(len(one), len(other)) < BLOCK:
         raise ValueError("less than a block")
     return plain_differences(one, other) if plain else differences(one, other)
+
+
+def looked_up_nibbles(bytes packed, bytes table, bint plain):
+    """The unpacking of bases that `_fields` uses, or its fallback for other CPUs."""
+    cdef uint8_t[2 * LANES] unpacked
+    if min(len(packed), len(table)) < LANES:
+        raise ValueError("too few bytes")
+    if plain:
+        plain_nibbles(unpacked, packed, table)
+    else:
+        nibbles(unpacked, packed, table)
+    return unpacked[: 2 * LANES]

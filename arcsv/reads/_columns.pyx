@@ -42,7 +42,7 @@ cdef class Table:
 
     def has(self, int flags):
         """Whether any of the flags is set."""
-        cdef const int32_t[:] flag = self.table[FLAG]
+        cdef const int32_t[::1] flag = self.table[FLAG]
         marks = np.empty(flag.shape[0], bool)
         cdef uint8_t[::1] present = marks
         cdef Py_ssize_t row
@@ -58,7 +58,7 @@ cdef class Table:
         return name_keys(self.data, self.table[OFFSET] if rows is None else self.table[OFFSET].take(rows))
 
 
-cdef columns_at(const int32_t[:, :] table, const int64_t[:] columns):
+cdef columns_at(Numbers table, const int64_t[:] columns):
     """`table[:, columns]` in row order, which numpy is ten times slower to give."""
     taken = np.empty((table.shape[0], columns.shape[0]), np.int32)
     cdef int32_t[:, ::1] out = taken

@@ -8,10 +8,11 @@ from libc.string cimport memcpy, memset
 
 from arcsv.reads._kmers cimport UNKNOWN, word_at
 from arcsv.reads._record cimport (
-    HEADER, LANE, Record, __builtin_prefetch, code_of, find_tag, hash_text, int32_at, locate, uint16_at,
+    HEADER, LANE, Record, __builtin_prefetch, base_at, code_of, find_tag, hash_text, int32_at, locate, uint16_at,
     use_long_cigar,
 )
 from arcsv.reads._table cimport MAX_READ_LENGTH as LONGEST
+from arcsv.reads._vectors cimport LANES, nibbles
 
 cdef enum:
     FLAG = 18  # where a record has it
@@ -22,9 +23,7 @@ cdef enum:
 
 MAX_READ_LENGTH = LONGEST
 
-cdef uint8_t[256][2] TWO_CODES
-for byte in range(256):
-    TWO_CODES[byte] = [code_of(byte >> 4), code_of(byte & 15)]
+cdef uint8_t[LANES] CODES = [code_of(nibble) for nibble in range(LANES)]
 
 
 cdef inline int stored(uint8_t[::1] data, Py_ssize_t offset, Record *record) except -1:
@@ -46,11 +45,12 @@ cdef inline void look_ahead(uint8_t[::1] data, const int32_t[::1] offsets, Py_ss
 
 cdef inline void unpack(Record *record, uint8_t *out, int length) noexcept:
     cdef const uint8_t *packed = record.bases
-    cdef int index
-    for index in range(length >> 1):
-        memcpy(out + 2 * index, TWO_CODES[packed[index]], 2)
-    if length & 1:
-        out[length - 1] = TWO_CODES[packed[length >> 1]][0]
+    cdef int index, at, whole = length // 2
+    for index in range((whole + LANES - 1) // LANES if whole >= LANES else 0):
+        at = min(index * LANES, whole - LANES)  # the last overlaps the one before
+        nibbles(out + 2 * at, packed + at, CODES)
+    for index in range(2 * whole if whole >= LANES else 0, length):
+        out[index] = base_at(record, index)
 
 
 def name_keys(uint8_t[::1] data, const int32_t[::1] offsets):

@@ -9,7 +9,7 @@ from arcsv.reads._table cimport *
 
 
 def read_pairs(
-    const int32_t[:, :] table, int contig, const int32_t[::1] library_of_group, const int32_t[:, ::1] turns,
+    Numbers table, int contig, const int32_t[::1] library_of_group, const int32_t[:, ::1] turns,
     const int32_t[::1] read_lengths, const uint8_t[:, ::1] usual_sizes,
 ):
     """The numbers and masks of `Pairs`. The other arguments are by library, and `usual_sizes` is centred on 0."""

@@ -1,5 +1,12 @@
 # The table of reads that a Scanner fills.
 
+from cython cimport view
+from libc.stdint cimport int32_t, uint8_t
+
+# Each row is contiguous, though the whole may be a slice of a wider table.
+ctypedef const int32_t[:, ::view.contiguous] Numbers
+ctypedef const uint8_t[:, ::view.contiguous] Masks
+
 cdef enum:  # rows of the table; arcsv.reads.columns names them in the same order
     OFFSET, START, END, FLAG, MAPQ, MATE_CONTIG, MATE_START, GROUP, LENGTH
     CLIP_LEFT, CLIP_RIGHT, SOLID_LEFT, SOLID_RIGHT, GAP, GAP_START, COLUMNS

@@ -57,5 +57,28 @@ cdef extern from *:
     Lanes lanes_max(Lanes a, Lanes b) noexcept
 
 
+# Looks up both halves of each of LANES bytes in a table of that size, the upper half first.
+cdef extern from *:
+    """
+    static inline void plain_nibbles(uint8_t *to, const uint8_t *from, const uint8_t *table) {
+        for (int at = 0; at < 16; at++) to[2 * at] = table[from[at] >> 4], to[2 * at + 1] = table[from[at] & 15];
+    }
+    #ifdef __SSSE3__
+    #include <tmmintrin.h>
+    static inline void nibbles(uint8_t *to, const uint8_t *from, const uint8_t *table) {
+        lanes_t both = lanes_at(from);
+        __m128i upper = _mm_shuffle_epi8((__m128i)lanes_at(table), (__m128i)(both >> 4));
+        __m128i lower = _mm_shuffle_epi8((__m128i)lanes_at(table), (__m128i)(both & 15));
+        _mm_storeu_si128((__m128i *)to, _mm_unpacklo_epi8(upper, lower));
+        _mm_storeu_si128((__m128i *)(to + 16), _mm_unpackhi_epi8(upper, lower));
+    }
+    #else
+    #define nibbles plain_nibbles
+    #endif
+    """
+    void nibbles(uint8_t *to, const uint8_t *source, const uint8_t *table) noexcept
+    void plain_nibbles(uint8_t *to, const uint8_t *source, const uint8_t *table) noexcept
+
+
 cdef inline uint64_t first_bits(uint64_t bits, int count) noexcept:
     return bits if count >= BLOCK else bits & (<uint64_t>1 << count) - 1

@@ -55,7 +55,7 @@ class Fetched:
         counts = Counter(used=len(reads), unmapped=int(np.count_nonzero(reads.has(Flag.UNMAPPED))))
         counts["used"] -= counts["unmapped"]
         # These are used, but as single reads.
-        lost = reads[np.minimum(reads.mate_contig_id, reads.mate_start) < 0]
+        lost = reads[reads.mate_contig_id | reads.mate_start < 0]
         mated = lost.has(Flag.PAIRED) & ~lost.has(Flag.UNMAPPED | Flag.MATE_UNMAPPED)
         counts["mate_unplaced"] = int(np.count_nonzero(mated))
         starts, flags = self.skipped

@@ -10,7 +10,7 @@ from arcsv.reads._logs cimport sum_of_logs
 from arcsv.reads._table cimport *
 
 
-def count_middles(const int32_t[:, :] table, int64_t first, int64_t start, int64_t end, int64_t last):
+def count_middles(Numbers table, int64_t first, int64_t start, int64_t end, int64_t last):
     """The mapped reads whose middles lie in [first, start), in [start, end) and in [end, last)."""
     cdef int left = 0, within = 0, right = 0
     cdef int64_t middle
@@ -25,7 +25,7 @@ def count_middles(const int32_t[:, :] table, int64_t first, int64_t start, int64
 
 
 def count_lost_mates(
-    const int32_t[:, :] table, const uint8_t[:, :] masks, int contig, int far, int ahead, int64_t start, int64_t end
+    Numbers table, Masks masks, int contig, int far, int ahead, int64_t start, int64_t end
 ):
     """The mates that are unmapped or `far` away, and belong in [start, end): `ahead` of their reads."""
     cdef int count = 0
@@ -44,7 +44,7 @@ def count_lost_mates(
 
 
 def spanning_sizes(
-    const int32_t[:, :] table, const int32_t[:, :] numbers, const uint8_t[:, :] masks, int library,
+    Numbers table, Numbers numbers, Masks masks, int library,
     int64_t start, int64_t end,
 ):
     """Of one library's inward pairs that reach from `start` or before to `end` or beyond."""

@@ -10,7 +10,7 @@ from arcsv.reads._table cimport *
 
 
 def usable_pairs(
-    const int32_t[:, :] table, const int32_t[:, :] numbers, const uint8_t[:, :] masks, int library, int anchor,
+    Numbers table, Numbers numbers, Masks masks, int library, int anchor,
     double longest,
 ):
     """Four rows for a library's placed inward pairs: the read that faces left, the size, and the

@@ -18,7 +18,7 @@ cdef struct Tally:
 
 
 def touching_fragments(
-    const int32_t[:, :] table, const uint8_t[:, :] masks, const uint64_t[::1] keys,
+    Numbers table, Masks masks, const uint64_t[::1] keys,
     const int64_t[::1] by_key, int64_t start, int64_t end, int anchor, int min_mapq,
 ):
     """The inner fragments, and those with a well placed read that touch [start, end), in the order of names.
@@ -61,7 +61,7 @@ def touching_fragments(
     return pairs[:count], columns[:, :count], (tally.inner, tally.whole, tally.drawn, tally.strayed)
 
 
-cdef inline int rank(const int32_t[:, :] table, Py_ssize_t row) noexcept:
+cdef inline int rank(Numbers table, Py_ssize_t row) noexcept:
     """Of the better placed read, or else of the first."""
     return 2 * (-1 if table[FLAG, row] & UNMAPPED else table[MAPQ, row]) + (not table[FLAG, row] & SECOND)
 

@@ -13,8 +13,9 @@ from libc.string cimport memcpy, memset
 
 from arcsv.reads._kmers cimport (
     MISMATCH_PENALTY, OCTET, UNKNOWN, Entry, KmerIndex, add_kmer, at_least, complement, create_index, find_kmer, free_index, kmer_at,
-    marked, reverse_into, word_at,
+    reverse_into, word_at,
 )
+from arcsv.reads._memory cimport Memory, reserve
 from arcsv.reads._table cimport MAX_READ_LENGTH
 from arcsv.reads._vectors cimport (
     BLOCK, LANES, Lanes, __builtin_ctzll, differences, first_bits, lanes_at, lanes_below, lanes_equal, lanes_max, lanes_of,
@@ -50,6 +51,11 @@ cdef struct Placed:
     int32_t start
     int32_t end
 
+cdef struct Tally:  # of the reads that differ from the contig at one base
+    int32_t dissent
+    int32_t[UNKNOWN + 1] votes
+
+
 cdef struct Overlap:
     int read  # twice the row, plus one for the reverse strand
     int start  # on the contig
@@ -74,9 +80,9 @@ cdef class Assembler:
     cdef KmerIndex index
     cdef int width, size, original_size, active_count, last_unusual
     cdef uint8_t[LONGEST] contig, confidence
-    cdef int32_t[LONGEST] voted  # the summed quality of all reads over each base
-    cdef int32_t[LONGEST] dissent  # and of those with another base
-    cdef int32_t[LONGEST][UNKNOWN + 1] votes  # the same, for each other base
+    cdef Memory memory
+    cdef Tally *tallies
+    cdef int32_t *voted  # the summed quality of all reads over each base
     cdef Overlap[MAX_ACTIVE] active
 
     def __cinit__(
@@ -84,7 +90,9 @@ cdef class Assembler:
         const int32_t[::1] lengths, const uint8_t[::1] unusual,
     ):
         cdef int row, count = bases.shape[0]
-        self.width, self.unusual = bases.shape[1], unusual
+        self.width, self.unusual, self.memory = bases.shape[1], unusual, []
+        self.tallies = <Tally *>reserve(self.memory, LONGEST * sizeof(Tally))
+        self.voted = <int32_t *>reserve(self.memory, LONGEST * sizeof(int32_t))
         self.bases = np.empty((2 * count, self.width + BLOCK), np.uint8)
         self.qualities = np.empty((2 * count, self.width + BLOCK), np.uint8)
         self.lengths, self.trimmed, self.best_fit = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
@@ -100,9 +108,11 @@ cdef class Assembler:
     cdef void store(self, int row, const uint8_t *bases, const uint8_t *qualities, int length) noexcept:
         cdef int i = 0, step, read, seed, score = 0, best = 0, begin = 0, first = 0, kept = 0
         cdef uint32_t kmer
+        cdef uint64_t poor
         while i < length:
-            # Eight good bases at once, where there are so many.
-            step = OCTET if i + OCTET <= length and marked(at_least(word_at(qualities + i), SURE_QUALITY)) == OCTET else 1
+            # Up to eight good bases at once.
+            poor = ~at_least(word_at(qualities + i), SURE_QUALITY) & at_least(~<uint64_t>0, 1) if i + OCTET <= length else 1
+            step = max(__builtin_ctzll(poor) // OCTET, 1) if poor else OCTET
             score, i = score + step * (min(qualities[i], SURE_QUALITY) - USABLE_QUALITY), i + step
             if score < 0:
                 score, begin = 0, i
@@ -222,8 +232,7 @@ cdef class Assembler:
         cdef const uint8_t *qualities
         cdef uint64_t differing
         memset(self.voted, 0, self.size * sizeof(int32_t))
-        memset(self.dissent, 0, self.size * sizeof(int32_t))
-        memset(self.votes, 0, self.size * sizeof(self.votes[0]))
+        memset(self.tallies, 0, self.size * sizeof(Tally))
         for row in range(self.best_fit.shape[0]):
             if not self.best_fit[row]:
                 continue
@@ -236,16 +245,16 @@ cdef class Assembler:
                 differing = first_bits(differences(bases + first, self.contig + first), end - first)
                 while differing:
                     i, differing = first + __builtin_ctzll(differing), differing & differing - 1
-                    self.votes[i][bases[i]] += qualities[i]
-                    self.dissent[i] += qualities[i]
+                    self.tallies[i].votes[bases[i]] += qualities[i]
+                    self.tallies[i].dissent += qualities[i]
                 first += BLOCK
         for i in range(self.size):
-            if not self.dissent[i] and self.contig[i] != UNKNOWN:
+            if not self.tallies[i].dissent and self.contig[i] != UNKNOWN:
                 self.confidence[i] = min(voted[i], UINT8_MAX)
                 continue
-            self.votes[i][self.contig[i]], best, second = voted[i] - self.dissent[i], 0, 0
+            self.tallies[i].votes[self.contig[i]], best, second = voted[i] - self.tallies[i].dissent, 0, 0
             for base in range(UNKNOWN):  # the base is in the lowest bits, so that the first wins a tie
-                vote = UNKNOWN * self.votes[i][base] + complement(base)
+                vote = UNKNOWN * self.tallies[i].votes[base] + complement(base)
                 best, second = max(best, vote), max(second, min(best, vote))
             self.contig[i] = complement(best % UNKNOWN) if best >= UNKNOWN else self.contig[i]
             best, second = best // UNKNOWN, second // UNKNOWN

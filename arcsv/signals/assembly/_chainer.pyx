@@ -1,8 +1,6 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Splits a contig into ungapped matches to a stretch of reference, on either strand."""
 
-import numpy as np
-
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 from libc.string cimport memset
@@ -11,6 +9,7 @@ from arcsv.reads._kmers cimport (
     MISMATCH_PENALTY, OCTET, UNKNOWN, Entry, KmerIndex, add_kmer, complement, create_index, find_kmer, free_index,
     kmer_at, reverse_into,
 )
+from arcsv.reads._memory cimport Memory, reserve
 
 cdef enum:
     K = 13
@@ -29,6 +28,11 @@ cdef struct Seeded:
     int seeds
     int first  # of them, on the contig or its reverse complement
     int last
+
+cdef struct Last:  # the match with which the best chain up to some base ends
+    int diagonal
+    int start
+
 
 cdef struct Diagonal:
     int origin  # the text position of the contig's first base
@@ -62,8 +66,8 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
     cdef Diagonal[MAX_DIAGONALS] diagonals
     cdef Diagonal *on
     cdef int count = seed_diagonals(contig, text, diagonals)
-    cdef int32_t[:, ::1] last_match = np.empty((size + 1, 2), np.int32)  # its diagonal and start
-    last_match[:, :] = -1
+    cdef Memory memory = []
+    cdef Last *last_match = <Last *>memset(reserve(memory, (size + 1) * sizeof(Last)), -1, (size + 1) * sizeof(Last))
     for d in range(count):
         on = &diagonals[d]
         on.cost = OPEN + min(abs(on.origin - home) // OCTET + (on.origin != home) + (on.step < 0), MATCH - 1)
@@ -99,16 +103,16 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
                     fall_behind(&diagonals[d], &contig[0], &text[0], i, run_end, best)
                 best, i = on.score, run_end
         for j in range(j, i + 1):
-            last_match[j, 0], last_match[j, 1] = leader, on.opened
+            last_match[j] = Last(leader, on.opened)
     chain, i = [], size
     while i > 0:
-        if last_match[i, 0] < 0:
+        if last_match[i].diagonal < 0:
             i -= 1
             continue
-        on, mismatches = &diagonals[last_match[i, 0]], 0
-        for j in range(last_match[i, 1], i):
+        on, mismatches = &diagonals[last_match[i].diagonal], 0
+        for j in range(last_match[i].start, i):
             mismatches += SCORES[contig[j]][base_on(on, &text[0], j)] < 0
-        j = last_match[i, 1]
+        j = last_match[i].start
         chain.append((j, i, on.origin + on.step * j, on.step < 0, mismatches))
         i = j
     return chain[::-1]
@@ -146,11 +150,11 @@ cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diag
         return 0
     # A diagonal's key is twice its shift, made positive, plus one on the reverse strand.
     cdef int keys = 2 * (length + size + 1)
-    cdef uint8_t[::1] memory = np.empty(keys * (sizeof(int32_t) + sizeof(Seeded)) + size, np.uint8)
-    cdef int32_t *rows = <int32_t *>&memory[0]  # of each key in `seeded`, or -1
-    cdef Seeded *seeded = <Seeded *>(rows + keys)
-    cdef uint8_t *inverted = <uint8_t *>(seeded + keys)
-    memset(rows, -1, keys * sizeof(int32_t))
+    cdef Memory memory = []
+    # The row of each key in `seeded`. It counts only if that row has the key, so none need be cleared.
+    cdef uint32_t *rows = <uint32_t *>reserve(memory, keys * sizeof(uint32_t))
+    cdef Seeded *seeded = <Seeded *>reserve(memory, keys * sizeof(Seeded))
+    cdef uint8_t *inverted = <uint8_t *>reserve(memory, size)
     reverse_into(inverted, &contig[0], size, True)
     create_index(&index, 2 * size)
     for i in range(size - K + 1):
@@ -163,7 +167,7 @@ cdef int seed_diagonals(const uint8_t[::1] contig, const uint8_t[::1] text, Diag
         entry = find_kmer(&index, kmer, NULL) if kmer_at(&text[i], K, &kmer) else NULL
         while entry != NULL:
             at, key = entry.value >> 1, 2 * (i - (entry.value >> 1) + size) + (entry.value & 1)
-            if rows[key] < 0:
+            if rows[key] >= <uint32_t>count or seeded[rows[key]].key != key:
                 rows[key], seeded[count], count = count, Seeded(key, 0, at, at), count + 1
             diagonal = seeded + rows[key]
             diagonal.seeds, diagonal.last = diagonal.seeds + 1, at

@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from arcsv.reads._table cimport *
 
 
-def pooled_rows(const int32_t[:, :] table, Py_ssize_t first, Py_ssize_t last, int64_t start, int64_t end):
+def pooled_rows(Numbers table, Py_ssize_t first, Py_ssize_t last, int64_t start, int64_t end):
     """Of the rows [first, last), the primary records with bases that overlap [start, end) or are unmapped."""
     rows = np.empty(last - first + 1, np.int64)
     cdef int64_t[::1] pooled = rows
@@ -21,7 +21,7 @@ def pooled_rows(const int32_t[:, :] table, Py_ssize_t first, Py_ssize_t last, in
     return rows[:count]
 
 
-def in_order_of_names(const int32_t[:, :] table, rows, keys):
+def in_order_of_names(Numbers table, rows, keys):
     """Some rows and their keys. The order of equal starts depends on how files were sorted, and must not matter."""
     ranks = keys.copy()
     cdef uint64_t[::1] rank = ranks
