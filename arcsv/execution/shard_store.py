@@ -11,7 +11,7 @@ from arcsv.formats.atomic import atomic_path
 
 # Raised whenever a shard's values change their meaning, as the keys of read names may. It is part
 # of the seal, so that no run mixes two kinds.
-SHARD_FORMAT = 4
+SHARD_FORMAT = 5
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\d+)\.shard")
 _SEAL_BYTES = hashlib.sha256().digest_size

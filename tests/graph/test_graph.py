@@ -156,3 +156,18 @@ def test_thousands_of_weak_junctions_are_set_aside_and_the_strong_one_is_kept():
     assert max(map(len, found)) <= MAX_JUNCTIONS
     assert 0 not in aside
     assert sorted([*aside, *(n for locus in found for n in locus)]) == list(range(4001))
+
+
+@pytest.mark.parametrize(("required", "extra", "among"), [({1}, 1, None), (set(), 2, {0, 2, 3})])
+def test_a_constrained_search_gives_those_of_all_paths_that_meet_it(required, extra, among):
+    junctions = [*junctions_of("ABCB'D", [100, 200, 300]), deletion(400, 500), deletion(700, 600)]
+    graph = AdjacencyGraph([REGION], junctions)
+    expected = [
+        path
+        for path in graph.paths(2)
+        for others in [graph.numbers(path) - required]
+        if required <= graph.numbers(path) and len(others) <= extra and others <= (among or others)
+    ]
+    limits = frozenset(required), extra, among
+    assert graph.paths(2, *limits) == expected
+    assert graph.paths(2, *limits, most=2, known=expected[:1]) == expected[1:3]

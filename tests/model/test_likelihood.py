@@ -8,10 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from libraries import model_of, normal_library
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import stats
 from simulation import random_bases, rearrange, reverse_complement
 
 from arcsv.genome.blocks import parse_blocks
+from arcsv.genome.junction import Breakend, Insertion, Junction, Side
+from arcsv.genome.region import Region
 from arcsv.genome.variant import Walk
+from arcsv.model._counts import DISPERSION, MISPLACED
 from arcsv.model._matcher import SCORE_UNIT
 from arcsv.model.comparison import Comparison
 from arcsv.model.depth import BlockDepths
@@ -73,7 +77,7 @@ def through(layout, junctions=()):
     return haplotype_of(layout, (Walk.through(layout.regions[0], junctions),))
 
 
-def likelihood_of(plain, layout, pairs):
+def likelihood_of(plain, layout, pairs, depths=None, homes=None):
     count = len(pairs)
     bases = np.array([encode(read) for pair in pairs for read in pair])
     fragments = Fragments(
@@ -81,13 +85,13 @@ def likelihood_of(plain, layout, pairs):
         faces_right=np.ones(2 * count, bool),
         table=np.array([[2 * n, 2 * n + 1, 0] for n in range(count)]),
         keys=np.arange(count, dtype=np.uint64),
-        home=np.full(count, NO_BLOCK),
-        counted=np.zeros(count, bool),
+        home=np.array(homes or [NO_BLOCK] * count),
+        counted=np.full(count, bool(homes)),
         folded=np.zeros(count, bool),
         mapq=np.full(count, 60),
         apart=np.zeros(count, bool),
     )
-    depths = BlockDepths(
+    depths = depths or BlockDepths(
         *np.zeros((5, len(layout.blocks))), *np.full((2, len(layout.blocks)), 0.15)
     )
     return Likelihood(
@@ -138,7 +142,7 @@ def test_the_likelihood_agrees_with_a_sum_over_all_fragments(structure, sizes, s
         for weights in np.array([[1, 0], [0.5, 0.5], [0, 1]])
     ]
     assert comparison.density == pytest.approx(density, rel=1e-3, abs=LIBRARY.outlier_density / 50)
-    assert terms.junction + terms.insert_size == pytest.approx(expected, abs=0.05)
+    assert terms[0] + terms[1] == pytest.approx(expected, abs=0.05)
 
 
 def test_a_small_indel_costs_a_read_little_and_a_paralogs_read_is_an_outlier():
@@ -181,3 +185,52 @@ def test_a_gapped_read_across_a_junction_is_not_drawn_to_another_copy_of_its_blo
     fits = [likelihood.fit(through(layout, junctions).walks) for junctions in (once, twice)]
     assert fits[0].read_scores[0, 1] > 70 * MATCH
     assert fits[1].log_density == pytest.approx(fits[0].log_density)
+
+
+def pair_at(haplotype, start, size=220):
+    return haplotype[start : start + READ], reverse_complement(haplotype[start : start + size])[
+        :READ
+    ]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_read_is_found_on_each_of_a_sites_like_alleles(seed):
+    """The alleles share most of their windows, to each of which a read is aligned only once."""
+    left, right = random_bases(FLANK, seed), random_bases(FLANK, seed + 10)
+    a, b, c = (random_bases(130, 3 * seed + n + 20) for n in range(3))
+    plain, site = left + a + b + c + right, Region("c", FLANK, FLANK + 390)
+    ends = Breakend("c", site.start, Side.LEFT), Breakend("c", site.end, Side.RIGHT)
+    alleles = [a + c, a + b + b + c, a + b + b + b + c, a + b + a + b + c]
+    junctions = [Junction(*ends, Insertion(allele)) for allele in alleles]
+    layout = Layout.of(junctions, MODEL.longest_fragment, [site])
+    spelled = [left + allele + right for allele in alleles]
+    pairs = [pair_at(each, at) for each in spelled for at in range(450, len(each) - FLANK, 97)]
+    likelihood, perfect = likelihood_of(plain, layout, pairs), [READ * MATCH] * 2
+    for junction, haplotype in zip(junctions, spelled, strict=True):
+        found = np.exp(
+            likelihood.fit(through(layout, (junction,)).walks).log_density - sum(perfect)
+        )
+        expected = [brute_density(pair, haplotype, perfect) for pair in pairs]
+        assert found == pytest.approx(expected, rel=1e-3, abs=LIBRARY.outlier_density / 50)
+
+
+def test_fragments_within_a_block_are_a_negative_binomial_count_of_its_copies():
+    plain, bounds = random_bases(2200, seed=4), [0, 600, 1600, 2200]
+    paths = [parse_blocks("c", bounds, "ABC", s).junctions for s in ("ABC", "AC", "ABBC")]
+    layout = Layout.of([*paths[1], *paths[2]], MODEL.longest_fragment)
+    pairs = [pair_at(plain, at) for at in range(800, 1200, 10)]
+    seen, room, rates = np.array([[0.0, 40, 0], [0, 780, 0], [0.1] * 3])
+    depths = BlockDepths(room, room, seen, seen, 2 * seen, rates, rates)
+    likelihood = likelihood_of(plain, layout, pairs, depths, homes=[1] * len(pairs))
+    comparison = Comparison(likelihood, [through(layout, path) for path in paths])
+
+    members = np.array([[0, 0], [0, 1], [1, 1], [0, 2], [1, 2], [0, 2]])
+    shares = np.array([[0.5, 0.5]] * 5 + [[0.9, 0.1]])
+    copies = (np.array([1, 0, 2])[members] * shares).sum(axis=1)
+    mean = 78 * np.maximum(copies, MISPLACED)
+    expected = stats.nbinom.logpmf(40, DISPERSION, DISPERSION / (DISPERSION + mean))
+    *placed, depth = comparison.terms(members, shares)
+    assert not np.any(placed)
+    assert np.diff(depth) == pytest.approx(np.diff(expected))
+    assert comparison.mixed_copies(members[-1], shares[-1]) == pytest.approx([1, 1.1, 1])
+    assert comparison.depth_term([1, 1.1, 1]) == pytest.approx(depth[-1])

@@ -9,7 +9,6 @@ from reads.drawn_pairs import LENGTH, MODEL, READ, drawn_pairs
 from arcsv.calls._votes import count_over_breaks, count_over_junction
 from arcsv.genome.blocks import parse_blocks
 from arcsv.genome.region import Region
-from arcsv.model._mixture import mixed_rows, sort_fragments
 from arcsv.model._windows import tally_blocks
 from arcsv.model.fragments import gather_fragments
 from arcsv.model.layout import NO_BLOCK, Layout
@@ -98,29 +97,6 @@ def test_reads_are_joined_into_the_fragments_that_are_worth_realigning(seed):
     again = gather_fragments(halves, reference, MODEL, MIN_MAPQ)
     assert np.array_equal(again.sequences.bases, found.sequences.bases)
     assert np.array_equal(again.table, found.table)
-
-
-def test_fragments_that_only_tell_their_blocks_copies_are_set_apart():
-    random = np.random.default_rng(1)
-    copies, home = random.integers(3, size=(4, 5)).astype(float), random.integers(-1, 5, 200)
-    copies[0], plain = 1, random.random(200)
-    density = copies[:, home] * plain * random.choice([1, 1.02, 2], (4, 200), p=[0.8, 0.1, 0.1])
-    outlier, (counted, crossing) = np.full(200, 0.01), random.random((2, 200)) < 0.5
-    by_copies = copies[:, home] * density[0]
-    telling = (home < 0) | (abs(density - by_copies) > 0.05 * by_copies + outlier).any(axis=0)
-    columns = np.ascontiguousarray(density), copies, outlier, home, counted, crossing
-    rows, split, moved = sort_fragments(*columns, 0.05)
-    assert rows[:split].tolist() == np.flatnonzero(telling & crossing).tolist()
-    assert rows[split:].tolist() == np.flatnonzero(telling & ~crossing).tolist()
-    assert moved.tolist() == np.bincount(home[telling & counted & (home >= 0)], None, 5).tolist()
-
-
-def test_a_genotype_mixes_the_rows_of_its_haplotypes():
-    values, members = np.array([[1.0, 1], [0, 3], [2, 1]]), np.array([[0, 1], [2, 2]])
-    assert mixed_rows(members, np.array([[0.75, 0.25], [0, 1]]), values).tolist() == [
-        [0.75, 1.5],
-        [2, 1],
-    ]
 
 
 def test_fragments_vote_by_where_their_reads_lie():

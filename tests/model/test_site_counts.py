@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from arcsv.model._site_counts import Counts
+from arcsv.model._counts import SiteCounts
 
 FRAGMENTS, RATE, SHAPE = 90, 0.1, 40.0
 SHARES, PRIORS = np.array([0.25, 0.5, 1, 2]), np.log([0.1, 0.2, 0.6, 0.1])
 ROOMS, INNER = np.array([500.0, 900, 1400]), np.array([0.0, 150, 600])
-COUNTS = Counts(FRAGMENTS, RATE, SHAPE, SHARES, PRIORS)
+COUNTS = SiteCounts(FRAGMENTS, RATE, SHAPE, SHARES, PRIORS)
 
 
 def chances(room, inner):
@@ -24,7 +24,8 @@ def test_a_genotypes_count_is_negative_binomial():
         special.logsumexp(chances(room, inner)[0]) + FRAGMENTS * np.log(room)
         for room, inner in zip(ROOMS, INNER, strict=True)
     ]
-    assert np.diff(COUNTS.of_genotypes(FRAGMENTS, ROOMS, INNER)) == pytest.approx(np.diff(plain))
+    found = list(map(COUNTS.log_likelihood, ROOMS, INNER))
+    assert np.diff(found) == pytest.approx(np.diff(plain))
 
 
 def test_two_lengths_share_the_spanning_pairs_and_the_other_fragments():

@@ -2,6 +2,7 @@
 
 import random
 
+import deflate
 import pysam
 import pytest
 from reads.raw_records import CONTIGS, Raw, array_tag, block, header, pieces
@@ -53,9 +54,9 @@ def test_a_short_stretch_anywhere_has_all_the_reads_that_start_there(uneven):
 
 
 def test_a_place_far_from_an_offset_of_the_index_costs_few_blocks(uneven, monkeypatch):
-    inflated, inflate = [], bgzf.deflate.gzip_decompress
+    inflated, inflate = [], deflate.gzip_decompress
     monkeypatch.setattr(
-        bgzf.deflate, "gzip_decompress", lambda *given: inflated.append(1) or inflate(*given)
+        deflate, "gzip_decompress", lambda *given: inflated.append(1) or inflate(*given)
     )
     assert len(uneven[0].distant_reads(Region("one", 15_000, 15_100), ReadLimits()))
     assert len(inflated) <= 5  # of the 37 from the index's offset

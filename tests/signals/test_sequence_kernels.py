@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from simulation import random_bases, reverse_complement
 
-from arcsv.reads._bases import differing_bits
+from arcsv.reads._bases import differing_bits, looked_up_nibbles
 from arcsv.reads.arrays import encode, spell
 from arcsv.signals._periods import (
     commonest_copy,
@@ -188,3 +188,10 @@ BLOCKS = st.lists(st.integers(0, 4), min_size=64, max_size=64).map(bytes)
 def test_vector_instructions_compare_a_block_as_the_fallback_does(one, other):
     expected = sum((one[at] != other[at]) << at for at in range(64))
     assert differing_bits(one, other, True) == differing_bits(one, other, False) == expected
+
+
+@given(*[st.binary(min_size=16, max_size=16)] * 2)
+def test_vector_instructions_unpack_bases_as_the_fallback_does(packed, table):
+    expected = bytes(table[half] for byte in packed for half in divmod(byte, 16))
+    assert looked_up_nibbles(packed, table, True) == expected
+    assert looked_up_nibbles(packed, table, False) == expected
