@@ -21,4 +21,4 @@ NEARBY = 2000
 NEIGHBOURHOOD = 16_000
 # No mobile element or retrocopy is longer, so a longer copy from elsewhere is shown as a block.
 LONGEST_ELEMENT = 50_000
-DEPTH_FLANK = 1000  # on each side of a place, for its local depth; more would say little of it
+DEPTH_FLANK = 1500  # on each side of a place, for its local depth; more would say little of it
