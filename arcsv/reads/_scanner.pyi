@@ -3,6 +3,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from arcsv.reads._blocks import Blocks
+
 STAND_IN_QUALITY: int
 
 class Scanner:
@@ -38,6 +40,7 @@ class Scanner:
         lane: int = 0,
     ) -> None: ...
     def fill_equals(self, reference: NDArray[np.uint8]) -> None: ...
+    def read(self, blocks: Blocks) -> bool: ...
     def feed(self, chunk: bytes | bytearray | memoryview) -> bool: ...
 
 def select_records(

@@ -5,8 +5,9 @@ import cython
 import numpy as np
 
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
+from arcsv.reads._blocks cimport MOST_CONTENT, Blocks
 from arcsv.reads._record cimport (
     HEADER, LANE, Record, __builtin_prefetch, base_at, find_tag, hash_text, int32_at, locate, uint16_at,
     use_long_cigar,
@@ -68,14 +69,14 @@ cdef class Scanner:
     cdef int beyond  # if not 0, a read is taken only if its mate lies further away
     cdef const int32_t[::1] contig_ids, group_ids
     cdef uint64_t[::1] group_keys
-    cdef bytearray pending
+    cdef Py_ssize_t pending  # bytes of a record that is not yet whole
 
     def __init__(self, start, end, expected, bin_shift, bin_limit, skip_flags, use_qualities, share=1.0, beyond=0):
         self.kept_names, self.beyond = int(share * (1 << NAME_BITS)), beyond
         self._unkept = self.unkept = np.empty((2, 256), np.int32)
         self.start, self.end, self.skip_flags = start, end, skip_flags
         self.bin_shift, self.bin_limit, self.use_qualities = bin_shift, bin_limit, use_qualities
-        self._data = self.data = np.empty(min(400 * (expected + 1), INT32_MAX), np.uint8)
+        self._data = self.data = np.empty(min(400 * expected + 2 * MOST_CONTENT, INT32_MAX), np.uint8)
         self._table = self.table = np.empty((COLUMNS, expected + 1), np.int32)
         self._skipped = self.skipped = np.empty((2, 256), np.int32)
         self._depth = self.depth = np.zeros((max(end - start, 0) >> bin_shift) + 1, np.int32)
@@ -83,6 +84,7 @@ cdef class Scanner:
     def begin_file(self, contig, contig_ids, groups, default_group, lane=0):
         """Say how the next file numbers the contig, and what its contigs, read groups and lane are."""
         cdef const uint8_t *text
+        cdef Py_ssize_t index
         self.lane = lane
         self.contig, self.contig_ids, self.default_group = contig, contig_ids, default_group
         self.group_ids = np.array(list(groups.values()), np.int32)
@@ -90,35 +92,47 @@ cdef class Scanner:
         for index, name in enumerate(groups):
             text = name
             self.group_keys[index] = hash_text(text, text + len(name))
-        self.pending, self.previous = bytearray(), -1
+        self.pending, self.previous = 0, -1
 
     @property
     def within_record(self):
-        return bool(self.pending)
+        return self.pending > 0
+
+    def read(self, Blocks blocks not None):
+        """Take the rest of a BAM, which is inflated straight into `data`. True once a record lies beyond the region."""
+        cdef Py_ssize_t size
+        while True:
+            size = blocks.next_into(self.room_for(MOST_CONTENT))
+            if size < 0 or self.take_all(&self._data[self.size], self.pending + size):
+                return size >= 0
 
     def feed(self, const uint8_t[::1] chunk):
-        """Take the next bytes of the file. True once a record lies beyond the region."""
-        cdef Py_ssize_t at = 0, total = chunk.shape[0], size, taken
-        cdef const uint8_t *joined
-        while self.pending and at < total:  # a record that began in an earlier chunk
-            joined = self.pending
-            size = self.record_size(joined) if len(self.pending) >= 4 else 4
-            taken = min(size - len(self.pending), total - at)
-            self.pending += (<const char *>&chunk[at])[:taken]
-            at += taken
-            if size > 4 and len(self.pending) == size:
-                record, self.pending = self.pending, bytearray()
-                if self.take(record, size):
-                    return True
+        """The same for the next bytes of a file, which are at hand."""
+        cdef Py_ssize_t size = chunk.shape[0]
+        if not self.pending:
+            return self.take_all(&chunk[0], size)
+        memcpy(self.room_for(size), &chunk[0], size)
+        return self.take_all(&self._data[self.size], self.pending + size)
+
+    cdef inline uint8_t *room_for(self, Py_ssize_t size) except NULL:
+        """After the kept records and the `pending` bytes of the next."""
+        if self.size + self.pending + size >= self._data.shape[0]:
+            self.make_room(self.pending + size + 1)
+        return &self._data[self.size + self.pending]
+
+    cdef int take_all(self, const uint8_t *records, Py_ssize_t total) except -1:
+        """They may lie in `data` already, where no kept one will need more room than it has."""
+        cdef Py_ssize_t at = 0, size
+        self.pending = 0
         while total - at >= 4:
-            size = self.record_size(&chunk[at])
+            size = self.record_size(records + at)
             if size > total - at:
                 break
-            if self.take(&chunk[at], size):
+            if self.take(records + at, size):
                 return True
             at += size
-        if at < total:
-            self.pending += (<const char *>&chunk[at])[: total - at]
+        memmove(self.room_for(total - at), records + at, total - at)
+        self.pending = total - at
         return False
 
     cdef inline Py_ssize_t record_size(self, const uint8_t *at) except -1:
@@ -200,7 +214,7 @@ cdef class Scanner:
             raise OverflowError("the records outgrow their offsets")
         if self.size + size > self._data.shape[0]:
             grown = np.empty(min(2 * self.size + size, INT32_MAX), np.uint8)
-            grown[: self.size] = self.data[: self.size]
+            grown[: self.size + self.pending] = self.data[: self.size + self.pending]
             self._data = self.data = grown
         if self.count == self._table.shape[1]:
             self._table = self.table = np.hstack([self.table, self.table])
@@ -216,25 +230,24 @@ cdef class Scanner:
         if self.size + size > self._data.shape[0] or row == self._table.shape[1]:
             self.make_room(size)
         copy = &self._data[self.size]
-        memcpy(copy, source, size)
+        if copy != source:
+            locate(<uint8_t *>memmove(copy, source, size), record)
+            for line in range(0, size, 64):  # a tile does not fit the cache, so what comes next is fetched ahead
+                __builtin_prefetch(copy + 4096 + line, 1)
         memcpy(copy + LANE, &self.lane, 2)
-        # A tile does not fit the cache, so what will soon be written is fetched ahead.
-        for line in range(0, size, 64):
-            __builtin_prefetch(copy + 4096 + line, 1)
         __builtin_prefetch(&self._table[row & 15 if row & 15 < COLUMNS else 0, row] + 32, 1)
         if record.length and (not self.use_qualities or record.qualities[0] == 0xFF):
-            record.qualities = copy + (record.qualities - source)
             memset(record.qualities, ASSUMED_QUALITY, record.length)
         if record.length > 1 and not (record.bases[record.length // 8] and record.bases[(3 * record.length - 4) // 8]):
             self.has_equals = True
         self._table[OFFSET, row] = self.size
         self._table[START, row] = self.previous
         self._table[FLAG, row] = flag
-        self._table[MAPQ, row] = source[13]
+        self._table[MAPQ, row] = copy[13]
         self._table[MATE_CONTIG, row] = (
             self.contig_ids[mate_contig] if 0 <= mate_contig < self.contig_ids.shape[0] else -1
         )
-        self._table[MATE_START, row] = int32_at(source + 28)
+        self._table[MATE_START, row] = int32_at(copy + 28)
         self._table[GROUP, row] = group
         self._table[LENGTH, row] = record.length
         if flag & UNMAPPED:

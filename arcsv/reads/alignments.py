@@ -54,9 +54,16 @@ class Alignments:
         if contig_id not in self.index.occupied:
             return
         with self._reading(contig_id, piece.start, piece.end):
-            kept = self._excerpts.find(contig_id, piece) if self.is_cram else None
-            chunks = self._records(contig_id, piece.start, piece.end) if kept is None else [kept]
-            if not any(map(scanner.feed, chunks)) and scanner.within_record:
+            if isinstance(self.index, CramIndex):
+                kept = self._excerpts.find(contig_id, piece)
+                chunks = (
+                    self._decoded(contig_id, piece.start, piece.end) if kept is None else [kept]
+                )
+                ended = any(map(scanner.feed, chunks))
+            else:
+                with io.FileIO(self._name) as file:
+                    ended = scanner.read(records_from(file, self.index, contig_id, piece.start))
+            if not ended and scanner.within_record:
                 raise ValueError("the file ends within a record")
 
     @property
@@ -71,7 +78,7 @@ class Alignments:
             with self._reading(contig_id, start, end):
                 return b"".join(
                     run
-                    for container in self._records(contig_id, start, end)
+                    for container in self._decoded(contig_id, start, end)
                     for run in select_records(container, contig_id, start, end, NEARBY * distant)
                 )
 
@@ -99,12 +106,8 @@ class Alignments:
         fasta = fasta_for_cram(self.reference.indexed_path, tuple(self.lengths))
         return Cram(self.path, self.index, fasta)
 
-    def _records(self, contig_id: int, start: int, end: int) -> Iterator[bgzf.Chunk]:
-        if isinstance(self.index, CramIndex):
-            yield from self._cram.records(self.index.containers(contig_id, start, end))
-        else:
-            with io.FileIO(self._name) as file:
-                yield from records_from(file, self.index, contig_id, start)
+    def _decoded(self, contig_id: int, start: int, end: int) -> Iterator[bgzf.Chunk]:
+        return self._cram.records(self._cram.index.containers(contig_id, start, end))
 
     def _made_with_other_bases(self, contig: str) -> bool:
         """htslib does not say why it failed. This reads the whole contig, so it is asked last."""

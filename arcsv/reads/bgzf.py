@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from arcsv.errors import ArcsvError
 from arcsv.reads._blocks import MAX_BLOCK as MAX_BLOCK
-from arcsv.reads._blocks import inflate_from as inflate_from
+from arcsv.reads._blocks import Blocks as Blocks
 
 END_OF_FILE = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 
@@ -45,7 +45,7 @@ def block_before(file: BinaryIO, offset: int) -> int | None:
 def read_at(file: BinaryIO, virtual_offset: int, count: int) -> bytes:
     """`count` bytes of the content, or fewer where it ends."""
     content = bytearray()
-    for chunk in inflate_from(file, virtual_offset):
+    for chunk in Blocks(file, virtual_offset):
         content += chunk
         if len(content) >= count:
             break

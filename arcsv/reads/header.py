@@ -37,7 +37,7 @@ def read_bam_header(file: BinaryIO) -> Header:
     file.seek(max(0, file.seek(0, 2) - len(bgzf.END_OF_FILE)))
     if file.read() != bgzf.END_OF_FILE:
         raise ValueError("it lacks its end mark")
-    chunks, content = bgzf.inflate_from(file, 0), bytearray()
+    chunks, content = bgzf.Blocks(file, 0), bytearray()
 
     def take(count: int) -> bytes:
         while len(content) < count and (chunk := next(chunks, None)) is not None:

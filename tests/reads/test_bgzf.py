@@ -6,11 +6,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 from reads.raw_records import block
 
-from arcsv.reads.bgzf import END_OF_FILE, inflate_from, read_at
+from arcsv.reads.bgzf import END_OF_FILE, Blocks, read_at
+
+
+def outcome(data, offset, direct):
+    try:
+        return b"".join(Blocks(io.BytesIO(data), offset, direct))
+    except ValueError as error:
+        return str(error)
 
 
 def inflated(data, offset=0):
-    return b"".join(inflate_from(io.BytesIO(data), offset))
+    """libdeflate must say the same, whether it is called directly or through its package."""
+    assert outcome(data, offset, True) == outcome(data, offset, False)
+    return b"".join(Blocks(io.BytesIO(data), offset))
 
 
 @given(st.lists(st.binary(max_size=50), min_size=1, max_size=5), st.data())

@@ -2,7 +2,6 @@
 
 import random
 
-import deflate
 import pysam
 import pytest
 from reads.raw_records import CONTIGS, Raw, array_tag, block, header, pieces
@@ -12,6 +11,7 @@ from arcsv.genome.region import Region
 from arcsv.reads import bgzf
 from arcsv.reads._scanner import early_record
 from arcsv.reads.sample import ReadLimits, Sample, open_files
+from arcsv.reads.seeking import records_from
 
 BASES = random_bases(60_000, seed=3)
 
@@ -53,13 +53,11 @@ def test_a_short_stretch_anywhere_has_all_the_reads_that_start_there(uneven):
         assert reads.start.tolist() == [own for own in starts if start <= own < start + 150]
 
 
-def test_a_place_far_from_an_offset_of_the_index_costs_few_blocks(uneven, monkeypatch):
-    inflated, inflate = [], deflate.gzip_decompress
-    monkeypatch.setattr(
-        deflate, "gzip_decompress", lambda *given: inflated.append(1) or inflate(*given)
-    )
-    assert len(uneven[0].distant_reads(Region("one", 15_000, 15_100), ReadLimits()))
-    assert len(inflated) <= 5  # of the 37 from the index's offset
+def test_a_place_far_from_an_offset_of_the_index_costs_few_blocks(uneven):
+    (alignments,) = uneven[0].files
+    with alignments.path.open("rb") as file:
+        first = next(records_from(file, alignments.index, 0, 15_000))
+    assert 13_000 < int.from_bytes(first[8:12], "little") < 15_000  # the index knows only 0
 
 
 @pytest.mark.parametrize("cut", [0, 1, 40, 200])
