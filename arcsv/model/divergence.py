@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from arcsv.genome.scales import DEPTH_FLANK
 from arcsv.genome.sequence import Genome
 from arcsv.genome.variant import Walk
 from arcsv.model.depth import Windows
@@ -21,8 +20,8 @@ def local_divergence(likelihood: Likelihood, windows: Windows, genome: Genome) -
     first, last = windows.regions[0], windows.regions[-1]
     left, right = windows.pairs[0].reads, windows.pairs[-1].reads
     flanks = (
-        left[left.starting_in(first.start, first.start + DEPTH_FLANK)],
-        right[right.starting_in(last.end - DEPTH_FLANK, last.end)],
+        left[left.starting_in(first.start, first.start + layout.flank)],
+        right[right.starting_in(last.end - layout.flank, last.end)],
     )
-    expected = 2 * DEPTH_FLANK * float(likelihood.depths.usual_rates[0])
+    expected = 2 * layout.flank * float(likelihood.depths.usual_rates[0])
     return max(usual, flank_divergence(flanks, expected, genome))

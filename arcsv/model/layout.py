@@ -29,6 +29,7 @@ class Layout:
     blind: tuple[Region, ...]
     contig_ends: frozenset[Breakend]  # to which its regions reach, as edges of those
     sites: tuple[Region, ...]  # whose alleles are spelled from flank to flank
+    flank: int  # bases that are counted beyond the near ones
 
     @classmethod
     def of(
@@ -44,7 +45,11 @@ class Layout:
         near = merge_regions(
             (place.padded(longest_fragment) for place in (*seen, *sites)), gap=longest_fragment
         )
-        counted = merge_regions((region.padded(DEPTH_FLANK) for region in near), FREE_GAP)
+        # A long event's depth is worth measuring more exactly than a short one's.
+        spans = merge_regions((*seen, *sites), gap=sys.maxsize)
+        least = max(DEPTH_FLANK - longest_fragment, longest_fragment // 2)
+        flank = min(least + sum(span.length for span in spans), DEPTH_FLANK)
+        counted = merge_regions((region.padded(flank) for region in near), FREE_GAP)
         regions = tuple(
             reaching(region, contig_ends)
             for region in merge_regions([*counted, *blind], gap=sys.maxsize)
@@ -52,7 +57,7 @@ class Layout:
         edges = [end for site in sites for end in Walk.through(site).edges]
         cuts = Cuts(regions, [(end, 0) for end in (*ends, *edges)], least=1)
         places = tuple(near), tuple(counted), tuple(blind)
-        return cls(regions, tuple(junctions), cuts, *places, contig_ends, tuple(sites))
+        return cls(regions, tuple(junctions), cuts, *places, contig_ends, tuple(sites), flank)
 
     @property
     def blocks(self) -> tuple[Region, ...]:
