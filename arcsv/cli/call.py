@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from arcsv.cli import options, original
+from arcsv.execution.pool import open_pool
 from arcsv.execution.stopwatch import Stopwatch
 from arcsv.settings import MAX_CONTAMINATION, Settings
 
@@ -128,6 +129,10 @@ def command(
     if normal and not options.all_paths(normal):
         raise click.UsageError("--normal names no file.")
 
+    # The workers load their modules while we load ours.
+    context = click.get_current_context()
+    pool = context.with_resource(open_pool(jobs)) if jobs > 1 and scheduler is None else None
+
     from arcsv.cli.terminal import run_in_terminal
     from arcsv.execution.job import Inputs
     from arcsv.execution.runner import Resources
@@ -139,7 +144,7 @@ def command(
     from arcsv.pipeline.tumour import Tumour
     from arcsv.pipeline.warning_log import recorded_warnings
 
-    warnings = click.get_current_context().with_resource(recorded_warnings())
+    warnings = context.with_resource(recorded_warnings())
     paths = options.all_paths(alignments)
     settings = Settings(
         min_size=min_size, allele_fractions=allele_fractions, orientation=orientation
@@ -161,9 +166,8 @@ def command(
         relatives = prepare_tumour(request, options.all_paths(normal), stated, panel_of_normals)
     else:
         relatives = Relatives([prepare(request)])
-    resources = Resources(
-        jobs, shard_size or Resources.shard_size, scheduler=scheduler, stopwatch=stopwatch
-    )
+    shard_size = shard_size or Resources.shard_size
+    resources = Resources(jobs, shard_size, scheduler=scheduler, pool=pool, stopwatch=stopwatch)
     files = [path for prepared in relatives.samples for path in prepared.request.files]
     destination = Destination(output, overwrite, resume, [*files, ped, panel_of_normals], prefix)
     fingerprint = fingerprint_of(relatives.samples, kinship=relatives.stated)

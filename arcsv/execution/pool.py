@@ -1,23 +1,29 @@
 """Worker processes on this machine.
 
 Each is a new interpreter. A fork would inherit open files and the locks of other threads, and
-multiprocessing's other methods run the user's script again in every worker.
+multiprocessing's other methods run the user's script again in every worker. This module imports
+little, so that a command can start its workers first.
 """
+
+from __future__ import annotations
 
 import os
 import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection, Pipe, wait
+from typing import TYPE_CHECKING
 
 from arcsv.errors import ArcsvError
-from arcsv.execution.executors import Outcome, Shard
-from arcsv.execution.job import Job, Workspace
 from arcsv.execution.tuning import ONE_THREAD
+
+if TYPE_CHECKING:
+    from arcsv.execution.executors import Outcome, Shard
+    from arcsv.execution.job import Job, Workspace
 
 
 @dataclass
@@ -64,6 +70,19 @@ class Pool:
         if isinstance(reply, Exception):
             raise reply
         return reply
+
+    def meanwhile(self, task: Callable[[], str]) -> Callable[[], str]:
+        """Gives a task that needs no reads to an idle worker. What is returned waits for it."""
+        if (worker := next((each for each in self._workers if not each.busy), None)) is None:
+            return task
+        with worker.watched():
+            worker.connection.send(task)
+
+        def result() -> str:
+            with worker.watched():
+                return str(worker.connection.recv())
+
+        return result
 
 
 @contextmanager

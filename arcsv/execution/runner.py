@@ -9,6 +9,7 @@ from itertools import count
 from arcsv.execution.executors import Executor, Item, Result, SerialExecutor, Shard, Stage
 from arcsv.execution.job import Workspace
 from arcsv.execution.packing import unpack
+from arcsv.execution.pool import Pool, open_pool
 from arcsv.execution.shard_store import ShardStore
 from arcsv.execution.stopwatch import Stopwatch
 
@@ -29,6 +30,7 @@ class Resources:
     shard_size: int = 4  # tiles; a shard of loci takes about as long
     progress: Progress | None = None
     scheduler: str | None = None  # the address of Dask's, whose workers then stand in for `jobs`
+    pool: Pool | None = None  # its `jobs` workers, if they have been started
     store: ShardStore | None = None
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
 
@@ -98,9 +100,9 @@ def open_executor(resources: Resources) -> AbstractContextManager[Executor]:
         from arcsv.execution.cluster import open_cluster
 
         return open_cluster(resources.scheduler)
+    if resources.pool:
+        return nullcontext(resources.pool)
     if resources.jobs > 1:
-        from arcsv.execution.pool import open_pool
-
         return open_pool(resources.jobs)
     return nullcontext(SerialExecutor())
 

@@ -9,20 +9,22 @@ from multiprocessing.connection import Connection
 
 # Imported here and not with the first shard, while the main process is still busy.
 import arcsv.pipeline.discovery  # noqa: F401
-from arcsv.execution.executors import answer, reopen
+from arcsv.execution.executors import Shard, answer, reopen
 from arcsv.execution.job import Job
 from arcsv.execution.tuning import tune_process
 
 
 def serve(connection: Connection) -> None:
-    """A job comes first, then its shards, then perhaps the next job."""
+    """A job comes first, then its shards, then perhaps the next job or a task."""
     with suppress(EOFError, ConnectionError):
         while True:
             message = connection.recv()
             if isinstance(message, Job):
                 workspace = cache(partial(reopen, message))
-            else:
+            elif isinstance(message, Shard):
                 connection.send(answer(message, workspace))
+            else:
+                connection.send(message())
 
 
 def _end_with_parent() -> None:

@@ -1,7 +1,7 @@
 """The names and sizes of variants."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from arcsv.genome.blocks import INSERTED, Blocks, Step, blocks_of, spell_path
 from arcsv.genome.variant import Variant
@@ -81,8 +81,8 @@ def affected_length(variant: Variant) -> int:
     if not variant.resolved:
         return 0
     blocks = blocks_of(variant)
-    reference = [Step(block) for block in range(blocks.count)]
-    path = [step for step in blocks.path if step != INSERTED]
+    reference = tuple(map(Step, range(blocks.count)))
+    path = tuple(step for step in blocks.path if step != INSERTED)
     # Swapping the strings finds a second best alignment where there is one, as ARC-SV does.
     affected = _unaligned(reference, path) | _unaligned(path, reference)
     if not variant.linear:  # a flank that changes its neighbour stands for a whole arm
@@ -90,7 +90,8 @@ def affected_length(variant: Variant) -> int:
     return sum(map(blocks.length, affected)) + sum(i.length for i in blocks.inserted)
 
 
-def _unaligned(a: Sequence[Step], b: Sequence[Step]) -> set[int]:
+@lru_cache  # most variants have one of a few structures
+def _unaligned(a: tuple[Step, ...], b: tuple[Step, ...]) -> frozenset[int]:
     """The blocks outside one longest common subsequence."""
     best = [[0] * (len(b) + 1) for _ in range(len(a) + 1)]
     for i in reversed(range(len(a))):
@@ -106,4 +107,4 @@ def _unaligned(a: Sequence[Step], b: Sequence[Step]) -> set[int]:
         else:
             left_out.add(b[j].block)
             j += 1
-    return left_out | {step.block for step in (*a[i:], *b[j:])}
+    return frozenset(left_out | {step.block for step in (*a[i:], *b[j:])})

@@ -16,7 +16,7 @@ def reverse_complement(bases: str) -> str:
 
 def shared_prefix(a: str, b: str) -> int:
     """How many known bases the two have in common at their start."""
-    for count, (x, y) in enumerate(zip(a, b, strict=False)):
-        if x != y or x == "N":
-            return count
-    return min(len(a), len(b))
+    length = min(len(a), len(b))
+    # As two long numbers, so that no loop is needed: the first base is the highest byte.
+    differing = int.from_bytes(a[:length].encode()) ^ int.from_bytes(b[:length].encode())
+    return len(a[: length - len(differing.to_bytes(length).lstrip(b"\0"))].partition("N")[0])

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 
+from arcsv.execution.pool import Pool
 from arcsv.formats.atomic import atomic_path, atomic_write
 from arcsv.formats.bed import write_regions
 from arcsv.formats.depth import Track, write_profile
@@ -16,7 +18,7 @@ from arcsv.formats.run_folder import (
     RunFiles,
     remove_report,
 )
-from arcsv.formats.table.files import TABLE_NAME, write_samples
+from arcsv.formats.table.files import TABLE_NAME, table_text, write_samples
 from arcsv.formats.vcf.compression import compressed_copy
 from arcsv.formats.vcf.sites import Form
 from arcsv.formats.vcf.writing import VCF_NAME, write_vcf
@@ -35,14 +37,14 @@ class Results:
     genome: Genome
     copy_number: Sequence[Track] = ()  # of the first sample
 
-    def write(self, run: RunFiles) -> None:
+    def write(self, run: RunFiles, pool: Pool | None = None) -> None:
         """No file takes its name until all are complete, and the summary is the last to."""
         with ExitStack() as stack:
             summary, table, vcf, skipped = (
                 stack.enter_context(atomic_path(run / name))
                 for name in (SUMMARY_NAME, TABLE_NAME, VCF_NAME, SKIPPED_NAME)
             )
-            write_samples(table, self.samples)
+            text = pool and pool.meanwhile(partial(table_text, self.samples))
             form: Form = "cpx" if self.summary.command == "genotype" else "breakends"
             write_vcf(
                 vcf, self.samples, self.genome, form, self.summary.samples[0].inputs.reference
@@ -52,6 +54,10 @@ class Results:
             if self.copy_number:
                 profile = stack.enter_context(atomic_write(run / COPY_NUMBER_NAME))
                 write_profile(profile, self.copy_number, self.samples[0].sample)
+            if text:
+                table.write_text(text(), encoding="utf-8", newline="\n")
+            else:
+                write_samples(table, self.samples)
             write_regions(skipped, self.skipped)
             write_multiqc(stack.enter_context(atomic_path(run / MULTIQC_NAME)), self.summary)
             write_summary(summary, self.summary)

@@ -81,7 +81,7 @@ def run_into(
             summary = replace(
                 results.summary, fingerprint=fingerprint.contents, warnings=tuple(warnings)
             )
-            replace(results, summary=summary).write(destination.files)
+            replace(results, summary=summary).write(destination.files, resources.pool)
         except BaseException:
             if not holds_shards(shards):
                 shutil.rmtree(shards, ignore_errors=True)

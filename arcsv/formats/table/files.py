@@ -1,9 +1,11 @@
 """`arcsv_out.tab`: one row for each event."""
 
 import csv
+import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
+from typing import TextIO
 
 from arcsv.errors import ArcsvError
 from arcsv.formats.atomic import atomic_write
@@ -35,9 +37,19 @@ def write_table(
 
 def write_samples(path: Path, samples: Sequence[CallSet]) -> None:
     """One sample's rows after another's."""
+    write_rows(path, *_joint_table(samples))
+
+
+def table_text(samples: Sequence[CallSet]) -> str:
+    """What `write_samples` writes."""
+    _print_rows(text := io.StringIO(), *_joint_table(samples))
+    return text.getvalue()
+
+
+def _joint_table(samples: Sequence[CallSet]) -> tuple[list[str], Iterator[Mapping[str, object]]]:
     columns = table_columns(_list_columns(call for sample in samples for call in sample.calls))
     known: dict[Variant, Cells] | None = {} if samples[1:] else None
-    write_rows(path, columns, (row for sample in samples for row in _rows(sample, {}, known)))
+    return columns, (row for sample in samples for row in _rows(sample, {}, known))
 
 
 def rewrite_table(source: Path, calls: Iterable[Call], path: Path) -> None:
@@ -87,11 +99,15 @@ def _rows(
 
 def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
     with atomic_write(path) as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(map(as_cell, columns))
-        for row in rows:
-            cells = map(row.get, columns)
-            writer.writerow([MISSING if v is None or v == "" else _cell(v) for v in cells])
+        _print_rows(file, columns, rows)
+
+
+def _print_rows(file: TextIO, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
+    writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+    writer.writerow(map(as_cell, columns))
+    for row in rows:
+        cells = map(row.get, columns)
+        writer.writerow([MISSING if v is None or v == "" else _cell(v) for v in cells])
 
 
 def _cell(value: object) -> object:
