@@ -15,6 +15,7 @@ from arcsv.genome.call import Call, Row, without_genotype, written_as
 from arcsv.genome.junction import Junction
 from arcsv.genome.matching.tolerances import MOVED_ALLELE
 from arcsv.genome.region import Region, RegionSet
+from arcsv.genome.scales import EVENT_SEPARATION
 from arcsv.genome.variant import Variant
 from arcsv.model.depth import LongDepths
 from arcsv.model.kinship import Kinship
@@ -29,10 +30,12 @@ from arcsv.panel.tracing import traced
 from arcsv.pipeline.known_assembly import Spelling, assemble_at, pooled
 from arcsv.pipeline.locus import Locus, fetch_windows
 from arcsv.pipeline.pooling import SharedLocus
+from arcsv.pipeline.sites import repeat_of, sites_of
 from arcsv.pipeline.solver import Solver, why_absent
 from arcsv.pipeline.workspaces import workspaces_of
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeats import repeat_changed
+from arcsv.signals.site_fragments import MARGIN
 
 MAX_RIVALS = 4  # two haplotypes have few alleles
 
@@ -60,11 +63,15 @@ def genotype_group(workspace: Workspace, group: KnownLoci, kinship: Kinship) -> 
     windows = {sample: fetch_windows(each, plain) for sample, each in present.items()}
     junctions = list(dict.fromkeys(j for variant in given for j in variant.junctions))
     spelling = pooled([assemble_at(each, junctions, windows[n]) for n, each in present.items()])
-    refined = [refine(variant, spelling.candidates, junctions) for variant in given]
+    # A site's alleles are spelled by its own search, and are then matched by their lengths.
+    in_sites = _in_sites(junctions, spelling) if given[0].linear else []
+    others = [candidate for candidate in spelling.candidates if candidate not in in_sites]
+    refined = [refine(variant, others, junctions) for variant in given]
     forms = [_forms(*each, spelling) for each in zip(given, refined, strict=True)]
     locus = _locus(list(dict.fromkeys(chain.from_iterable(forms))), spelling.repeats)
     rivals = _rivals(junctions, spelling, layout_of(loci, reach).near) if given[0].linear else []
-    locus = replace(locus, candidates=(*locus.candidates, *rivals), reach=reach)
+    candidates = dict.fromkeys([*locus.candidates, *rivals, *in_sites])
+    locus = replace(locus, candidates=tuple(candidates), reach=reach)
     views = tuple(replace(locus, long_depths=depths) for depths in group.long_depths)
     solution = Solver(workspaces, SharedLocus(views), windows).solve(kinship)
     for sample, caller in solution.callers.items():
@@ -83,14 +90,14 @@ def _forms(given: Variant, refined: Variant, spelling: Spelling) -> list[Variant
     An exact junction that they do not spell, though they break off at it, is made imprecise, so
     that its ends can be moved. In a tandem repeat that would change nothing.
     """
-    broken = RegionSet(spelling.broken)
+    broken, sites = RegionSet(spelling.broken), [r.padded(MARGIN) for r in spelling.repeats]
     spelled_twice = [candidate for candidate in spelling.candidates if candidate.fragments > 1]
 
     def loosened(junction: Junction, spelled: Junction) -> Junction:
         if (
             spelled is not junction
             or not junction.precise
-            or repeat_changed(spelling.repeats, junction)
+            or (junction.colinear and any(site.contains(junction.span) for site in sites))
             or any(may_be(junction, candidate) for candidate in spelled_twice)
             or not any(broken.overlaps(end.interval) for end in junction.ends)
         ):
@@ -109,6 +116,8 @@ def _rivals(
     """The sample's indels that are none of the loci, whose reads must not count for one."""
     within = RegionSet(near)
     listed = [c for junction in given for c in versions_of(junction, spelling.candidates)]
+    # No haplotype could have both a locus and an indel within what it inverts or repeats.
+    rearranged = [j.span.padded(-EVENT_SEPARATION) for j in given if j.kind in ("INV", "DUP")]
     others = [
         candidate
         for candidate in spelling.candidates
@@ -117,9 +126,23 @@ def _rivals(
         and candidate.junction.inserted.complete
         and all(within.overlaps(place) for place in candidate.places)
         and candidate not in listed
+        and not any(block.contains(candidate.junction.span) for block in rearranged)
     ]
     others.sort(key=lambda candidate: -candidate.fragments)
     return others[:MAX_RIVALS]
+
+
+def _in_sites(given: Sequence[Junction], spelling: Spelling) -> list[Candidate]:
+    """What makes `call` solve the loci's place as a site, and starts its search there."""
+    asked = [Candidate.unknown_allele(repeat, Source.LENGTH) for repeat in spelling.changed]
+    spelled = [c for c in spelling.candidates if c.fragments > 1 and c.junction.colinear]
+    spans = RegionSet(junction.span.padded(1) for junction in given)
+    sites = RegionSet(filter(spans.overlaps, sites_of([*asked, *spelled])))
+    return [
+        c if c.junction.inserted.complete else Candidate.unknown_allele(repeat, c.signal)
+        for c in (*asked, *spelled)
+        if (repeat := repeat_of(c)) and sites.overlaps(repeat)
+    ]
 
 
 def _locus(variants: Sequence[Variant], repeats: Sequence[Region] = ()) -> Locus:

@@ -17,13 +17,14 @@ from arcsv.panel.copying import REACH
 from arcsv.panel.population import Population, population_of, population_with
 from arcsv.reads.arrays import Floats
 from arcsv.reads.pairs import Pairs
-from arcsv.signals.assembly.site_alleles import LONGEST_ALLELE, spell_alleles
+from arcsv.signals.assembly.site_alleles import spell_alleles
 from arcsv.signals.proposals import Candidate, Source
 from arcsv.signals.repeats import repeats_itself
 from arcsv.signals.site_fragments import MARGIN
 from arcsv.signals.site_reads import SiteReads
 
 MAX_PANEL_SEEDS = 32  # of a site's alleles: the likeliest, given the SNPs around it
+LONGEST_SITE = 6000  # which leaves its alleles room to grow
 FOREMOST = 4  # of those are scored whatever the search finds, which knows only the reads at hand
 
 
@@ -45,7 +46,7 @@ class Site:
 
 def sites_of(candidates: Sequence[Candidate]) -> list[Region]:
     """The repeats that they change, with margins that stop short of any other junction's end."""
-    repeats = filter(None, map(_repeat_of, candidates))
+    repeats = filter(None, map(repeat_of, candidates))
     sites = []
     for repeat in merge_regions(repeats, 2 * MARGIN):
         site = repeat.padded(MARGIN)
@@ -54,10 +55,10 @@ def sites_of(candidates: Sequence[Candidate]) -> list[Region]:
         start = max((at + 1 for at in near if at < repeat.start), default=site.start)
         end = min((at - 1 for at in near if at > repeat.end), default=site.end)
         sites.append(Region(site.contig, start, end))
-    return [site for site in sites if site.length < LONGEST_ALLELE - REACH // 4]
+    return [site for site in sites if site.length < LONGEST_SITE]
 
 
-def _repeat_of(candidate: Candidate) -> Region | None:
+def repeat_of(candidate: Candidate) -> Region | None:
     """Many insertions are a few bases of their place, repeated over and over."""
     junction = candidate.junction
     if candidate.frequency:

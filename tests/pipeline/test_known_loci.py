@@ -181,3 +181,16 @@ def test_large_events_are_genotyped_from_our_own_files(tmp_path, large, name):
     assert called[1].variant.junctions[0].inserted.source.contig == "c"
     assert copies(genotyped(tmp_path, carrier, run / name)) == [1] * 4
     assert copies(genotyped(tmp_path, other, run / name)) == [0] * 4
+
+
+def test_a_small_indel_within_an_inversion_does_not_cost_it_a_copy(tmp_path):
+    inverted = reverse_complement(BASES[5000:5300] + BASES[5316:5750])
+    carrier = {"chr1": BASES[:5000] + inverted + BASES[5750:]}
+    made = sequence(tmp_path, {"chr1": BASES}, [carrier] * 2)
+    assert copies(genotyped(tmp_path, made, ["chr1 5000 a N <INV> . . END=5750"])) == [2]
+
+
+def test_a_repeats_other_allele_is_not_taken_for_a_faulty_locus(tmp_path, people):
+    """The reads spell three more units, and would fit two better than none."""
+    locus = f"chr1 25000 a {PLAIN[24_999]} {PLAIN[24_999]}{UNIT * 2} . . SVTYPE=INS"
+    assert copies(genotyped(tmp_path, people[2], [locus])) == [0]

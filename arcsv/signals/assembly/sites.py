@@ -8,7 +8,6 @@ from typing import NamedTuple
 from arcsv.genome.homology import normalize
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region, merge_regions
-from arcsv.genome.scales import BREAK
 from arcsv.reads.columns import Reads
 from arcsv.settings import Settings
 from arcsv.signals.assembly.bridging import OpenSite, open_site
@@ -30,10 +29,9 @@ from arcsv.signals.significance import Cutoffs
 
 SITE_MARGIN = 20  # takes in the other side of a target-site duplication or a microhomology
 SITE_GAP = SAME_REPEAT  # closer sites share their reads, so they are assembled once
-MAX_SITE = BREAK  # longer ones are cut, so that each assembly stays small
+MAX_SITE = 1000  # longer ones are cut, so that each assembly stays small
 MAX_TARGETS = 6  # places that the mates and split parts point to; more mean a repeat
 MAX_SPLIT_READS = 40  # looked at for each site
-PART_MARGIN = POOL_MARGIN  # around a split part, for the rest of its contig
 MAX_FRUITLESS = 3  # contigs in a row that spell the reference or a lone chimera, as the rest will
 REPEAT_CONTIGS = 4  # within a repeat, whose alleles they only start the search for
 MAX_REJECTIONS = 2  # contigs of paralogs, after which the site is given up as a pile of them
@@ -130,9 +128,9 @@ def _assemble(tile: Tile, realigner: Realigner, evidence: SiteEvidence) -> bool:
 
 def _part_targets(parts: Sequence[tuple[int, Part]]) -> list[Region]:
     regions = [part.region for _, part in parts]
-    places = merge_regions(regions, 2 * PART_MARGIN)
+    places = merge_regions(regions, 2 * POOL_MARGIN)
     places.sort(key=lambda place: -sum(map(place.overlaps, regions)))
-    return [place.padded(PART_MARGIN) for place in places]
+    return [place.padded(POOL_MARGIN) for place in places]
 
 
 def _as_aligned(
