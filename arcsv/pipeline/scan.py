@@ -30,7 +30,7 @@ from arcsv.signals.spanning import SpanningClique
 # Where only the depth is wanted, it is counted in smaller cells. A region may be all gain or loss,
 # so the normal depth is learned from further cells all over the genome.
 CELL, BACKGROUND_CELLS = TILE // 8, 64
-SITES_PER_TILE = TILE // CELL  # are assembled in about the time of its scan
+SITES_PER_TILE = 8  # are assembled in about the time of its scan
 
 
 @dataclass

@@ -5,13 +5,12 @@ import numpy as np
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from arcsv.reads._vectors cimport BLOCK
-
 cdef enum:
-    WORDS = 4  # each with a bit for a BLOCK of nodes
+    BITS = 64  # of a word, one for each node
+    WORDS = 4
     MAX_ACTIVE = 1024  # bounds the work; a clique that finds no room is not followed
 
-MAX_NODES = BLOCK * WORDS
+MAX_NODES = BITS * WORDS
 
 cdef struct Clique:
     uint64_t[WORDS] bits
@@ -31,11 +30,11 @@ cdef inline bint is_subset(Clique *a, Clique *b) noexcept:
 
 
 cdef inline bint holds(Clique *clique, unsigned node) noexcept:
-    return clique.bits[node // BLOCK] >> node % BLOCK & 1
+    return clique.bits[node // BITS] >> node % BITS & 1
 
 
 cdef inline void toggle(Clique *clique, unsigned node, bint wanted) noexcept:
-    clique.bits[node // BLOCK] ^= <uint64_t>wanted << node % BLOCK
+    clique.bits[node // BITS] ^= <uint64_t>wanted << node % BITS
 
 
 cdef int add_if_maximal(Clique *cliques, int count, Clique clique) noexcept:
@@ -72,13 +71,13 @@ def largest_clique(const int64_t[:] positions, const int64_t[:] sums, int64_t lo
     cdef int count = positions.shape[0], left, bottom, word, node, held, most = 0, best_left = 0, best_bottom = 0
     if not count == sums.shape[0] <= MAX_NODES:
         raise ValueError(f"at most {MAX_NODES} pairs, each with a position and a sum")
-    cdef Clique[BLOCK * WORDS] columns, rows
+    cdef Clique[BITS * WORDS] columns, rows
     following(positions, longest_fragment, columns)
     following(sums, spread, rows)
     for left in range(count):
         for bottom in range(count):
             held = 0
-            for word in range((count + BLOCK - 1) // BLOCK):
+            for word in range((count + BITS - 1) // BITS):
                 held += __builtin_popcountll(columns[left].bits[word] & rows[bottom].bits[word])
             if held > most:
                 most, best_left, best_bottom = held, left, bottom

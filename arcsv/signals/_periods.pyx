@@ -12,8 +12,8 @@ from arcsv.reads._kmers cimport (
 from arcsv.reads._words cimport WORD_BASES, scrambled
 
 cdef enum:
-    K = 2 * OCTET  # bases, which seldom stand twice by chance
-    SHARED = K + OCTET  # identical bases, which two sequences do not share by chance
+    K = 16  # bases, which seldom stand twice by chance
+    SHARED = 24  # identical bases, which two sequences do not share by chance
     REMEMBERED = 8192  # k-mers. The table need only hold one period's
 
 WORD = SHARED

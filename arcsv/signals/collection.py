@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAK
 from arcsv.reads.columns import Reads
 from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import PairReader
@@ -25,7 +24,7 @@ SIGNALS = (
     repeat_lengths.SIGNAL,
     sites.SIGNAL,
 )
-MARGIN = BREAK  # beyond two fragments, for the contig that grows from a site at a tile's edge
+MARGIN = 1000  # beyond two fragments, for the contig that grows from a site at a tile's edge
 
 
 class Collector:

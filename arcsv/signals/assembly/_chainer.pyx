@@ -6,7 +6,7 @@ from libc.stdlib cimport abs
 from libc.string cimport memset
 
 from arcsv.reads._kmers cimport (
-    MISMATCH_PENALTY, OCTET, UNKNOWN, Entry, KmerIndex, add_kmer, complement, create_index, find_kmer, free_index,
+    MISMATCH_PENALTY, UNKNOWN, Entry, KmerIndex, add_kmer, complement, create_index, find_kmer, free_index,
     kmer_at, reverse_into,
 )
 from arcsv.reads._memory cimport Memory, reserve
@@ -18,6 +18,7 @@ cdef enum:
     MISMATCH = -MISMATCH_PENALTY * MATCH
     OPEN = 15 * MATCH  # a match must be longer than chance gives in some 50 kb
     ELSEWHERE = 3 * MATCH
+    DISTANCE_STEP = 8  # bases from home that cost one part of a MATCH
     MARGIN = 40  # a match is followed this far beyond its outermost seeds
     MAX_DIAGONALS = 96  # only tandem repeats have more; those with most seeds are kept
 SPACER = "N" * (2 * MARGIN)  # between two texts, which no match then runs across
@@ -70,7 +71,7 @@ def best_chain(const uint8_t[::1] contig, const uint8_t[::1] text, int home, int
     cdef Last *last_match = <Last *>memset(reserve(memory, (size + 1) * sizeof(Last)), -1, (size + 1) * sizeof(Last))
     for d in range(count):
         on = &diagonals[d]
-        on.cost = OPEN + min(abs(on.origin - home) // OCTET + (on.origin != home) + (on.step < 0), MATCH - 1)
+        on.cost = OPEN + min(abs(on.origin - home) // DISTANCE_STEP + (on.origin != home) + (on.step < 0), MATCH - 1)
         if not local_start <= on.origin + on.step * (on.first + on.last) // 2 < local_end:
             on.cost += ELSEWHERE
         on.score, on.opened = -on.cost, on.first

@@ -17,10 +17,10 @@ from arcsv.signals.assembly.matches import (
     SELF_EVIDENT,
     Match,
 )
-from arcsv.signals.repeats import LONGEST_REPEAT, MAX_PERIOD, MIN_RECURRING, K, repeat_holding
+from arcsv.signals.repeats import MAX_PERIOD, MIN_RECURRING, K, repeat_holding
 
 MIN_UNALIGNED = LONG_CLIP  # fewer bases cannot be placed, and are no evidence of an insertion
-MAX_EXPANSION = LONGEST_REPEAT  # a contig spans no larger change in a tandem repeat
+MAX_EXPANSION = 3000  # a contig spans no larger change in a tandem repeat
 MAX_NEW_SHARE = 0.25  # of the bases between two anchors; with more, it is an insertion
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from arcsv.genome.junction import Breakend, Junction
 from arcsv.genome.region import Region
-from arcsv.genome.scales import EVENT_SEPARATION, INVERTED_REPEAT
+from arcsv.genome.scales import EVENT_SEPARATION
 from arcsv.reads.columns import Reads
 from arcsv.reads.mismatches import count_mismatches
 from arcsv.signals.assembly.contigs import assemble
@@ -23,7 +23,7 @@ MIN_MATES = 4  # fewer are chimeras, and would close no gap
 FIRST_MATES, MAX_MATES = 10, 40
 MAX_TRIES = 3  # contigs, since each haplotype may have an insertion of its own
 MAX_SURE_INSERTION = EVENT_SEPARATION  # in a longer one, a contig may skip copies that it lacks
-SHORTEST_ELEMENT = INVERTED_REPEAT - EVENT_SEPARATION  # nearly an Alu. Less may be closed too soon
+SHORTEST_ELEMENT = 250  # about a whole Alu. What is shorter may have been closed too soon
 JOINED_SHARE = 0.7  # of the mates. Those of an element's relatives are spread more widely
 RELATIVE_DIVERGENCE = 0.01  # beyond the sample's own. Few copies of an element are closer
 
