@@ -24,7 +24,7 @@ def call(
     alignments: PathLike | Sequence[PathLike],
     reference: PathLike,
     *,
-    regions: str | Sequence[str] = (),
+    regions: str | Sequence[str] | None = (),
     exclude: PathLike | None = None,
     sample: str | None = None,
     sex: str | None = None,
@@ -51,7 +51,7 @@ def call(
         Inputs(
             tuple(map(Path, paths)), Path(reference), sample, None if panel is None else Path(panel)
         ),
-        regions=[regions] if isinstance(regions, str) else regions,
+        regions=[regions] if isinstance(regions, str) else regions or (),
         exclude=None if exclude is None else Path(exclude),
         sex=sex,
     )

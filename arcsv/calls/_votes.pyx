@@ -35,10 +35,12 @@ def count_over_junction(
 ):
     """Marks the fragments that favour a haplotype and span one of a junction's `uses`, each a stretch of it.
 
-    Counts those with a read across an edge, the others, and those with a read before it and after it.
+    Counts those with a read across an edge, the others, those with a read before it and after it, and
+    then the reads across an edge that face right and left.
     """
     cdef int splits = 0, pairs = 0, befores = 0, afters = 0, side
-    cdef bint split, spanning, before, after
+    cdef int[2] facing = [0, 0]
+    cdef bint crosses, split, spanning, before, after
     cdef int64_t start, end
     cdef Fragment fragment
     cdef Py_ssize_t f
@@ -53,12 +55,14 @@ def count_over_junction(
                 if places[f, side] >= 0:
                     before |= fragment.starts[side] + fragment.ends[side] < 2 * start
                     after |= fragment.starts[side] + fragment.ends[side] > 2 * end
-                    split |= fragment.starts[side] + OVERHANG < start < fragment.ends[side] - OVERHANG
-                    split |= fragment.starts[side] + OVERHANG < end < fragment.ends[side] - OVERHANG
+                    crosses = fragment.starts[side] + OVERHANG < start < fragment.ends[side] - OVERHANG
+                    crosses |= fragment.starts[side] + OVERHANG < end < fragment.ends[side] - OVERHANG
+                    split |= crosses
+                    facing[(places[f, 2] ^ side) & 1] += crosses
         if spanning:
             splits, pairs, befores, afters = splits + split, pairs + (not split), befores + before, afters + after
             marks[f] = True
-    return splits, pairs, befores, afters
+    return (splits, pairs), (befores, afters), (facing[0], facing[1])
 
 
 def count_over_breaks(

@@ -25,7 +25,7 @@ from arcsv.genome.region import Region
 from arcsv.genome.variant import Variant
 from arcsv.model.likelihood import Likelihood
 from arcsv.model.posterior import Posterior
-from arcsv.model.prior import artefact_cost, is_small_variant
+from arcsv.model.prior import artefact_cost, is_small_variant, one_strand_odds
 from arcsv.model.unlisted import unlisted_odds
 from arcsv.reads.arrays import Floats
 from arcsv.reads.columns import mean_mapq
@@ -249,7 +249,8 @@ class Caller:
         )
 
     def _absolute_fit(self, variant: Variant, marginal: Marginal, sizes: Sizes) -> AbsoluteFit:
-        cost, by_reads = artefact_cost(variant, self.model), self.posterior.terms[0]
+        votes, by_reads = self.votes(marginal.event), self.posterior.terms[0]
+        cost = artefact_cost(variant, self.model) - one_strand_odds(votes.strands)
         depth = depth_fit(marginal, self._carrier(marginal.event), self.likelihood)
         around = [end.interval.padded(self.model.longest_fragment) for end in variant.ends]
         # Such an allele needs no second proof by depth, which the reads of its relatives disturb.
@@ -264,9 +265,7 @@ class Caller:
                 deep.overlaps(near) for deep in self.high_depth for near in around
             ),
             in_repeat=bool(self._site_of(variant) or in_panel),
-            like_paralog=like_paralog(
-                marginal, self.likelihood, self.votes(marginal.event).variant
-            ),
+            like_paralog=like_paralog(marginal, self.likelihood, votes.variant),
         )
 
     def _site_of(self, variant: Variant) -> SiteReads | None:

@@ -23,6 +23,7 @@ class Votes:
     variant: Mask  # over the locus's fragments
     reference: Mask
     reference_per_breakpoint: int
+    strands: tuple[int, int] = (0, 0)  # the reads across its junctions that face right, and left
 
     @property
     def spanning(self) -> int:
@@ -48,12 +49,13 @@ def count_votes(
 
     favours = favouring(density, plain, comparison.outlier, DECISIVE)
     uses = [(used.canonical(), (start, end)) for used, start, end in fit.sequence.junctions]
-    support, anchored = [], []
+    support, anchored, strands = [], [], []
     for junction in map(Junction.canonical, junctions):
         stretches = [stretch for used, stretch in uses if used == junction]
         counts = count_over_junction(fit.places, *shapes, favours, stretches, variant)
-        support.append(Support(*counts[:2]))
-        anchored.append(counts[2:])
+        support.append(Support(*counts[0]))
+        anchored.append(counts[1])
+        strands.append(counts[2])
 
     # Pairs around a small indel fit either allele and are no vote. But a duplication keeps the
     # reference's adjacencies, so there they need only fit as well.
@@ -64,7 +66,9 @@ def count_votes(
     places = {(end.contig, end.position) for junction in junctions for end in junction.ends}
     breaks = [likelihood.reference.offset(*place) for place in places]
     unbroken = count_over_breaks(comparison.fits[0].places, *shapes, favours, breaks, reference)
-    return Votes(tuple(support), tuple(anchored), variant, reference, round(unbroken / len(breaks)))
+    right, left = map(sum, zip(*strands, strict=True))
+    against = round(unbroken / len(breaks))
+    return Votes(tuple(support), tuple(anchored), variant, reference, against, (right, left))
 
 
 def count_site_votes(

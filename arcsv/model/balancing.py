@@ -1,11 +1,13 @@
 """Asks copy-number balance for walks, with the depths and the support that a locus has."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, zip_longest
 
 import numpy as np
 
 from arcsv.depth.profile import OUTLIER_SD
-from arcsv.genome.junction import Junction
+from arcsv.genome.junction import Junction, Side
+from arcsv.genome.region import Region
 from arcsv.genome.scales import BREAK, EVENT_SEPARATION
 from arcsv.graph.balance import Balance, balance, with_loose_ends
 from arcsv.graph.decomposition import decompositions
@@ -70,6 +72,28 @@ def loose_paths(layout: Layout, junctions: Sequence[Junction]) -> Iterator[Path]
         path = decompositions(layout.cuts, junctions, copies)[0]
         if sum(len(walk.junctions) for walk in path) == len(junctions):  # none closed a circle
             yield path
+
+
+def with_indels_of(other: Path, path: Path) -> Path:
+    """A haplotype that breaks off may well have the indels that lie clear of the break."""
+    ends = [end for walk in path for junction in walk.junctions for end in junction.ends]
+    indels = [
+        junction
+        for junction in chain.from_iterable(walk.junctions for walk in other)
+        if junction.colinear
+        and junction.jump >= 0
+        and not any(junction.span.padded(1).overlaps(end.interval) for end in ends)
+    ]
+    walks = []
+    for walk in path:
+        junctions: list[Junction] = []
+        for (entry, exit_), ending in zip_longest(walk.stretches(), walk.junctions):
+            stretch = Region(entry.contig, *sorted((entry.position, exit_.position))).padded(-1)
+            passed = [indel for indel in indels if stretch.contains(indel.span)]
+            junctions += passed if entry.side is Side.RIGHT else [j.flipped() for j in passed[::-1]]
+            junctions += filter(None, [ending])
+        walks.append(walk._replace(junctions=tuple(junctions)))
+    return tuple(walks) if all(walk.is_path for walk in walks) else path
 
 
 def _rearranges(junction: Junction, candidate: Candidate) -> bool:

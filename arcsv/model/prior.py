@@ -32,6 +32,7 @@ ARTEFACT, FAR_ARTEFACT = 10.0, 40.0
 # look like the flanks of an open insertion, and are about as common as true ones.
 STRAY_READS = 2.5
 FEW_FOLDBACKS, FOLDBACK_WEIGHT = 1e-3, 3.0
+OTHER_STRAND = 0.02  # of the reads of an artefact that arises in the sequencer, as after a run of T
 # Where reads have strayed in from a paralog, a false event can explain nearly as many again as are
 # left over. So it must pay for those first, at under half of what each outlier costs.
 STRAY = 4.0
@@ -100,3 +101,14 @@ def artefact_cost(event: Variant, model: SampleModel) -> float:
         return STRAY_READS
     foldbacks = max(library.foldback_rate for library in model.libraries)
     return max(ARTEFACT - FOLDBACK_WEIGHT * math.log1p(foldbacks / FEW_FOLDBACKS), 0)
+
+
+def one_strand_odds(strands: tuple[int, int]) -> float:
+    """By how much an artefact gains from the strands of the reads that cross a junction.
+
+    Those of a molecule, true or chimeric, face either way. A sequencer's errors lie on one strand.
+    """
+    fewer, more = sorted(strands)
+    either = math.log(1 / 2)
+    odds = either + more * math.log1p(-OTHER_STRAND) + fewer * math.log(OTHER_STRAND)
+    return max(odds - (fewer + more) * either, 0)

@@ -17,7 +17,7 @@ from arcsv.graph.alleles import allele_sites, stands_alone
 from arcsv.graph.partition import MAX_JUNCTIONS
 from arcsv.graph.paths import AdjacencyGraph, Path
 from arcsv.graph.search import search
-from arcsv.model.balancing import balanced_paths
+from arcsv.model.balancing import balanced_paths, with_indels_of
 from arcsv.model.depth import BlockDepths, LongDepths, Windows
 from arcsv.model.divergence import local_divergence
 from arcsv.model.fragments import gather_fragments
@@ -179,7 +179,10 @@ class LocusReads:
             indels = frozenset(n for n, c in enumerate(offered.values()) if stands_alone(c))
             wanted = settings.max_paths // (FAR_SAVING if any(map(is_far, offered)) else 1)
             paths = search(graph, rank, min(max(wanted, 1), affordable), indels)
-        paths += balanced_paths(self.layout, self.likelihood.depths, offered, self.ploidy)
+        balanced = list(balanced_paths(self.layout, self.likelihood.depths, offered, self.ploidy))
+        broken = [p for p in balanced if all(j.single for walk in p for j in walk.junctions)]
+        best = rank(paths)[:2] if broken else []
+        paths += [*balanced, *(with_indels_of(other, path) for other in best for path in broken)]
         found = list(map(haplotype, dict.fromkeys(paths)))
         known = KnownHaplotypes(self.layout, self.likelihood.depths, self.ploidy)
         return known.added(found, self.known.values(), lambda each: self.decide(each).posterior)

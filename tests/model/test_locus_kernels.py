@@ -114,6 +114,7 @@ def test_fragments_vote_by_where_their_reads_lie():
         np.full((6, 2), READ, np.int32),
         np.full(6, 220),
     )
-    assert count_over_junction(*shapes, favours, [(1000, 1000)], marks[0]) == (1, 2, 2, 2)
+    counts = count_over_junction(*shapes, favours, [(1000, 1000)], marks[0])
+    assert counts == ((1, 2), (2, 2), (1, 0))
     assert count_over_breaks(*shapes, favours, [1000, 1250], marks[1]) == 6
     assert [np.flatnonzero(own).tolist() for own in marks] == [[0, 1, 2], [0, 1, 2, 4]]

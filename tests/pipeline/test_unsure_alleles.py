@@ -5,7 +5,15 @@ import json
 import pysam
 import pytest
 from outcomes import brief, called, passing
-from simulation import diverged, random_bases, rearrange, reverse_complement, sequence, write_bam
+from simulation import (
+    Library,
+    diverged,
+    random_bases,
+    rearrange,
+    reverse_complement,
+    sequence,
+    write_bam,
+)
 
 import arcsv
 from arcsv.cli.main import main
@@ -114,3 +122,31 @@ def test_a_paralog_at_one_breakpoint_does_not_hide_a_large_event(tmp_path):
     stages = json.loads((tmp_path / "why" / "explain.json").read_text())["stages"]
     best = [row["events"] for row in stages["genotypes"]["ranking"] if row["rank"] == 1]
     assert f"{call.sv_class} of {call.size:,} bp" in best
+
+
+def test_a_junction_whose_reads_lie_on_one_strand_is_less_sure(tmp_path):
+    genome, altered = between(random_bases(900, seed=106), "")
+    with pysam.AlignmentFile(sequence(tmp_path / "other", genome, [altered]).bam) as file:
+        others = list(file)
+    split = [r for r in others if r.has_tag("SA") and not r.is_supplementary]
+    forward, reverse = ([r.query_name for r in split if r.is_reverse == way] for way in (0, 1))
+    made = sequence(tmp_path, genome, [genome], [Library(depth=12)])
+    with pysam.AlignmentFile(made.bam) as file:
+        header, records = file.header, list(file)
+
+    def quality(names):
+        fields = (
+            r.to_dict() | {"name": f"x{r.query_name}"} for r in others if r.query_name in names
+        )
+        added = [pysam.AlignedSegment.from_dict(each, header) for each in fields]
+        write_bam(made.bam, header, records + added)
+        (call,) = called(made)
+        return call.quality
+
+    assert quality(forward[:6]) < quality(forward[:3] + reverse[:3]) - 10
+
+
+def test_a_haplotype_that_breaks_off_may_have_the_deletion_before_the_break(tmp_path):
+    altered = LEFT[:7300] + LEFT[7340:] + random_bases(3000, seed=107)
+    made = sequence(tmp_path, {"chr1": LEFT + RIGHT}, [{"chr1": altered}] * 2)
+    assert [(c.sv_class, c.genotype.copies) for c in called(made)] == [("DEL", 2), ("BND", 2)]
