@@ -64,9 +64,8 @@ def _rows(solution: Solution, solver: Solver) -> list[Row]:
     """An indel that is too small to report is only counted, and needs no qualities."""
     rows = []
     for number, alike in solution.called.items():
-        event = Call("", solution.events[number])
-        if is_small_variant(event.variant, solution.min_size):
-            rows.append((event,) * len(solver.workspaces))
+        if is_small_variant(event := solution.events[number], solution.min_size):
+            rows.append((Call("", event),) * len(solver.workspaces))
             continue
         calls = solution.calls(alike)
         shown = best_carrier(calls.values())

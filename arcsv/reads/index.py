@@ -18,6 +18,7 @@ from arcsv.reads.files import spread
 
 CHECKED_BINS = 64  # each costs a seek and a block; another file's index fails nearly all of them
 IDENTIFYING_BYTES = 64  # of a record: its fixed fields and most of its name
+COMPRESSION = 6  # few BAMs shrink more, so a guess within a block is seldom too late
 
 _BAI_SHIFT, _BAI_DEPTH = 14, 5
 _TBI_HEADER = 36  # bytes before the names of the contigs
@@ -54,7 +55,8 @@ class BamIndex:
         if not 0 < after < steps.shape[1]:
             return None
         (left, right), (first, last) = steps[:, after - 1 : after + 1].tolist()
-        return int(first + (last - first) * (position - left) // (right - left)) >> 16
+        first, last = ((at >> 16) + (at & 0xFFFF) // COMPRESSION for at in (first, last))
+        return int(first + (last - first) * (position - left) // (right - left))
 
 
 def joined(spans: Iterable[tuple[int, int]]) -> Spans:
