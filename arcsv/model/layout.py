@@ -18,6 +18,11 @@ FREE_GAP = 6000  # a shorter gap is read through, which costs little more than a
 NO_BLOCK = -1
 
 
+def depth_flank(length: int, longest_fragment: int) -> int:
+    """The bases that are counted beyond a fragment's reach. A long event's depth needs more."""
+    return min(max(DEPTH_FLANK - longest_fragment, longest_fragment // 2) + length, DEPTH_FLANK)
+
+
 @dataclass(frozen=True)
 class Layout:
     regions: tuple[Region, ...]  # on each contig, from its first breakpoint to its last, flanked
@@ -45,10 +50,8 @@ class Layout:
         near = merge_regions(
             (place.padded(longest_fragment) for place in (*seen, *sites)), gap=longest_fragment
         )
-        # A long event's depth is worth measuring more exactly than a short one's.
         spans = merge_regions((*seen, *sites), gap=sys.maxsize)
-        least = max(DEPTH_FLANK - longest_fragment, longest_fragment // 2)
-        flank = min(least + sum(span.length for span in spans), DEPTH_FLANK)
+        flank = depth_flank(sum(span.length for span in spans), longest_fragment)
         counted = merge_regions((region.padded(flank) for region in near), FREE_GAP)
         regions = tuple(
             reaching(region, contig_ends)

@@ -14,7 +14,8 @@ from arcsv.depth.model import DepthModel
 from arcsv.execution.job import Workspace
 from arcsv.execution.runner import Runner
 from arcsv.genome.region import Region, RegionSet, grid_cells, merge_regions, subtract_regions
-from arcsv.genome.scales import DEPTH_FLANK, EVENT_SEPARATION
+from arcsv.genome.scales import EVENT_SEPARATION
+from arcsv.model.layout import depth_flank
 from arcsv.panel.copying import REACH
 from arcsv.reads.columns import Reads
 from arcsv.reads.deep_bins import BIN, TILE
@@ -85,7 +86,7 @@ def scan_tile(workspace: Workspace, tile: Region) -> Scan:
 
 def _likely_windows(workspace: Workspace, evidence: Evidence, tile: Region) -> list[Region]:
     """What the loci of a tile will read, going by its notes."""
-    settings, reach = workspace.settings, workspace.model.longest_fragment + DEPTH_FLANK
+    settings, reach = workspace.settings, workspace.model.longest_fragment
     cliques = (clique.candidate for clique in evidence.of(SpanningClique))
     places = [length.repeat for length in evidence.of(RepeatLength)]
     places += (c.here.interval for c in evidence.of(PairCluster))
@@ -98,8 +99,9 @@ def _likely_windows(workspace: Workspace, evidence: Evidence, tile: Region) -> l
         if not small and (candidate.fragments > 1 or not candidate.reads):
             places += [*candidate.places, *filter(None, [candidate.repeat])]
             places += [junction.span] * (not is_far(junction))
-    margin = reach + EVENT_SEPARATION + (REACH if workspace.panel else 0)
-    return merge_regions((p.padded(margin) for p in places if p.overlaps(tile)), BIN)
+    margin = EVENT_SEPARATION + (REACH if workspace.panel else 0)
+    loci = merge_regions((place.padded(margin) for place in places if place.overlaps(tile)), reach)
+    return merge_regions((p.padded(reach + depth_flank(2 * p.length, reach)) for p in loci), BIN)
 
 
 def bridge_sites(runner: Runner, evidence: Evidence) -> None:

@@ -91,7 +91,7 @@ class Excerpts:
 
 def _packed(content: bytes) -> bytes:
     """LZ4 makes reads a quarter as large, in a tenth of the time that their decoding took."""
-    packed: bytes = lz4.frame.compress(content, content_checksum=True)
+    packed: bytes = lz4.frame.compress(content, block_checksum=True, block_linked=False)
     return packed
 
 
