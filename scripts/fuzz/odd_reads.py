@@ -14,6 +14,7 @@ from arcsv.errors import ArcsvError
 from arcsv.execution.job import Inputs
 from arcsv.execution.runner import Resources
 from arcsv.pipeline.genotype import loci_for, run_genotype
+from arcsv.pipeline.relatives import Relatives
 from arcsv.pipeline.request import Request, prepare
 
 # Variants beside the ends of a contig, a gap and a tandem repeat. A read outspans `tiny`.
@@ -106,7 +107,7 @@ def case(dice: random.Random) -> str:
         arcsv.call(reads, DONOR.reference, output="odd", overwrite=True)
         samples = [prepare(Request(Inputs((reads,), DONOR.reference)))]
         for loci in Path("clean"), Path("odd"):
-            run_genotype(samples, loci_for(samples, loci), Resources())
+            run_genotype(Relatives(samples), loci_for(samples, loci), Resources())
     except ArcsvError as error:
         return f"refused: {str(error)[:60]}"
     return f"called {reads.suffix}"

@@ -91,3 +91,9 @@ def test_a_plain_read_must_clear_a_junction_and_an_unusual_one_only_cross_it():
     contig = Contig(np.zeros(400, np.uint8), 0, placed, keys, unusual)
     assert contig.crossing(200, 200) == {1, 2, 3, 7}
     assert contig.unusual_fragments() == {0, 1, 2, 3}
+
+
+def test_a_contig_does_not_account_for_a_read_whose_break_may_lie_beyond_its_end():
+    placed = np.array([(0, -60, 90), (1, -2, 148), (2, 300, 450)], np.int32)
+    keys, unusual = np.arange(3, dtype=np.uint64), np.ones(3, bool)
+    assert Contig(np.zeros(400, np.uint8), 0, placed, keys, unusual).unusual_fragments() == {1}

@@ -19,3 +19,6 @@ def fragments_over(
     near: int,
     clear: int,
 ) -> frozenset[int]: ...
+def fragments_within(
+    placed: Ints, keys: NDArray[np.uint64], unusual: Mask, start: int, end: int
+) -> frozenset[int]: ...

@@ -77,3 +77,13 @@ def fragments_over(
         if first < start - clear and last > end + clear or unusual[row] and first < end + near and last > start - near:
             names.append(keys[row])
     return frozenset(names)
+
+
+def fragments_within(const int32_t[:, ::1] placed, const uint64_t[::1] keys, const uint8_t[::1] unusual, int start, int end):
+    """The names of a contig's unusual reads that lie within a stretch."""
+    cdef Py_ssize_t read
+    names = []
+    for read in range(placed.shape[0]):
+        if unusual[placed[read, 0]] and start <= placed[read, 1] and placed[read, 2] <= end:
+            names.append(keys[placed[read, 0]])
+    return frozenset(names)

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from arcsv.genome.region import Region
 from arcsv.reads.arrays import Codes, Ints, Mask
-from arcsv.reads.columns import MAX_READ_LENGTH, Reads, Sequences
+from arcsv.reads.columns import Reads, Sequences
 from arcsv.signals.assembly._assembler import Assembler
 from arcsv.signals.assembly._pool import (
     fragments_over,
+    fragments_within,
     in_order_of_names,
     pooled_rows,
     ranked_seeds,
@@ -36,8 +37,9 @@ class Contig(NamedTuple):
     unusual: Mask  # of the pool: clipped, gapped or unmapped
 
     def unusual_fragments(self) -> frozenset[int]:
-        size = len(self.bases)
-        return fragments_over(self.placed, self.keys, self.unusual, 0, size, 0, MAX_READ_LENGTH)
+        """Of the reads that it holds. One that hangs over an end may have its break beyond."""
+        held = -MIN_OVERHANG, len(self.bases) + MIN_OVERHANG
+        return fragments_within(self.placed, self.keys, self.unusual, *held)
 
     def crossing(
         self, start: int, end: int, homology: int = 0, in_repeat: bool = False
