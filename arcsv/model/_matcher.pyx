@@ -21,7 +21,7 @@ from arcsv.reads._memory cimport Memory, reserve, zeros
 from arcsv.reads._vectors cimport BLOCK
 
 cdef enum:
-    MIN_CORE = 10  # bases of a hit's match that a piece must hold for the hit to lie on it
+    MIN_HELD = 10  # bases of a hit's match that a piece must hold for the hit to lie on it
 
 SCORE_UNIT = UNIT
 
@@ -87,7 +87,7 @@ cdef class Matcher:
             for p in range(touched.first, touched.end):
                 start, end = haplotype.pieces[p].start, haplotype.pieces[p].end
                 overhang = max(start - hit.start, 0) + max(hit.start + length - end, 0)
-                if (min(hit.start + hit.last, end) - max(hit.start + hit.first, start) < MIN_CORE) | (
+                if (min(hit.start + hit.last, end) - max(hit.start + hit.first, start) < MIN_HELD) | (
                     hit.score + overhang * self.reads.best_match < best - NEGLIGIBLE
                 ):
                     continue
