@@ -19,12 +19,11 @@ from arcsv.reads.arrays import Floats
 from arcsv.reads.pairs import Pairs
 from arcsv.signals.assembly.site_alleles import spell_alleles
 from arcsv.signals.proposals import Candidate, Source
-from arcsv.signals.repeats import repeats_itself
+from arcsv.signals.repeats import LONGEST_SITE, repeats_itself
 from arcsv.signals.site_fragments import MARGIN
 from arcsv.signals.site_reads import SiteReads
 
 MAX_PANEL_SEEDS = 32  # of a site's alleles: the likeliest, given the SNPs around it
-LONGEST_SITE = 6000  # which leaves its alleles room to grow
 FOREMOST = 4  # of those are scored whatever the search finds, which knows only the reads at hand
 
 

@@ -8,7 +8,7 @@ from arcsv.reads.library import SampleModel
 from arcsv.reads.pairs import PairReader
 from arcsv.reads.sample import Sample
 from arcsv.settings import Settings
-from arcsv.signals import clips, pairs, repeat_lengths, repeats, spanning
+from arcsv.signals import clips, misfits, pairs, repeat_lengths, repeats, spanning
 from arcsv.signals.assembly import sites
 from arcsv.signals.observed_length import SpanningModel
 from arcsv.signals.proposals import Candidate
@@ -21,6 +21,7 @@ SIGNALS = (
     pairs.SIGNAL,
     spanning.SIGNAL,
     repeats.SIGNAL,
+    misfits.SIGNAL,
     repeat_lengths.SIGNAL,
     sites.SIGNAL,
 )

@@ -1,26 +1,22 @@
 """Tandem repeats, found in the reference itself so that no annotation is needed."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
-
-import numpy as np
 
 from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region, merge_regions
 from arcsv.genome.scales import EVENT_SEPARATION
 from arcsv.genome.sequence import Genome, reverse_complement
-from arcsv.reads.arrays import Ints, encode
-from arcsv.reads.columns import MAX_READ_LENGTH, Reads
-from arcsv.reads.mismatches import MANY_MISMATCHES, count_mismatches
+from arcsv.reads.arrays import encode
 from arcsv.signals._periods import commonest_copy, recurring_runs
-from arcsv.signals.proposals import WELL_SUPPORTED
-from arcsv.signals.signal import Signal, Site, Tile
+from arcsv.signals.signal import Signal, Tile
 
 K = 11  # short enough to recur in diverged copies, too long to recur by chance within a period
 MAX_PERIOD = 125  # reads tell longer copies apart, unless those are nearly the same
 MIN_HIDING_REPEAT = 90  # reads span shorter ones, and show a change as a gap or a long clip
 LONGEST_REPEAT = 3000  # is followed this far on each side of a place
+LONGEST_SITE = 6000  # whose alleles are spelled whole. That leaves them room to grow
 MIN_PALINDROMIC = 0.1  # of its k-mers, that a repeat has on both strands
 MIN_RECURRING = 0.3  # of a repeat's k-mers
 EDGE = EVENT_SEPARATION // 2  # a repeat's ends are this uncertain
@@ -46,33 +42,6 @@ def tandem_repeats(genome: Genome, window: Region) -> list[Region]:
         for start, end, recurring in recurring_runs(codes, k, max_period, MAX_PERIOD, least)
         if recurring >= MIN_RECURRING * (end - start)
     )
-
-
-def misfits(
-    reads: Reads, repeats: Sequence[Region], region: Region, genome: Genome
-) -> Iterator[tuple[Region, Ints]]:
-    """The region's parts of long repeats that several reads fit badly, with the rows of those.
-
-    In a repeat an aligner can lay a read of another allele over the wrong copies, at the price
-    of a few mismatches or a short clip.
-    """
-    margin = min(int(reads.length.max(initial=1)), MAX_READ_LENGTH)
-    for repeat in repeats:
-        if repeat.length < MIN_HIDING_REPEAT or not repeat.overlaps(region):
-            continue
-        rows = reads.starting_in(repeat.start - margin + EDGE, repeat.end - EDGE)
-        inside = reads[rows]
-        if len(inside) < WELL_SUPPORTED:
-            continue
-        _, wrong = count_mismatches(inside, genome, with_clips=True)
-        chosen = np.flatnonzero(
-            inside.ungapped & (wrong >= MANY_MISMATCHES) & (inside.end > repeat.start)
-        )
-        if len(chosen) >= WELL_SUPPORTED:
-            part = Region(
-                repeat.contig, max(repeat.start, region.start), min(repeat.end, region.end)
-            )
-            yield part.padded(EVENT_SEPARATION), rows.start + chosen
 
 
 def repeat_holding(repeats: Iterable[Region], span: Region) -> Region | None:
@@ -115,13 +84,8 @@ def unit_of(bases: str) -> str:
 
 
 def _observe(tile: Tile) -> tuple[()]:
-    """Finds the tile's repeats, and has those assembled that hide an allele from the aligner."""
-    genome = tile.sample.reference
-    tile.repeats = tandem_repeats(genome, tile.window)
-    if hiding := list(misfits(tile.reads, tile.repeats, tile.region, genome)):
-        rows = np.concatenate([rows for _, rows in hiding])
-        tile.breaks = tile.breaks.with_misfits(rows)
-        tile.sites += [Site(place) for place, _ in hiding if tile.settings.use_assembly]
+    """Finds the tile's repeats, for the signals that come after."""
+    tile.repeats = tandem_repeats(tile.sample.reference, tile.window)
     return ()
 
 

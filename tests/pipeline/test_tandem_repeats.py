@@ -72,6 +72,14 @@ def test_a_change_that_no_read_shows_is_sized_by_pairs_and_reads(tmp_path, befor
     assert call.genotype.quality < 20  # the other haplotype's length is as uncertain
 
 
+@pytest.mark.parametrize("seed", [0, 40, 80])
+def test_the_loss_of_a_copy_among_nearly_equal_ones_is_no_snp(tmp_path, seed):
+    """The aligner shows no break, and a contig fits the reference with a mismatch or two."""
+    copies = [diverged(UNIT, 0.03, seed + n) for n in range(10)]
+    whole, shorter = "".join(copies), "".join(copies[:4] + copies[5:])
+    assert brief(called(with_alleles(tmp_path, whole, shorter, whole))) == [("DEL", len(UNIT), 1)]
+
+
 def test_a_length_that_a_read_spans_has_no_interval(tmp_path):
     (call,) = passing(with_alleles(tmp_path, UNIT * 2, UNIT * 3))
     assert (call.size, call.size_interval) == (len(UNIT), None)
