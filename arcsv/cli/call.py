@@ -9,6 +9,7 @@ import click
 from arcsv.cli import options, original
 from arcsv.execution.pool import open_pool
 from arcsv.execution.stopwatch import Stopwatch
+from arcsv.execution.tuning import tune_process
 from arcsv.settings import MAX_CONTAMINATION, Settings
 
 
@@ -132,6 +133,7 @@ def command(
     # The workers load their modules while we load ours.
     context = click.get_current_context()
     pool = context.with_resource(open_pool(jobs)) if jobs > 1 and scheduler is None else None
+    tune_process()
 
     from arcsv.cli.terminal import run_in_terminal
     from arcsv.execution.job import Inputs

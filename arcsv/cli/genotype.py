@@ -8,6 +8,7 @@ import click
 from arcsv.cli import options
 from arcsv.errors import ArcsvError
 from arcsv.execution.stopwatch import Stopwatch
+from arcsv.execution.tuning import tune_process
 from arcsv.settings import Settings
 
 
@@ -86,6 +87,7 @@ def command(
     stopwatch = Stopwatch(cpu=0)  # from the start of the process
     if ped and sexes:
         raise click.UsageError("With --ped, each sample's sex comes from that file. Drop --sex.")
+    tune_process()
 
     from arcsv.cli.terminal import run_in_terminal
     from arcsv.execution.job import Inputs

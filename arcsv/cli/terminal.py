@@ -11,7 +11,6 @@ import click
 
 from arcsv.cli.verbosity import QUIET, TIMED
 from arcsv.execution.runner import Progress, Resources
-from arcsv.execution.tuning import tune_process
 from arcsv.pipeline.fingerprint import Fingerprint
 from arcsv.pipeline.results import Results
 from arcsv.pipeline.resume import Destination, run_into
@@ -27,7 +26,6 @@ def run_in_terminal(
     verbosity: int,
     warnings: Sequence[str],
 ) -> None:
-    tune_process()
     if verbosity >= TIMED:
         logging.getLogger("arcsv").setLevel(logging.INFO)
     # Bars would be drawn over the times.

@@ -6,6 +6,8 @@ Distances that follow from a library, such as its longest fragment, are learned 
 # Closer breakpoints are one. Repair leaves a few untemplated bases at most junctions, and a SNP or
 # a sequencing error beside a junction moves its ends about this far.
 BREAKPOINT = 10
+# Everyone has many shorter indels, so one may lie at any locus by chance.
+COMMON_INDEL = 20
 # Two changes with this many unchanged bases between them are two events. A target-site duplication
 # is shorter, so the two sides of a plain insertion lie closer together.
 EVENT_SEPARATION = 50

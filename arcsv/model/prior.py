@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from arcsv.genome.classes import class_of, size_of
 from arcsv.genome.junction import Junction
-from arcsv.genome.scales import NEARBY
+from arcsv.genome.scales import COMMON_INDEL, NEARBY
 from arcsv.genome.variant import Variant
 from arcsv.reads.library import SampleModel
 from arcsv.settings import Settings
@@ -16,8 +16,7 @@ EVENT = 4.0  # so that one event beats two that share its junctions between the 
 JUNCTION = 3.0
 IMPRECISE_JUNCTION = 5.0  # more: calls that no read crosses are wrong far more often
 SIZED_BY_PAIRS = 5.0  # for naming one length among many, where an open insertion names none
-SMALL_VARIANT = 3.0  # instead of both: indels too small to report are ten times as common
-COMMON_INDEL = 20  # bases, below which that holds
+SMALL_VARIANT = 3.0  # instead of both, below COMMON_INDEL: such indels are ten times as common
 LOOSE_END = 4.0  # a junction that no read showed, or the loss or gain of a whole arm
 EXCHANGED_ARM = 1.0  # so that a segment that is copied across is not read as a translocation
 READ_TWICE = 1000.0  # rules out having an insertion and its rival junction at the same break

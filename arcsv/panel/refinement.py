@@ -10,14 +10,13 @@ from arcsv.genome.junction import Junction
 from arcsv.genome.matching.junctions import junction_distance
 from arcsv.genome.matching.tolerances import MOVED_ALLELE, SAME_ALLELE, SAME_BREAK, SAME_INDEL
 from arcsv.genome.region import Region
-from arcsv.genome.scales import BREAK, BREAKPOINT, EVENT_SEPARATION
+from arcsv.genome.scales import BREAK, BREAKPOINT, COMMON_INDEL, EVENT_SEPARATION
 from arcsv.genome.variant import Variant
 from arcsv.signals.proposals import Candidate
 from arcsv.signals.repeats import repeat_holding
 
 MAX_MEASURED = 70  # bases that reads spell from end to end. A longer allele may be misassembled
 FEW_READS = 2  # may be noise
-COMMON_INDEL = 20  # bases. Everyone has many shorter ones, so one may lie at a locus by chance
 
 
 def refine(
