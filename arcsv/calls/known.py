@@ -27,17 +27,42 @@ def alleles_of_loci(
     taken = [
         {n for n, apart in enumerate(row) if apart and apart == nearest[n]} for row in distances
     ]
-    alleles = []
+    best, alleles = caller.posterior.best_events, []
+    unclaimed = {number for number in best if nearest[number] is None}
     for forms, shown in zip(loci, fitted, strict=True):
         twice = (
             each
             for other, each in zip(loci, taken, strict=True)
             if same_allele(forms[0], other[0], repeats)
         )
-        numbers = {events.index(shown[0])}.union(*twice)
-        best = caller.posterior.best_events
+        numbers = _as_called(forms[0], set[int]().union(*twice), unclaimed, caller)
+        numbers.add(events.index(shown[0]))
         alleles.append(sorted(numbers, key=lambda n: (n not in best, events[n] != shown[-1], n)))
     return alleles
+
+
+def _as_called(given: Variant, numbers: set[int], unclaimed: set[int], caller: Caller) -> set[int]:
+    """The events of an indel, with the sample's two alleles joined or kept apart as in `call`.
+
+    Where one of those has the indel's very length, one that is clearly longer or shorter is another
+    allele, though it may have looked like a correction or an estimate of the given one.
+    """
+    (indel, *others), posterior = given.junctions, caller.posterior
+    if others or not (indel.colinear and indel.spelled):
+        return numbers
+    had, apart = numbers.intersection(posterior.best_events), {}
+    for leader, alike in caller.called.items():
+        if had.intersection(alike):
+            numbers = numbers | unclaimed.intersection(alike)
+            allele = posterior.events[leader].junctions[0]
+            apart[leader] = min(
+                abs(reading.net_length - indel.net_length)
+                for reading in (allele, caller.cut(allele))
+            )
+    if any(difference <= SAME_INDEL.length for difference in apart.values()):
+        most = _allowed(indel, SAME_ALLELE.inserted_share)
+        return numbers.difference(*(caller.called[n] for n in apart if apart[n] > most))
+    return numbers
 
 
 def _distance(forms: Sequence[Variant], event: Variant, caller: Caller) -> tuple[int, int] | None:
@@ -56,8 +81,8 @@ def _distance(forms: Sequence[Variant], event: Variant, caller: Caller) -> tuple
         # A record may be the whole allele, or the change that is cut out of it.
         readings = (_by_length(one, reading, spanned) for reading in (other, caller.cut(other)))
         return min(filter(None, readings), default=None)
-    # The sample's two haplotypes may spell one insertion a little differently.
-    alike = one.kind == other.kind == "INS" and distance_of_indels(one, other) is not None
+    # The sample's two haplotypes may spell one indel a little differently.
+    alike = one.colinear and other.colinear and distance_of_indels(one, other) is not None
     return _by_length(one, other, spanned) if alike else None
 
 
@@ -70,6 +95,11 @@ def _by_length(known: Junction, allele: Junction, spanned: bool) -> tuple[int, i
             (0, 1) if allele.net_length >= max(known.net_length, 2 * SAME_ALLELE.length) else None
         )
     share = SAME_ALLELE.inserted_share if known.spelled and spanned else SAME_ALLELE.estimated_share
-    if difference > max(SAME_INDEL.length, share * abs(known.net_length)):
+    if difference > _allowed(known, share):
         return None
     return difference, edlib.align(known.inserted.bases, allele.inserted.bases)["editDistance"]
+
+
+def _allowed(known: Junction, share: float) -> float:
+    """Bases by which an allele's length may differ."""
+    return max(SAME_INDEL.length, share * abs(known.net_length))

@@ -20,12 +20,7 @@ from arcsv.genome.variant import Variant
 from arcsv.model.depth import LongDepths
 from arcsv.model.kinship import Kinship
 from arcsv.model.layout import Layout
-from arcsv.panel.refinement import (
-    FEW_READS,
-    may_be,
-    refine,
-    versions_of,
-)
+from arcsv.panel.refinement import FEW_READS, may_be, refine
 from arcsv.panel.tracing import traced
 from arcsv.pipeline.known_assembly import Spelling, assemble_at, pooled
 from arcsv.pipeline.locus import Locus, fetch_windows
@@ -69,7 +64,9 @@ def genotype_group(workspace: Workspace, group: KnownLoci, kinship: Kinship) -> 
     refined = [refine(variant, others, junctions) for variant in given]
     forms = [_forms(*each, spelling) for each in zip(given, refined, strict=True)]
     locus = _locus(list(dict.fromkeys(chain.from_iterable(forms))), spelling.repeats)
-    rivals = _rivals(junctions, spelling, layout_of(loci, reach).near) if given[0].linear else []
+    listed, near = {c.junction for c in locus.candidates}, layout_of(loci, reach).near
+    unlisted = [c for c in spelling.candidates if c.junction not in listed]
+    rivals = _rivals(junctions, unlisted, near) if given[0].linear else []
     candidates = dict.fromkeys([*locus.candidates, *rivals, *in_sites])
     locus = replace(locus, candidates=tuple(candidates), reach=reach)
     views = tuple(replace(locus, long_depths=depths) for depths in group.long_depths)
@@ -111,21 +108,19 @@ def _forms(given: Variant, refined: Variant, spelling: Spelling) -> list[Variant
 
 
 def _rivals(
-    given: Sequence[Junction], spelling: Spelling, near: Sequence[Region]
+    given: Sequence[Junction], spelled: Sequence[Candidate], near: Sequence[Region]
 ) -> list[Candidate]:
-    """The sample's indels that are none of the loci, whose reads must not count for one."""
+    """The sample's other indels. One may be a locus as the other haplotype spells it."""
     within = RegionSet(near)
-    listed = [c for junction in given for c in versions_of(junction, spelling.candidates)]
     # No haplotype could have both a locus and an indel within what it inverts or repeats.
     rearranged = [j.span.padded(-EVENT_SEPARATION) for j in given if j.kind in ("INV", "DUP")]
     others = [
         candidate
-        for candidate in spelling.candidates
+        for candidate in spelled
         if candidate.fragments > FEW_READS
         and candidate.junction.colinear
         and candidate.junction.inserted.complete
         and all(within.overlaps(place) for place in candidate.places)
-        and candidate not in listed
         and not any(block.contains(candidate.junction.span) for block in rearranged)
     ]
     others.sort(key=lambda candidate: -candidate.fragments)
