@@ -1,6 +1,6 @@
 """Solves one locus for all samples, and cuts the answer into calls."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from arcsv.calls.calling import Caller
@@ -82,14 +82,17 @@ def _is_large(locus: SharedLocus) -> bool:
     return any(is_far(candidate.junction) for candidate in locus.candidates)
 
 
-def _without_paralogs(locus: SharedLocus, rows: Iterable[Row]) -> list[int]:
+def _without_paralogs(locus: SharedLocus, rows: Sequence[Row]) -> list[int]:
     """The candidates to solve again, if there is reason to.
 
-    A paralog's breaks are no part of a haplotype, and must not take the far junctions' room.
+    A paralog's breaks are no part of a haplotype. They must not take the far junctions' room, nor
+    keep one haplotype from having a deletion that they lie in.
     """
     strays = {junction.canonical() for row in rows for junction in _paralog_breaks(row)}
     rest = [n for n, candidate in enumerate(locus.candidates) if candidate.junction not in strays]
-    return rest if _is_large(locus) and len(rest) < len(locus.candidates) else []
+    lost = (j.span for row in rows for j in row[0].variant.junctions if j.kind == "DEL")
+    in_the_way = _is_large(locus) or any(span.contains(j.span) for span in lost for j in strays)
+    return rest if in_the_way and len(rest) < len(locus.candidates) else []
 
 
 def _paralog_breaks(row: Row) -> list[Junction]:

@@ -1,7 +1,7 @@
 """Loci as users bring them: a little off, imprecise, large, or absurd."""
 
 import pytest
-from simulation import Library, random_bases, rearrange, reverse_complement, sequence
+from simulation import Library, diverged, random_bases, rearrange, reverse_complement, sequence
 
 import arcsv
 from arcsv.cli.main import main
@@ -194,3 +194,26 @@ def test_a_repeats_other_allele_is_not_taken_for_a_faulty_locus(tmp_path, people
     """The reads spell three more units, and would fit two better than none."""
     locus = f"chr1 25000 a {PLAIN[24_999]} {PLAIN[24_999]}{UNIT * 2} . . SVTYPE=INS"
     assert copies(genotyped(tmp_path, people[2], [locus])) == [0]
+
+
+def test_an_indel_that_each_haplotype_spells_in_its_own_way_has_two_copies(tmp_path):
+    g, new = random_bases(8000, seed=61), random_bases(26, seed=62)
+    spellings = new, new[:13] + "T" + new[13:]
+    haplotypes = [{"chr1": g[:4000] + bases + g[4000:]} for bases in spellings]
+    made = sequence(tmp_path, {"chr1": g}, haplotypes)
+    for bases in spellings:
+        assert copies(genotyped(tmp_path, made, [f"chr1 4000 a N N{bases} . . ."])) == [2]
+
+
+@pytest.mark.parametrize("flank", [0, 200])
+def test_a_repeats_shorter_allele_is_no_second_copy_of_the_longer(tmp_path, flank):
+    """In a repeat that a read spans, and in one that is longer than a fragment."""
+    left, right = random_bases(4000, seed=63), random_bases(4000, seed=64)
+    arms = [diverged("AC" * (flank // 2), 0.12, seed) for seed in (65, 66)]
+
+    def with_units(count):
+        return {"chr1": left + arms[0] + "AC" * count + arms[1] + right}
+
+    made = sequence(tmp_path, with_units(12), [with_units(24), with_units(21)])
+    locus = f"chr1 {4000 + flank} a N N{'AC' * 12} . . ."
+    assert copies(genotyped(tmp_path, made, [locus])) == [1]

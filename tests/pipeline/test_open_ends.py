@@ -229,6 +229,15 @@ def test_a_paralog_that_the_reference_lacks_is_no_passing_break(tmp_path):
     assert all("Unresolved" in call.filters for call in calls)
 
 
+def test_strays_within_a_homozygous_deletion_do_not_cost_it_a_copy(tmp_path):
+    """Another place has a piece of what is lost, and then a tail of A, as a mobile element does."""
+    g = plain(14, 73)
+    stray = g[6500:7000] + "A" * 40 + FOREIGN
+    donor = {"chr1": g[: 5 * K] + g[9 * K :], "lacking": stray}
+    (call,) = passing(sequence(tmp_path, {"chr1": g}, [donor, {"chr1": donor["chr1"]}]))
+    assert (call.sv_class, call.genotype.copies) == ("DEL", 2)
+
+
 def test_a_few_pairs_are_scored_though_they_meet_again_when_shuffled(tmp_path):
     """As in a thin slice, where a junction's pairs are all the discordant ones there are."""
     g = plain(9, 72)
