@@ -197,8 +197,8 @@ def test_a_repeats_other_allele_is_not_taken_for_a_faulty_locus(tmp_path, people
 
 
 def test_an_indel_that_each_haplotype_spells_in_its_own_way_has_two_copies(tmp_path):
-    g, new = random_bases(8000, seed=61), random_bases(26, seed=62)
-    spellings = new, new[:13] + "T" + new[13:]
+    g = random_bases(8000, seed=61)
+    spellings = g[4000:4024], g[4000:4012] + g[4013:4024]  # a duplication, and an insertion
     haplotypes = [{"chr1": g[:4000] + bases + g[4000:]} for bases in spellings]
     made = sequence(tmp_path, {"chr1": g}, haplotypes)
     for bases in spellings:
