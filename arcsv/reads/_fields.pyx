@@ -13,6 +13,7 @@ from arcsv.reads._record cimport (
 )
 from arcsv.reads._table cimport MAX_READ_LENGTH as LONGEST
 from arcsv.reads._vectors cimport LANES, nibbles
+from arcsv.reads._words cimport SURE_QUALITY
 
 cdef enum:
     FLAG = 18  # where a record has it
@@ -112,7 +113,7 @@ cdef inline void doubt_after_run(const uint8_t *bases, uint8_t *qualities, int l
 
 def compare(
     uint8_t[::1] data, const int32_t[::1] offsets, const uint8_t[::1] text, const int32_t[::1] starts,
-    const int32_t[:, ::1] ignored, uint8_t sure,
+    const int32_t[:, ::1] ignored,
 ):
     """Lays each read on the text without gaps, and counts the sure bases, and those of them that differ.
 
@@ -134,7 +135,7 @@ def compare(
         against, qualities, compared, wrong = &text[0] + starts[row], record.qualities, 0, 0
         end = min(record.length - ignored[1, row], LONGEST, text.shape[0] - starts[row])
         for at in range(max(ignored[0, row], -starts[row]), end):
-            counted = (qualities[at] >= sure) & (bases[at] < UNKNOWN) & (against[at] < UNKNOWN)
+            counted = (qualities[at] >= SURE_QUALITY) & (bases[at] < UNKNOWN) & (against[at] < UNKNOWN)
             compared += counted
             wrong += counted & (bases[at] != against[at])
         out[0, row], out[1, row] = compared, wrong

@@ -9,7 +9,6 @@ from arcsv.reads._fields import compare
 from arcsv.reads.arrays import Floats, Ints, encode
 from arcsv.reads.columns import MAX_READ_LENGTH, Flag, Reads
 
-SURE_QUALITY = 20  # such a base is wrong about as seldom as two haplotypes differ
 MANY_MISMATCHES = 3  # in one read, which a usual haplotype seldom has. One or two are SNPs
 SAMPLED = 60  # reads, which pin a divergence of 4% to a tenth of itself
 MIN_COMPARED = 30  # bases of a read
@@ -28,7 +27,7 @@ def count_mismatches(reads: Reads, genome: Genome, *, with_clips: bool) -> Ints:
     first, last = int(starts.min()), int(starts.max()) + MAX_READ_LENGTH
     reference = encode(genome.fetch(reads.contig, first, last))
     ignored = np.array([reads.clip_left, reads.clip_right]) * (not with_clips)
-    return compare(reads.data, reads.offset, reference, starts - first, ignored, SURE_QUALITY)
+    return compare(reads.data, reads.offset, reference, starts - first, ignored)
 
 
 def mismatch_rates(reads: Reads, genome: Genome, min_mapq: int = 0) -> Floats:
