@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from arcsv.calls.calling import Caller
 from arcsv.calls.solution import Solution
@@ -26,26 +27,41 @@ MIN_UNRESOLVED_FRAGMENTS = 5  # a junction with fewer that fits no haplotype is 
 UNEXPLAINED_SHARE = 0.5  # of a junction's fragments, that the called haplotypes leave as outliers
 
 
+class _Answer(NamedTuple):
+    """What is kept of a solved locus, so that its reads are let go before its parts are solved."""
+
+    rows: Sequence[Row] = ()
+    without_paralogs: Sequence[int] = ()  # the candidates, if they must be solved again
+    leftovers: Sequence[Sequence[int]] = ()
+
+
 def call_locus(workspace: Workspace, locus: SharedLocus, kinship: Kinship = UNRELATED) -> list[Row]:
     """The events of the best genotypes. What those leave unexplained is solved again by itself."""
-    min_size = workspace.settings.min_size
-    if not _worth_solving(locus.candidates, min_size):
-        return []
-    solver = Solver(workspaces_of(workspace), locus)
-    if not _worth_solving(solver.candidates, min_size):
-        return []
-    solution = solver.solve(kinship)
-    rows = _rows(solution, solver)
-    if rest := _without_paralogs(locus, rows):
+    answer = _answer(workspace, locus, kinship)
+    rows = list(answer.rows)
+    if answer.without_paralogs:
         kept = [row for row in rows if len(_paralog_breaks(row)) == len(row[0].variant.junctions)]
-        return kept + call_locus(workspace, locus.part(rest), kinship)
-    large = _is_large(locus)
-    for numbers in _leftovers(locus, solution, solver, large):
+        return kept + call_locus(workspace, locus.part(answer.without_paralogs), kinship)
+    for numbers in answer.leftovers:
         views = (replace(view, contig_ends=frozenset()) for view in locus.part(numbers).views)
         found = call_locus(workspace, SharedLocus(tuple(views)), kinship)
         # In a small locus the search has tried everything, so no haplotype has room for it.
-        rows += found if large else (tuple(map(_unresolved, row)) for row in found)
+        rows += found if _is_large(locus) else (tuple(map(_unresolved, row)) for row in found)
     return rows
+
+
+def _answer(workspace: Workspace, locus: SharedLocus, kinship: Kinship) -> _Answer:
+    min_size = workspace.settings.min_size
+    if not _worth_solving(locus.candidates, min_size):
+        return _Answer()
+    solver = Solver(workspaces_of(workspace), locus)
+    if not _worth_solving(solver.candidates, min_size):
+        return _Answer()
+    solution = solver.solve(kinship)
+    rows = _rows(solution, solver)
+    if rest := _without_paralogs(locus, rows):
+        return _Answer(rows, without_paralogs=rest)
+    return _Answer(rows, leftovers=_leftovers(locus, solution, solver, _is_large(locus)))
 
 
 def solve_locus(workspace: Workspace, locus: Locus) -> list[tuple[Locus, Caller]]:
