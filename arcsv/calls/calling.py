@@ -105,7 +105,7 @@ class Caller:
         posterior, event = self.posterior, alike[0]
         variant, votes = posterior.events[event], self.votes(event)
         site, marginal = self._site_of(variant), self.marginal(alike)
-        sizes = sizes_in_site(marginal, site) if site and marginal.copies else Sizes()
+        sizes = self._sizes(marginal, site) if site and marginal.copies else Sizes()
         if self._panel_frequency(alike):  # if misspelled, it is still a copy of the panel's allele
             sizes = sizes._replace(vanishing=0.0)
         shown, fit = self.presented(variant), self._absolute_fit(variant, marginal, sizes)
@@ -291,6 +291,15 @@ class Caller:
             count = int(np.count_nonzero(near))
         explained = posterior.comparison.explained(posterior.best_members, near, diverged=False)
         return unlisted_odds(junction, count, count - explained, self.model)
+
+    def _sizes(self, marginal: Marginal, site: SiteReads) -> Sizes:
+        """The change also vanishes if it was spelled by reads that have strayed here."""
+        sizes, fragments = sizes_in_site(marginal, site), site.fragments
+        if not site.may_be_strays:
+            return sizes
+        anchored = np.isin(self.likelihood.fragments.keys, fragments.keys[~fragments.inner])
+        strays = marginal.chance_of_strays(anchored, fragments.strayed)
+        return sizes._replace(vanishing=1 - (1 - sizes.vanishing) * (1 - strays))
 
     def _sized(
         self, shown: Variant, marginal: Marginal, votes: Votes, sizes: Sizes | None

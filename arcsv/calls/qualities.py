@@ -14,6 +14,7 @@ from arcsv.genome.variant import Variant
 from arcsv.model._genotypes import verdicts_on
 from arcsv.model.posterior import Posterior
 from arcsv.model.prior import is_small_variant
+from arcsv.reads.arrays import Mask
 from arcsv.signals.proposals import is_far
 
 PHRED_PER_NAT = 10 / math.log(10)
@@ -79,15 +80,15 @@ class Marginal:
     def quality(self, artefact_cost: float, vanishing: float) -> int:
         """Against there being no variant: the reads are then the reference's, or an artefact's.
 
-        `vanishing` is the chance that they are those of an unlisted allele without the change.
+        `vanishing` is the chance that they are strays, or an unlisted allele's without the change.
         """
-        if not self.fraction:
+        if not self.fraction or vanishing >= 1:
             return 0
         right = [v.weight for v in self._verdicts if v.share or v.restructured]
         wrong = [v.weight for v in self._verdicts if not v.share and not v.restructured]
         wrong.append(self._best - self.lead_over_artefact - artefact_cost)
         if vanishing:
-            wrong.append(_sum(right) + math.log(vanishing) - math.log1p(-min(vanishing, 0.99)))
+            wrong.append(_sum(right) + math.log(vanishing) - math.log1p(-vanishing))
         return _phred(right, wrong, MAX_QUALITY)
 
     @cached_property
@@ -107,6 +108,21 @@ class Marginal:
             depth[len(TRUE_SHARES) :] = [max(depth)] * len(ARTEFACT_SHARES)
         totals = list(map(math.fsum, zip(junction, insert_size, depth, strict=True)))
         return max(totals[: len(TRUE_SHARES)]) - max(totals[len(TRUE_SHARES) :])
+
+    def chance_of_strays(self, anchored: Mask, strayed: float) -> float:
+        """That a site lacks the event, and its inner fragments are all of a like repeat elsewhere.
+
+        Those may spell any allele, so only the `anchored` fragments then speak for the event. The
+        prior is the share of the site's reads that are seen to have `strayed` there.
+        """
+        posterior, comparison = self.posterior, self.posterior.comparison
+        with_it, without = (
+            (posterior.mixture(genotype) @ comparison.density + comparison.outlier)[anchored]
+            for genotype in (0, self.absent)
+        )
+        lead = np.log(with_it / without).sum() + posterior.prior[0] - posterior.prior[self.absent]
+        odds = math.log(strayed / (1 - strayed)) - float(lead)
+        return math.exp(odds - _sum([odds, 0]))
 
     @property
     def structure_quality(self) -> int | None:

@@ -11,7 +11,6 @@ from arcsv.reads._table cimport *
 
 
 cdef struct Tally:
-    int inner  # fragments that are aligned wholly within the site
     int whole  # pairs with one read in the site and one in a flank
     int drawn  # the same, but the first is unmapped or hardly aligned
     int strayed  # reads in the site whose mates are not here
@@ -24,12 +23,13 @@ def touching_fragments(
     """The inner fragments, and those with a well placed read that touch [start, end), in the order of names.
 
     For each it gives the rows of its two reads, facing right and then left, with -1 for one that is
-    not here. Then come rows for (the better placed read, the size if it spans the site), and a Tally.
+    not here. Then come rows for (the better placed read, the size if it spans the site, whether it
+    is inner), and a Tally.
     """
     cdef Py_ssize_t total = keys.shape[0], at = 0, count = 0, read, mate, row
-    pairs, columns = np.empty((total, 2), np.int64), np.empty((2, total), np.int64)
+    pairs, columns = np.empty((total, 2), np.int64), np.empty((3, total), np.int64)
     cdef int64_t[:, ::1] pair = pairs, column = columns
-    cdef Tally tally = Tally(0, 0, 0, 0)
+    cdef Tally tally = Tally(0, 0, 0)
     cdef int64_t first, last
     cdef bint paired, right, odd, holds_read, holds_mate, touches, lost
     while at < total:
@@ -53,12 +53,12 @@ def touching_fragments(
         elif holds_read and holds_mate or touches and table[MAPQ, read] >= min_mapq:
             # A mate that is aligned by only a few bases was put here for its anchor's sake.
             lost = paired and (table[FLAG, mate] & UNMAPPED or holds_mate and table[END, mate] - table[START, mate] < 2 * anchor)
-            tally.inner, tally.drawn = tally.inner + (holds_read and holds_mate), tally.drawn + lost
+            column[2, count], tally.drawn = holds_read and holds_mate, tally.drawn + lost
             tally.whole += not lost and holds_read != holds_mate
             pair[count, 1 - right], pair[count, <int>right], column[0, count] = read, mate if paired else -1, read
             column[1, count] = (last - first) * (paired and masks[INWARD, read] and first < start + anchor and last > end - anchor)
             count += 1
-    return pairs[:count], columns[:, :count], (tally.inner, tally.whole, tally.drawn, tally.strayed)
+    return pairs[:count], columns[:, :count], (tally.whole, tally.drawn, tally.strayed)
 
 
 cdef inline int rank(Numbers table, Py_ssize_t row) noexcept:

@@ -26,7 +26,7 @@ class SiteFragments(NamedTuple):
     keys: NDArray[np.uint64]  # in ascending order
     library: Ints
     spanning: Ints  # the size on the reference of each that reaches both flanks, or else 0
-    inner: int  # are aligned wholly within the site
+    inner: Mask  # are aligned wholly within the site
     # Of the pairs with one read in the site and one in a flank, the share that the aligner has
     # split: by taking the first away, or by bringing it here from another place's flank.
     drawn: float
@@ -39,13 +39,13 @@ def fragments_of(site: Region, tile: Tile) -> SiteFragments:
     pairs = tile.pairs[tile.reads.starting_in(around.start, around.end)]
     names, places = pairs.reads.name_keys(), (site.start, site.end, ANCHOR, tile.settings.min_mapq)
     columns = pairs.reads.table, pairs.masks, names, names.argsort(kind="stable")
-    rows, (better, spanning), (inner, whole, lost, strays) = touching_fragments(*columns, *places)
+    rows, (better, spanning, inner), (whole, lost, strays) = touching_fragments(*columns, *places)
     keys = names.take(better)
     sequences, fetched = _sequences(site, tile, pairs, keys, rows.ravel())
     split = (max(n - MIN_MATES + 1, 0) for n in (int(np.count_nonzero(fetched)) + lost, strays))
     drawn, strayed = (count / (count + whole + 1) for count in split)
     library = pairs.library.take(better)
-    return SiteFragments(sequences, fetched, keys, library, spanning, inner, drawn, strayed)
+    return SiteFragments(sequences, fetched, keys, library, spanning, inner > 0, drawn, strayed)
 
 
 def _sequences(

@@ -54,10 +54,21 @@ class SiteReads:
         held: Mask = ours.searchsorted(keys) < ours.searchsorted(keys, side="right")
         return held
 
+    @cached_property
+    def _inner(self) -> int:
+        return int(np.count_nonzero(self.fragments.inner))
+
+    @property
+    def may_be_strays(self) -> bool:
+        """Whether reads are seen to stray here, and the reference has no room for most of them."""
+        if not self.fragments.strayed:
+            return False
+        return self._inner > 2 * self.rate * self.inner_rooms(np.array([self.site.length])).item()
+
     def inner_among(self, fragments: int) -> int:
         """The aligner may lay inner ones over a flank, but only so many are anchored."""
         anchored = 2 * self.rate * self.model.mean_fragment * (1 + 2 * self.noise)
-        return min(max(self.fragments.inner, round(fragments - anchored)), fragments)
+        return min(max(self._inner, round(fragments - anchored)), fragments)
 
     @property
     def dispersion(self) -> float:

@@ -150,3 +150,16 @@ def test_a_haplotype_that_breaks_off_may_have_the_deletion_before_the_break(tmp_
     altered = LEFT[:7300] + LEFT[7340:] + random_bases(3000, seed=107)
     made = sequence(tmp_path, {"chr1": LEFT + RIGHT}, [{"chr1": altered}] * 2)
     assert [(c.sv_class, c.genotype.copies) for c in called(made)] == [("DEL", 2), ("BND", 2)]
+
+
+@pytest.mark.parametrize("seed", [7, 9])  # with which the drawn reads spell a whole allele
+def test_a_repeat_that_draws_an_expansions_reads_does_not_pass_as_expanded(tmp_path, seed):
+    a, b, c = (random_bases(5000, 80 + n) for n in range(3))
+    arms = [diverged("TTC" * 40, 0.12, 90 + n) for n in range(2)]
+
+    def genome(units):
+        return {"chr1": a + "GAA" * units + b + arms[0] + "TTC" * 26 + arms[1] + c}
+
+    calls = passing(sequence(tmp_path, genome(8), [genome(700), genome(900)], seed=seed))
+    assert calls
+    assert all(abs(call.span.start - len(a)) < 100 for call in calls)

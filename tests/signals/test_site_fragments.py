@@ -41,12 +41,13 @@ def test_a_site_gets_its_inner_fragments_and_those_that_are_anchored_beside_it(s
     pairs = drawn_pairs(seed)
     keys = pairs.reads.name_keys()
     columns = pairs.reads.table, pairs.masks, keys, keys.argsort(kind="stable")
-    rows, _, (inner, _, _, strayed) = touching_fragments(*columns, START, END, ANCHOR, MIN_MAPQ)
+    rows, (*_, inner), (*_, strayed) = touching_fragments(*columns, START, END, ANCHOR, MIN_MAPQ)
     expected = list(plain_fragments(pairs, keys))
     kinds = Counter(kind for kind, _ in expected)
     assert rows.tolist() == [facing for kind, facing in expected if kind != "strayed"]
-    assert (inner, strayed) == (kinds["inner"], kinds["strayed"])
-    assert 0 < inner < len(rows)
+    assert inner.tolist() == [kind == "inner" for kind, _ in expected if kind != "strayed"]
+    assert strayed == kinds["strayed"]
+    assert 0 < inner.sum() < len(rows)
 
 
 @given(st.lists(st.integers(0, 9)).map(sorted), st.integers(-1, 10), st.integers(-1, 10))
