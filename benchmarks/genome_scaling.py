@@ -26,9 +26,11 @@ from arcsv.execution.tuning import tune_process
 from arcsv.formats.table.files import TABLE_NAME, write_samples
 from arcsv.formats.vcf.writing import VCF_NAME, write_vcf
 from arcsv.genome.call import CallSet
+from arcsv.genome.junction import Junction
 from arcsv.genome.region import Region
 from arcsv.pipeline.discovery import discover
 from arcsv.pipeline.request import Request, prepare
+from arcsv.signals.assembly.bridging import OpenSite
 
 RECORDING, COUNTS = "recording.pickle", "counts.txt"
 MARK = ".copy"  # between a contig's name and the number of its copy
@@ -37,6 +39,11 @@ Recording = dict[tuple[str, str, int], bytes]  # by the stage, and the place of 
 
 
 def place_of(item: Any) -> tuple[str, int]:
+    """Of a tile, an open site, a single breakend or a locus."""
+    if isinstance(item, OpenSite):
+        item = item.site
+    if isinstance(item, Junction):
+        return item.exit.contig, item.exit.position
     return (item.contig, item.start) if isinstance(item, Region) else item.anchor
 
 
@@ -63,10 +70,12 @@ class Replayer(Runner):
 
     def run(self, name: str, stage: Any, items: Sequence[Any], per_tile: int = 1) -> Iterator[Any]:
         """A locus that only the copies have, as thresholds move a little, gives no calls."""
-        for contig, position in map(place_of, items):
+        for item in items:
+            contig, position = place_of(item)
             original, _, copy = contig.rpartition(MARK)
             packed = self.recording.get((name, original, position))
-            yield [] if packed is None else _OnCopy(packed, copy).load()
+            nothing = (0, 0) if isinstance(item, Junction) else []
+            yield nothing if packed is None else _OnCopy(packed, copy).load()
 
 
 class _OnCopy(pickle.Unpickler):
