@@ -32,7 +32,7 @@ def may_be(given: Junction, candidate: Candidate) -> bool:
     return _match(given, candidate) is not None or _continues(given, candidate.junction)
 
 
-def versions_of(given: Junction, candidates: Sequence[Candidate]) -> list[Candidate]:
+def _versions_of(given: Junction, candidates: Sequence[Candidate]) -> list[Candidate]:
     """Those that may be it. If reads spell its very length, another length is another allele."""
     near = [candidate for candidate in candidates if may_be(given, candidate)]
     if not (given.colinear and given.spelled):
@@ -91,7 +91,7 @@ def _refined(
 ) -> Junction:
     """The match that is complete, then nearest in a tandem repeat, then best supported."""
     matches = []
-    for candidate in versions_of(given, candidates):
+    for candidate in _versions_of(given, candidates):
         if candidate.fragments > 1 and (match := _match(given, candidate)):
             distance, reading = match
             nearest = min(

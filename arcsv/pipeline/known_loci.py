@@ -64,9 +64,9 @@ def genotype_group(workspace: Workspace, group: KnownLoci, kinship: Kinship) -> 
     refined = [refine(variant, others, junctions) for variant in given]
     forms = [_forms(*each, spelling) for each in zip(given, refined, strict=True)]
     locus = _locus(list(dict.fromkeys(chain.from_iterable(forms))), spelling.repeats)
-    listed, near = {c.junction for c in locus.candidates}, layout_of(loci, reach).near
+    listed = {candidate.junction for candidate in locus.candidates}
     unlisted = [c for c in spelling.candidates if c.junction not in listed]
-    rivals = _rivals(junctions, unlisted, near) if given[0].linear else []
+    rivals = _rivals(junctions, unlisted, layout_of(loci, reach).near) if given[0].linear else []
     candidates = dict.fromkeys([*locus.candidates, *rivals, *in_sites])
     locus = replace(locus, candidates=tuple(candidates), reach=reach)
     views = tuple(replace(locus, long_depths=depths) for depths in group.long_depths)

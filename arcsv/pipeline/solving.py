@@ -61,7 +61,7 @@ def _answer(workspace: Workspace, locus: SharedLocus, kinship: Kinship) -> _Answ
     rows = _rows(solution, solver)
     if rest := _without_paralogs(locus, rows):
         return _Answer(rows, without_paralogs=rest)
-    return _Answer(rows, leftovers=_leftovers(locus, solution, solver, _is_large(locus)))
+    return _Answer(rows, leftovers=_leftovers(locus, solution, solver))
 
 
 def solve_locus(workspace: Workspace, locus: Locus) -> list[tuple[Locus, Caller]]:
@@ -129,12 +129,11 @@ def _worth_solving(candidates: Sequence[Candidate], min_size: int) -> bool:
     return not lone_inversion or first.fragments >= MIN_UNRESOLVED_FRAGMENTS
 
 
-def _leftovers(
-    locus: SharedLocus, solution: Solution, solver: Solver, large: bool
-) -> list[list[int]]:
+def _leftovers(locus: SharedLocus, solution: Solution, solver: Solver) -> list[list[int]]:
     """Smaller loci, of the well supported junctions whose fragments remain outliers."""
     if len(locus.candidates) == 1:
         return []
+    large = _is_large(locus)
     callers, longest_fragment = solution.callers.values(), solver.longest_fragment
     sites = next(iter(callers)).likelihood.reference.layout.sites
     called = [

@@ -60,7 +60,7 @@ class SiteReads:
 
     @property
     def may_be_strays(self) -> bool:
-        """Whether reads are seen to stray here, and the reference has no room for most of them."""
+        """Whether reads stray here, and the reference has room for under half the inner ones."""
         if not self.fragments.strayed:
             return False
         return self._inner > 2 * self.rate * self.inner_rooms(np.array([self.site.length])).item()
